@@ -21,7 +21,7 @@ pub fn write_with(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -
             return fill(&mut File::options().write(true).open(path)?);
         }
         // Write through a symbolic link rather than replace it.
-        let real = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let real = crate::paths::real(path);
         let mut staged = tempfile::Builder::new()
             .prefix(".bower2nix-")
             .permissions(Permissions::from_mode(0o666))

@@ -15,6 +15,7 @@ mod limits;
 mod link;
 mod lock;
 mod parallel;
+mod paths;
 mod resolve;
 mod source;
 #[cfg(test)]

@@ -176,7 +176,7 @@ pub struct Elected {
 }
 
 impl Elected {
-    pub fn all(&self) -> impl Iterator<Item = &Package> {
+    pub fn all(&self) -> impl Iterator<Item = &Package> + Clone {
         std::iter::once(&self.winner).chain(&self.losers)
     }
 }

@@ -83,7 +83,11 @@ pub enum Command {
         remote: bool,
     },
     /// Write the components folder from the lock, without Nix
-    Install,
+    Install {
+        /// In a folder other than bower_components, also remove packages that others installed
+        #[arg(long)]
+        prune: bool,
+    },
     /// Put every locked source in the Nix store
     Prefetch {
         /// The Nix store to add them to

@@ -3,18 +3,44 @@
 use super::console::Console;
 use crate::{
     error::Result,
+    link::ownership::{Obstacle, Verdict},
     workflow::{Report, Workspace, install},
 };
 
-pub fn run(workspace: &Workspace, console: &Console) -> Result<()> {
-    let (count, replaced) = install::install(workspace)?;
-    replaced
-        .links
-        .iter()
-        .for_each(|name| console.warn(&format!("{} is a link, and is left as it is", name.display())));
-    replaced.removed.iter().for_each(|name| console.note(&format!("removed {}", name.display())));
+pub fn run(workspace: &Workspace, prune: bool, console: &Console) -> Result<()> {
+    let folder = workspace.components_folder();
+    let (mut count, mut extraneous) = (0, Vec::new());
+    for (name, verdict) in install::install(workspace, prune)? {
+        match verdict {
+            Verdict::Write | Verdict::AlreadyThere => count += 1,
+            Verdict::Skip(obstacle) => console.warn(&format!(
+                "{name} is not installed: {} {}",
+                folder.join(&name).display(),
+                describe(obstacle)
+            )),
+            Verdict::Remove => console.note(&format!("removed {name}")),
+            Verdict::Extraneous => extraneous.push(name),
+            Verdict::Foreign => {}
+        }
+    }
+    if !extraneous.is_empty() {
+        console.warn(&format!(
+            "extraneous in {}, and left because they may be another's or edited: {}; `install --prune` removes them",
+            folder.display(),
+            extraneous.join(", ")
+        ));
+    }
     let plural = if count == 1 { "" } else { "s" };
-    console
-        .note(&format!("installed {count} package{plural} in {}", workspace.components_folder().display()));
+    console.note(&format!("installed {count} package{plural} in {}", folder.display()));
     Ok(())
+}
+
+fn describe(obstacle: Obstacle) -> &'static str {
+    match obstacle {
+        Obstacle::Link => "is a link, and is left as it is",
+        Obstacle::Source => "holds the project or one of its sources, and is left as it is",
+        Obstacle::Checkout => "is a git checkout, and is left as it is",
+        Obstacle::NoPackage => "is in the way, and neither Bower nor bower2nix put it there; move it away",
+        Obstacle::Changed => "has been edited, or is another project's; move it away to get the locked one",
+    }
 }

@@ -48,7 +48,7 @@ fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {
         Command::Update { names, writing } => lock::run(&open()?, &Goal::Update(names), writing, console),
         Command::Migrate { writing } => lock::run(&open()?, &Goal::Migrate, writing, console),
         Command::Check { remote } => check::run(&open()?, *remote, console),
-        Command::Install => install::run(&open()?, console),
+        Command::Install { prune } => install::run(&open()?, *prune, console),
         Command::Prefetch { store } => console.print_lines(prefetch::prefetch(&open()?, store.as_deref())?),
         Command::Tree { format } => tree::run(&open()?, format.json, console),
         Command::Why { name, format } => why::run(&open()?, name, format.json, console),

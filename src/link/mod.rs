@@ -1,5 +1,7 @@
 //! From a lock and its sources to `bower_components`. The Nix build and `install` both run this.
 
+mod ledger;
+pub mod ownership;
 pub mod replace;
 
 use crate::{

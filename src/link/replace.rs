@@ -1,12 +1,12 @@
 //! Puts freshly written packages in the place of a components folder's old ones.
 
+use super::ownership::{Owner, Site, Verdict};
 use crate::{
     atomic,
-    bower::installed::META_FILE,
-    error::{IoContext, Result, error},
+    error::{IoContext, Result},
+    paths,
 };
 use std::{
-    ffi::{OsStr, OsString},
     fs, io,
     os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
@@ -14,91 +14,62 @@ use std::{
 
 const STAGING: &str = ".bower2nix-install";
 
-#[derive(Debug, Default)]
-pub struct Replaced {
-    pub removed: Vec<OsString>,
-    /// Made by `bower link`, and left in the place of a locked package.
-    pub links: Vec<OsString>,
-}
+/// Each name that is wanted or was there, and what became of it.
+pub type Verdicts = Vec<(String, Verdict)>;
 
 /// Calls `write` with an empty folder, in which it must create `names`. Until that has succeeded,
-/// `components` is not touched.
-pub fn replace(
-    components: &Path,
-    project: &Path,
-    names: &[&OsStr],
-    write: impl FnOnce(&Path) -> Result<()>,
-) -> Result<Replaced> {
-    let components = fs::canonicalize(components).unwrap_or_else(|_| components.to_owned());
+/// the components folder is not touched.
+pub fn replace(site: &Site, names: &[&str], write: impl FnOnce(&Path) -> Result<()>) -> Result<Verdicts> {
+    let components = paths::real(&site.components);
     let parent = atomic::parent(&components);
     fs::create_dir_all(parent).cannot("create", parent)?;
     let turn = fs::File::open(parent).cannot("read", parent)?;
     // Not every file system has locks, and a single run needs none.
     let _ = turn.lock();
 
-    let found = Survey::of(&components, project, names)?;
     let staging = Staging::near(&components)?;
     let fresh = staging.0.join("new");
     fs::create_dir(&fresh).cannot("create", &fresh)?;
     write(&fresh)?;
 
-    let is_beside = !staging.0.starts_with(&components);
-    if !(found.all_ours && is_beside && swap_whole(&fresh, &components).is_ok()) {
+    let owner = Owner::of(site);
+    let verdicts = survey(&owner, &components, &fresh, names)?;
+    // With nothing else in it, the whole folder can change in one step.
+    let is_all_ours = verdicts.iter().all(|(_, verdict)| matches!(verdict, Verdict::Write | Verdict::Remove));
+    if !(is_all_ours && swap_whole(&fresh, &components).is_ok()) {
         let old = staging.0.join("old");
         fs::create_dir_all(&old)
             .and_then(|()| fs::create_dir_all(&components))
             .cannot("create", &components)?;
-        for name in names.iter().filter(|name| !found.outcome.links.iter().any(|link| link == *name)) {
-            atomic::swap(&fresh.join(name), &components.join(name), &old.join(name))
-                .cannot("replace", &components.join(name))?;
-        }
-        for name in &found.outcome.removed {
-            fs::rename(components.join(name), old.join(name)).cannot("remove", &components.join(name))?;
-        }
-    }
-    Ok(found.outcome)
-}
-
-struct Survey {
-    outcome: Replaced,
-    /// Nothing is there but packages, so the whole folder can change in one step.
-    all_ours: bool,
-}
-
-impl Survey {
-    fn of(components: &Path, project: &Path, names: &[&OsStr]) -> Result<Self> {
-        let mut survey = Self { outcome: Replaced::default(), all_ours: true };
-        if !components.exists() {
-            return Ok(survey);
-        }
-        let here = fs::canonicalize(project).cannot("read", project)?;
-        for entry in fs::read_dir(components).cannot("read", components)? {
-            let entry = entry.cannot("read", components)?;
-            let (name, path) = (entry.file_name(), entry.path());
-            let is_wanted = names.contains(&name.as_os_str());
-            // A checkout may have a .bower.json committed, and `directory` may be the project's parent.
-            let is_users = !is_wanted && path.join(".git").exists() || here.starts_with(&path);
-            let is_package = !path.is_symlink() && path.join(META_FILE).is_file() && !is_users;
-            survey.all_ours &= is_package;
-            if is_package && !is_wanted {
-                survey.outcome.removed.push(name);
-            } else if is_wanted && path.is_symlink() {
-                survey.outcome.links.push(name);
-            } else if is_wanted
-                && !is_package
-                && !fs::read_dir(&path).is_ok_and(|mut inside| inside.next().is_none())
-            {
-                return Err(error!(
-                    Exists,
-                    "{} is in the way, and neither Bower nor bower2nix put it there",
-                    path.display()
-                )
-                .hint("move it away, or list it in ignoredDependencies"));
+        for (name, verdict) in &verdicts {
+            let (path, aside) = (components.join(name), old.join(name));
+            match verdict {
+                Verdict::Write => atomic::swap(&fresh.join(name), &path, &aside).cannot("replace", &path)?,
+                Verdict::Remove => fs::rename(&path, aside).cannot("remove", &path)?,
+                _ => {}
             }
         }
-        survey.outcome.removed.sort();
-        Ok(survey)
     }
+    owner.record(&verdicts)?;
+    Ok(verdicts)
+}
+
+fn survey(owner: &Owner, components: &Path, fresh: &Path, names: &[&str]) -> Result<Verdicts> {
+    let mut verdicts = Verdicts::new();
+    for name in names {
+        verdicts.push(((*name).to_owned(), owner.wanted(name, &fresh.join(name))?));
+    }
+    if components.exists() {
+        for entry in fs::read_dir(components).cannot("read", components)? {
+            match entry.cannot("read", components)?.file_name().into_string() {
+                Ok(name) if names.contains(&name.as_str()) => {}
+                Ok(name) => verdicts.push((name.clone(), owner.unwanted(&name))),
+                Err(odd) => verdicts.push((odd.to_string_lossy().into_owned(), Verdict::Foreign)),
+            }
+        }
+    }
+    verdicts.sort_by(|(a, _), (b, _)| a.cmp(b));
+    Ok(verdicts)
 }
 
 /// A folder on the same file system as the components, removed when dropped or by the next run.

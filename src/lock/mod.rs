@@ -98,7 +98,7 @@ impl Lock {
         self.pinned.is_empty() && !(self.classic.is_empty() && self.failures.is_empty())
     }
 
-    pub fn elected(&self) -> impl Iterator<Item = &Elected> {
+    pub fn elected(&self) -> impl Iterator<Item = &Elected> + Clone {
         self.pinned.iter().map(|locked| &locked.elected)
     }
 

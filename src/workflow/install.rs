@@ -2,21 +2,25 @@
 
 use super::{Report, Workspace};
 use crate::{
-    bower::package::{Package, Pin},
+    bower::{
+        location::Location,
+        package::{Elected, Package, Pin},
+    },
     classic,
     error::Result,
     link::{
         Linker, Supply,
-        replace::{Replaced, replace},
+        ownership::Site,
+        replace::{Verdicts, replace},
     },
-    lock::Classic,
+    lock::{Classic, Lock},
+    paths,
     source::{Sources, local},
     tree::Node,
 };
-use std::{ffi::OsStr, fs};
+use std::path::PathBuf;
 
-/// Returns how many packages the folder now has, and what else happened to it.
-pub fn install(workspace: &Workspace) -> Result<(usize, Replaced)> {
+pub fn install(workspace: &Workspace, prune: bool) -> Result<Verdicts> {
     let lock = workspace.lock()?;
     let sources = workspace.sources(false);
     let supply = FromSources { sources: &sources, report: workspace.report };
@@ -28,11 +32,28 @@ pub fn install(workspace: &Workspace) -> Result<(usize, Replaced)> {
     });
     let linker = Linker { lock: &lock, supply: &supply, overrides: [].into(), jobs };
     let plan = linker.plan(&workspace.project, workspace.wants_production())?;
-    let names: Vec<&OsStr> = plan.chosen.keys().map(OsStr::new).collect();
-    let replaced = replace(&workspace.components_folder(), &workspace.folder, &names, |fresh| {
-        linker.write(&plan, fresh)
-    })?;
-    Ok((names.len() - replaced.links.len(), replaced))
+    let names: Vec<&str> = plan.chosen.keys().map(String::as_str).collect();
+    let site = Site {
+        components: workspace.components_folder(),
+        project: workspace.folder.clone(),
+        protected: protected(workspace, &lock),
+        prune,
+    };
+    replace(&site, &names, |fresh| linker.write(&plan, fresh))
+}
+
+/// Every local source that the lock or bower.json names, installed or not, and those two files.
+fn protected(workspace: &Workspace, lock: &Lock) -> Vec<PathBuf> {
+    let project = &workspace.project;
+    let locked = lock.elected().flat_map(Elected::all);
+    let wanted = project.dependencies.iter().chain(&project.dev_dependencies).map(|want| &want.source);
+    let indirect = locked.clone().flat_map(|package| package.dependencies.values());
+    let written = wanted.chain(indirect).chain(project.resolutions.values());
+    let written = written.filter_map(|value| value.split('#').next());
+    let written = written.filter(|source| Location::of(source).is_ok_and(|location| location.is_local()));
+    let pinned = locked.filter(|package| package.pin.is_local()).map(|package| package.pin.place());
+    let sources = written.chain(pinned).map(|place| local::locate(&workspace.folder, place));
+    sources.chain([workspace.manifest_path.clone(), workspace.lock_path.clone()]).collect()
 }
 
 pub struct FromSources<'a> {
@@ -53,10 +74,8 @@ impl Supply for FromSources<'_> {
 
     /// Bower writes a local source as an absolute path.
     fn source_name(&self, pin: &Pin) -> String {
-        let absolute = pin
-            .path
-            .as_ref()
-            .and_then(|path| fs::canonicalize(local::locate(self.sources.project(), path)).ok());
+        let project = paths::real(self.sources.project());
+        let absolute = pin.path.as_ref().map(|path| paths::absolute(&local::locate(&project, path)));
         absolute.map_or_else(|| pin.place().to_owned(), |path| path.display().to_string())
     }
 

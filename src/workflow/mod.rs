@@ -18,6 +18,7 @@ use crate::{
         self, Lock,
         plan::{self, Plan},
     },
+    paths::within,
     source::{
         self, Sources,
         cache::{self, Cache},
@@ -143,9 +144,4 @@ impl<'a> Workspace<'a> {
     fn parse_lock(&self, text: &str) -> Result<Lock> {
         Lock::parse(text).map_err(|error| error.about(self.lock_path.display()))
     }
-}
-
-/// Joins without a leading `./`, as these paths are shown.
-fn within(folder: &Path, path: impl AsRef<Path>) -> PathBuf {
-    folder.strip_prefix(".").unwrap_or(folder).join(path)
 }

@@ -255,7 +255,7 @@ fn install_removes_only_what_was_installed() {
     assert!(project.installed().contains_key("checkout/index.js"));
 
     fs::remove_file(project.path("bower_components/b/.bower.json")).unwrap();
-    project.fails("install", &["EEXIST", "bower_components/b is in the way"]);
+    assert_has(&project.ok("install").stderr, &["bower_components/b is in the way"]);
     project.shell("rm -r bower_components/b && ln -s mine bower_components/b").ok();
     assert_has(&project.ok("install").stderr, &["b is a link"]);
     assert_eq!(project.read("bower_components/b/a.js"), "mine");
