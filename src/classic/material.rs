@@ -10,13 +10,18 @@ use crate::{
         location::{self, Location},
         package::Package,
     },
-    error::{IoContext, Result},
+    error::{IoContext, Result, error},
     lock::Classic,
     source::{Sources, download},
+    text,
     tree::{Node, disk, nar},
 };
 use serde_json::Value;
-use std::{ffi::OsStr, fs, path::Path};
+use std::{
+    ffi::OsStr,
+    fs,
+    path::{Path, PathBuf},
+};
 use tempfile::TempDir;
 
 /// All that goes into one entry's cache.
@@ -68,7 +73,14 @@ impl Material {
 
     /// Adds the cache to a folder that may hold other packages already.
     pub fn add_to(&self, folder: &Path) -> Result<()> {
-        merge(&self.tree(), folder, folder)
+        let tree = self.tree();
+        let mut entries = Vec::new();
+        collect_entries(&tree, folder.to_owned(), &mut entries);
+        if let Some((path, _)) = entries.iter().find(|(path, node)| !may_replace(path, node)) {
+            return Err(error!(Exists, "{} is in the way, and is no part of a Bower cache", path.display())
+                .hint("move it away, or name another folder with --out"));
+        }
+        entries.iter().try_for_each(|(path, node)| put(node, path))
     }
 
     /// `.bower.json`, as `fetch-bower` prints it.
@@ -144,18 +156,35 @@ fn past_forms(today: &Form) -> Vec<Form> {
     forms
 }
 
-/// A package's folder, and a lookup file, each replace the old one whole.
-fn merge(node: &Node, path: &Path, root: &Path) -> Result<()> {
+/// The packages, lookup files and empty folders of a cache, each with its place.
+fn collect_entries<'a>(node: &'a Node, path: PathBuf, entries: &mut Vec<(PathBuf, &'a Node)>) {
     match node {
-        Node::Folder(folder) if !folder.contains_key(OsStr::new(META_FILE)) => {
-            fs::create_dir_all(path).cannot("create", path)?;
-            folder.iter().try_for_each(|(name, inner)| merge(inner, &path.join(name), root))
+        Node::Folder(folder) if !folder.is_empty() && !folder.contains_key(OsStr::new(META_FILE)) => {
+            folder.iter().for_each(|(name, inner)| collect_entries(inner, path.join(name), entries));
         }
-        _ => {
-            let staging = TempDir::with_prefix_in(".bower2nix-", root).cannot("write to", root)?;
-            let [fresh, old] = ["new", "old"].map(|name| staging.path().join(name));
-            disk::write(node, &fresh)?;
-            atomic::swap(&fresh, path, &old).cannot("replace", path)
-        }
+        _ => entries.push((path, node)),
     }
+}
+
+fn may_replace(path: &Path, node: &Node) -> bool {
+    let has = |file: &Path, key: &str| text::read_object(file).is_ok_and(|json| json.contains_key(key));
+    match node {
+        _ if path.symlink_metadata().is_err() => true,
+        Node::Folder(folder) if folder.is_empty() => path.is_dir(),
+        _ if path.is_symlink() => false,
+        Node::Folder(_) => has(&path.join(META_FILE), "_source"),
+        _ => has(path, "expires"),
+    }
+}
+
+fn put(node: &Node, path: &Path) -> Result<()> {
+    if matches!(node, Node::Folder(folder) if folder.is_empty()) {
+        return fs::create_dir_all(path).cannot("create", path);
+    }
+    let parent = atomic::parent(path);
+    fs::create_dir_all(parent).cannot("create", parent)?;
+    let staging = TempDir::with_prefix_in(".bower2nix-", parent).cannot("write to", parent)?;
+    let [fresh, old] = ["new", "old"].map(|name| staging.path().join(name));
+    disk::write(node, &fresh)?;
+    atomic::swap(&fresh, path, &old).cannot("replace", path)
 }

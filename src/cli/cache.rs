@@ -2,17 +2,24 @@
 
 use super::{arguments::Cache, console::Console};
 use crate::{
-    error::{IoContext, Result, error},
+    error::{Result, error},
     source::cache,
+    workflow::Report,
 };
-use std::fs;
 
 pub fn run(action: &Cache, console: &Console) -> Result<()> {
     let folder = cache::user_folder()
         .ok_or_else(|| error!(NoFile, "there is no cache, because neither XDG_CACHE_HOME nor HOME is set"))?;
     match action {
         Cache::Dir => console.print_lines([folder.to_string_lossy()]),
-        Cache::Clean if folder.exists() => fs::remove_dir_all(&folder).cannot("remove", &folder),
-        Cache::Clean => Ok(()),
+        Cache::Clean => {
+            if cache::clean(&folder)? {
+                console.warn(&format!(
+                    "{} also holds files that are not the cache's, which are left",
+                    folder.display()
+                ));
+            }
+            Ok(())
+        }
     }
 }

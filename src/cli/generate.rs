@@ -2,13 +2,12 @@
 
 use super::{arguments::Arguments, console::Console};
 use crate::{
-    atomic,
-    error::{Code, Error, Result, error},
-    text,
+    error::{Code, Error, Result},
+    lock, text,
     workflow::{Workspace, relock},
 };
 use clap::CommandFactory;
-use std::{fs, path::Path};
+use std::path::Path;
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let workspace =
@@ -18,19 +17,18 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
         .as_deref()
         .or(arguments.common.lock_file.as_deref())
         .filter(|path| *path != Path::new("-"));
-    let real = |path: &Path| fs::canonicalize(path).ok();
-    if let Some(path) = output.filter(|path| path.is_file() && real(path) == real(&workspace.manifest_path)) {
-        return Err(error!(Exists, "{} is the manifest, and would be lost", path.display()));
-    }
-    let lock = relock::generate(&workspace)?.render();
     match output {
-        Some(path) => atomic::write(path, lock.as_bytes()),
-        None => console.print(&lock),
+        Some(path) => relock::generate_into(&workspace, path),
+        None => console.print(&relock::generate(&workspace)?.render()),
     }
 }
 
-/// A mistyped command arrives here as the name of a file.
+/// A mistyped command, or a lock, arrives here as the name of a manifest.
 fn suggest_command(error: Error, arguments: &Arguments) -> Error {
+    if arguments.input.as_deref().is_some_and(|input| input.is_file() && lock::is_lock_file(input)) {
+        return error
+            .hint("that is a lock; the manifest comes first: `bower2nix bower.json bower-packages.nix`");
+    }
     let command = Arguments::command();
     let typed = arguments.input.as_deref().and_then(Path::to_str).filter(|_| error.code == Code::NoFile);
     match typed

@@ -3,6 +3,7 @@
 
 use crate::{
     error::{IoContext, Result},
+    paths,
     tree::{NarHash, Node, nar},
 };
 use data_encoding::HEXLOWER;
@@ -33,9 +34,38 @@ struct Writable {
 }
 
 pub fn user_folder() -> Option<PathBuf> {
-    let variable = |name: &str| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    let base = variable("XDG_CACHE_HOME").or_else(|| Some(variable("HOME")?.join(".cache")))?;
-    Some(base.join("bower2nix"))
+    paths::user_folder("XDG_CACHE_HOME", ".cache")
+}
+
+/// Removes the entries of the cache in `folder`, and the folders that this empties. The variable
+/// that names it may lead to other things as well, so the result is whether any are left.
+pub fn clean(folder: &Path) -> Result<bool> {
+    let root = folder.join(LAYOUT);
+    for part in ["facts", "trees", "tmp"].map(|name| root.join(name)) {
+        for entry in fs::read_dir(&part).into_iter().flatten().flatten() {
+            let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
+            if is_scratch(&name) && entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                fs::remove_dir_all(&path).cannot("remove", &path)?;
+            } else if is_entry(&name) && !path.is_dir() {
+                fs::remove_file(&path).cannot("remove", &path)?;
+            }
+        }
+        // This and the next fail where something else is in the folder.
+        let _ = fs::remove_dir(part);
+    }
+    let _ = fs::remove_dir(root);
+    let _ = fs::remove_dir(folder);
+    Ok(fs::read_dir(folder).is_ok_and(|mut left| left.next().is_some()))
+}
+
+fn is_entry(name: &str) -> bool {
+    let digest = name.strip_suffix(".nar").unwrap_or(name);
+    digest.len() == 64 && digest.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+/// As `tempfile` names a folder.
+fn is_scratch(name: &str) -> bool {
+    name.strip_prefix(".tmp").is_some_and(|random| random.len() == 6)
 }
 
 impl Cache {
@@ -126,7 +156,7 @@ fn open_kept(root: &Path) -> io::Result<Writable> {
             .and_then(|metadata| metadata.modified())
             .ok()
             .and_then(|time| time.elapsed().ok());
-        if age.is_some_and(|age| age > ABANDONED_AFTER) {
+        if age.is_some_and(|age| age > ABANDONED_AFTER) && is_scratch(&entry.file_name().to_string_lossy()) {
             // Left by a run that was killed. Another run may be removing it too.
             let _ = fs::remove_dir_all(entry.path());
         }

@@ -10,11 +10,14 @@ use crate::{
     },
     classic,
     error::{Error, Result, error},
-    lock::{Classic, Lock, Locked, Settings, changes},
+    lock::{self, Classic, Lock, Locked, Settings, changes},
+    paths,
     resolve::{self, Kept, Provider, Request},
     source::Sources,
     text,
 };
+
+use std::path::Path;
 
 pub enum Goal<'a> {
     /// Keep every pin that still fits.
@@ -53,6 +56,18 @@ pub fn generate(workspace: &Workspace) -> Result<Lock> {
     } else {
         Ok(lock)
     }
+}
+
+/// Writes a fresh lock to `path`, over nothing but a lock.
+pub fn generate_into(workspace: &Workspace, path: &Path) -> Result<()> {
+    let is_blank = || text::read(path).is_ok_and(|content| content.trim().is_empty());
+    if path.is_file() && !is_blank() && !lock::is_lock_file(path) {
+        let is_manifest = paths::real(path) == paths::real(&workspace.manifest_path);
+        let what = if is_manifest { "the manifest" } else { "not a lock" };
+        return Err(error!(Exists, "{} is {what}, and would be lost", path.display())
+            .hint("name another file for the lock, or move that one away"));
+    }
+    atomic::write(path, generate(workspace)?.render().as_bytes())
 }
 
 pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
