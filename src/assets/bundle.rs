@@ -2,6 +2,8 @@
 
 use super::{
     Components, files,
+    outputs::Outputs,
+    record::Maker,
     web::{self, Kind, Marks},
 };
 use crate::{
@@ -11,7 +13,7 @@ use crate::{
 use serde::Deserialize;
 use serde_json::{Value, json};
 use std::{
-    collections::{BTreeMap, HashSet},
+    collections::{HashMap, HashSet},
     path::{Path, PathBuf},
 };
 
@@ -42,20 +44,23 @@ struct Part {
     place: String,
     content: Vec<u8>,
     html: String,
+    inputs: Vec<PathBuf>,
+}
+
+/// One run over a file of definitions.
+struct Run<'a> {
+    bundler: &'a Bundler<'a>,
+    outputs: Outputs,
+    maker: Maker,
 }
 
 impl Bundler<'_> {
     pub fn write(&self, definitions: &Path) -> Result<()> {
-        self.build(definitions)?.iter().try_for_each(|(path, content)| files::write_if_changed(path, content))
+        self.build(definitions)?.write()
     }
 
     pub fn check(&self, definitions: &Path) -> Result<()> {
-        let outputs = self.build(definitions)?;
-        let stale: Vec<String> = outputs
-            .iter()
-            .filter(|(path, content)| !files::is_up_to_date(path, content))
-            .map(|(path, _)| path.display().to_string())
-            .collect();
+        let stale = self.build(definitions)?.stale();
         if stale.is_empty() {
             return Ok(());
         }
@@ -64,8 +69,38 @@ impl Bundler<'_> {
             .hint("run the same command without --check"))
     }
 
-    fn build(&self, definitions: &Path) -> Result<BTreeMap<PathBuf, Vec<u8>>> {
-        let (mut outputs, mut manifest) = (BTreeMap::new(), Object::new());
+    fn build(&self, definitions: &Path) -> Result<Outputs> {
+        let mut outputs = self.components.outputs()?;
+        outputs.note_inputs([&definitions.to_owned()]);
+        let mut run = Run { bundler: self, maker: outputs.maker("bundle", definitions), outputs };
+        run.recognise_earlier_output();
+        run.build(definitions).map(|()| run.outputs)
+    }
+}
+
+impl Run<'_> {
+    /// bundles.json vouches for the files that it lists, whichever release wrote it.
+    fn recognise_earlier_output(&mut self) {
+        #[derive(Deserialize)]
+        struct Listed {
+            files: Vec<ListedFile>,
+        }
+        #[derive(Deserialize)]
+        struct ListedFile {
+            path: String,
+            sha256: String,
+        }
+        let path = self.bundler.out.join(MANIFEST);
+        let bytes = files::read(&path).unwrap_or_default();
+        let Ok(bundles) = serde_json::from_slice::<HashMap<String, Listed>>(&bytes) else { return };
+        self.outputs.recognise(&path, &web::content_hash(&bytes), &self.maker);
+        for file in bundles.values().flat_map(|bundle| &bundle.files) {
+            self.outputs.recognise(&self.bundler.out.join(&file.path), &file.sha256, &self.maker);
+        }
+    }
+
+    fn build(&mut self, definitions: &Path) -> Result<()> {
+        let (mut places, mut manifest) = (HashSet::new(), Object::new());
         for (name, definition) in text::read_object(definitions)? {
             let parts =
                 self.parts(&name, definition).map_err(|error| error.about(format!("the bundle {name}")))?;
@@ -75,17 +110,17 @@ impl Bundler<'_> {
                 name,
                 json!({"files": parts.iter().map(describe).collect::<Vec<_>>(), "html": html.join("\n")}),
             );
-            for Part { place, content, .. } in parts {
-                if outputs.insert(files::destination(self.out, &place)?, content).is_some() {
+            for Part { place, content, inputs, .. } in parts {
+                // Some file systems ignore case.
+                if !places.insert(place.to_lowercase()) {
                     return Err(error!(Asset, "two bundles would both go to {place}"));
                 }
+                self.outputs.note_inputs(&inputs);
+                self.outputs.add(&files::destination(self.bundler.out, &place)?, content, &self.maker)?;
             }
         }
-        outputs.insert(
-            files::destination(self.out, MANIFEST)?,
-            format!("{:#}\n", Value::from(manifest)).into_bytes(),
-        );
-        Ok(outputs)
+        let listing = format!("{:#}\n", Value::from(manifest)).into_bytes();
+        self.outputs.add(&files::destination(self.bundler.out, MANIFEST)?, listing, &self.maker)
     }
 
     fn parts(&self, name: &str, definition: Value) -> Result<Vec<Part>> {
@@ -105,9 +140,9 @@ impl Bundler<'_> {
         paths.retain(|path| seen.insert(path.clone()));
         let kind = kind_of(&paths)?;
         let place = place_of(kind, name)?;
-        let folder = self.out.join(kind.extension());
+        let folder = self.bundler.out.join(kind.extension());
         let content = kind.join(&paths, |from| web::relative_url(&folder, from))?.into_bytes();
-        Ok(Part { html: self.link(kind, &place, &content)?, place, content })
+        Ok(Part { html: self.link(kind, &place, &content)?, place, content, inputs: paths })
     }
 
     /// The fallback is the `production` file beside `development` if there is one.
@@ -127,19 +162,22 @@ impl Bundler<'_> {
             html: format!("{}\n{test}", Kind::Script.link(&entry.cdn_url, &[], Marks::default())),
             place,
             content,
+            inputs: found.iter().cloned().chain(minified).collect(),
         })
     }
 
     fn find(&self, pattern: &str) -> Result<Vec<PathBuf>> {
-        let (base, inside) = self.components.locate(pattern.trim_start_matches("~/"))?;
+        let (base, inside) = self.bundler.components.locate(pattern.trim_start_matches("~/"))?;
         // Each component is a folder of its own, which may be a link.
         let (base, inside) = match inside.split_once('/') {
-            Some((first, rest)) if base == self.components.dir && !files::is_pattern(first) => {
+            Some((first, rest)) if base == self.bundler.components.dir && !files::is_pattern(first) => {
                 (base.join(first), rest)
             }
             _ => (base.to_owned(), inside.as_str()),
         };
-        let found = files::expand(&base, inside)?;
+        let mut found = files::expand(&base, inside)?;
+        // A pattern or a folder must not take in the last run's bundles.
+        found.retain(|file| file == inside || !self.outputs.is_made_by(&base.join(file), &self.maker));
         if found.is_empty() {
             return Err(error!(Asset, "{pattern} is missing"));
         }
@@ -147,7 +185,8 @@ impl Bundler<'_> {
     }
 
     fn link(&self, kind: Kind, place: &str, content: &[u8]) -> Result<String> {
-        let url = web::under_prefix(self.url_prefix, &web::relative_url(self.out, &self.out.join(place))?);
+        let Bundler { out, url_prefix, .. } = self.bundler;
+        let url = web::under_prefix(url_prefix, &web::relative_url(out, &out.join(place))?);
         Ok(kind.link(&url, content, Marks { version: true, integrity: false }))
     }
 }

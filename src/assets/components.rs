@@ -1,6 +1,6 @@
 //! The one ordered list: each component after those it depends on, with its main files.
 
-use super::files;
+use super::{files, outputs::Outputs};
 use crate::{
     bower::{
         glob::Glob,
@@ -54,6 +54,10 @@ impl<'a> Components<'a> {
 
     pub fn report(&self) -> &dyn Report {
         self.workspace.report
+    }
+
+    pub fn outputs(&self) -> Result<Outputs> {
+        Outputs::open(&self.workspace.folder, &self.workspace.manifest_path)
     }
 
     /// All that the project needs.

@@ -37,16 +37,25 @@ pub struct Rules {
 
 /// Returns the paths that it wrote. Nothing is written until every file has its own place.
 pub fn copy(components: &Components, rules: &Rules, target: &Path) -> Result<Vec<PathBuf>> {
-    let places = plan(components, rules)?;
-    let destinations: Vec<PathBuf> =
-        places.keys().map(|place| files::destination(target, place)).collect::<Result<_>>()?;
-    for (source, destination) in places.values().zip(&destinations) {
-        files::write_if_changed(destination, &files::read(source)?)?;
+    let mut outputs = components.outputs()?;
+    let maker = outputs.maker("copy", target);
+    let places = plan(components, rules, |source| outputs.is_made_by(source, &maker))?;
+    outputs.note_inputs(places.values());
+    let mut destinations = Vec::new();
+    for (place, source) in &places {
+        let destination = files::destination(target, place)?;
+        outputs.add(&destination, files::read(source)?, &maker)?;
+        destinations.push(destination);
     }
-    Ok(destinations)
+    outputs.write().map(|()| destinations)
 }
 
-fn plan(components: &Components, rules: &Rules) -> Result<BTreeMap<String, PathBuf>> {
+/// A pattern in the project's own `main` may match earlier copies, which are passed over.
+fn plan(
+    components: &Components,
+    rules: &Rules,
+    is_copy: impl Fn(&Path) -> bool,
+) -> Result<BTreeMap<String, PathBuf>> {
     let ordered = components.ordered()?;
     let known = || ordered.iter().map(|component| component.name.as_str());
     let mapped_names = rules.mappings.iter().filter_map(|(from, _)| from.split('/').next());
@@ -80,7 +89,9 @@ fn plan(components: &Components, rules: &Rules) -> Result<BTreeMap<String, PathB
             .collect();
         placed
             .extend(unmapped.into_iter().map(|file| (file.clone(), rules.place(component, &file, is_whole))));
-        for (file, place) in placed.into_iter().filter(|(file, _)| !is_excluded(file)) {
+        for (file, place) in
+            placed.into_iter().filter(|(file, _)| !is_excluded(file) && !is_copy(&component.path(file)))
+        {
             claim(&mut places, files::confined(&place)?, component.path(&file))?;
         }
     }

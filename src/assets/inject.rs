@@ -6,6 +6,7 @@ use super::{
     Components,
     bindep::Binding,
     files,
+    outputs::Outputs,
     web::{self, Kind},
 };
 use crate::{
@@ -13,9 +14,11 @@ use crate::{
     error::{Result, error},
 };
 use encoding_rs::{UTF_8, WINDOWS_1252};
+use regex_lite::Regex;
 use std::{
     collections::HashSet,
     path::{Path, PathBuf},
+    sync::LazyLock,
 };
 
 const END_OF_BINDING: &str = "@endbind";
@@ -28,12 +31,20 @@ pub struct Options {
 
 /// Nothing is written until every page has been filled.
 pub fn inject(components: &Components, options: &Options, pages: &[PathBuf]) -> Result<()> {
-    let mut outputs = Vec::new();
-    for path in pages {
-        let page = Page { components, options, path, included: HashSet::new(), outputs: Vec::new() };
-        outputs.extend(page.fill().map_err(|error| error.about(path.display()))?);
+    let mut outputs = components.outputs()?;
+    let mut seen = HashSet::new();
+    for path in pages.iter().filter(|path| seen.insert(crate::paths::real(path))) {
+        let page = Page {
+            components,
+            options,
+            path,
+            included: HashSet::new(),
+            aggregates: 0,
+            outputs: &mut outputs,
+        };
+        page.fill().map_err(|error| error.about(path.display()))?;
     }
-    outputs.iter().try_for_each(|(path, bytes)| files::write_if_changed(path, bytes))
+    outputs.write()
 }
 
 struct Page<'a> {
@@ -41,7 +52,8 @@ struct Page<'a> {
     options: &'a Options,
     path: &'a Path,
     included: HashSet<PathBuf>,
-    outputs: Vec<(PathBuf, Vec<u8>)>,
+    aggregates: usize,
+    outputs: &'a mut Outputs,
 }
 
 /// An HTML comment in a text.
@@ -58,19 +70,45 @@ fn next_comment(text: &str, from: usize) -> Option<Comment<'_>> {
 }
 
 impl Comment<'_> {
-    fn opens_block(&self) -> bool {
-        self.content.starts_with("bower:") || self.content.starts_with("@bind:")
+    /// The comment that must end the block, if this one opens one.
+    fn end_marker(&self) -> Option<&'static str> {
+        let starts = [("bower:", "endbower"), ("@bind:", END_OF_BINDING)];
+        starts.iter().find(|(start, _)| self.content.starts_with(start)).map(|(_, end)| *end)
     }
 
-    /// The comment that ends this one's block, unless another block opens first.
-    fn closed_by<'a>(&self, text: &'a str, marker: &str) -> Option<Comment<'a>> {
+    /// The comment that ends this one's block, unless another block opens first. An end that was
+    /// mistyped must not let the block run on to a later one.
+    fn closed_by<'a>(&self, text: &'a str, marker: &str) -> Result<Option<Comment<'a>>> {
         let later = std::iter::successors(next_comment(text, self.end), |last| next_comment(text, last.end));
-        later.take_while(|comment| !comment.opens_block()).find(|comment| comment.content == marker)
+        let mut before_next = later.take_while(|comment| comment.end_marker().is_none());
+        let Some(closing) = before_next.find(|comment| comment.content.eq_ignore_ascii_case(marker)) else {
+            return Ok(None);
+        };
+        let inside = &text[self.end..closing.start];
+        let is_foreign = if marker == END_OF_BINDING {
+            !GENERATED.replace_all(inside, "").trim().is_empty()
+        } else {
+            LIKE_A_MARKER.is_match(inside)
+        };
+        if is_foreign {
+            let line = text[..closing.start].matches('\n').count() + 1;
+            return Err(error!(Asset, "the <!-- {marker} --> on line {line} seems to end another block")
+                .hint(format!("end this block with its own <!-- {marker} -->")));
+        }
+        Ok(Some(closing))
     }
 }
 
+static GENERATED: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"(?s)<script.*?</script>|<style.*?</style>|<link[^>]*>").expect("the pattern is a constant")
+});
+
+static LIKE_A_MARKER: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"(?i)\bbower\s*(:|-+>)|\bend\W*bower\b|@(end)?bind\b").expect("the pattern is a constant")
+});
+
 impl Page<'_> {
-    fn fill(mut self) -> Result<Vec<(PathBuf, Vec<u8>)>> {
+    fn fill(mut self) -> Result<()> {
         let bytes = files::read(self.path)?;
         if bytes.contains(&0) {
             return Err(error!(Asset, "it is UTF-16, or not text").hint("save it as UTF-8"));
@@ -88,11 +126,10 @@ impl Page<'_> {
         while let Some(comment) = next_comment(&text, position) {
             position = comment.end;
             let line = || format!("line {}", text[..comment.start].matches('\n').count() + 1);
-            let Some((tags, marker)) = self.tags(comment.content).map_err(|error| error.about(line()))?
-            else {
-                continue;
-            };
-            let closing = comment.closed_by(&text, marker);
+            let Some(marker) = comment.end_marker() else { continue };
+            let closing = comment.closed_by(&text, marker).map_err(|error| error.about(line()))?;
+            let old = closing.as_ref().map_or("", |closing| &text[comment.end..closing.start]);
+            let tags = self.tags(comment.content, old).map_err(|error| error.about(line()))?;
             if closing.is_none() && marker != END_OF_BINDING {
                 return Err(error!(Asset, "{}: the block has no <!-- {marker} -->", line()));
             }
@@ -120,18 +157,17 @@ impl Page<'_> {
                 error!(Asset, "its encoding lacks characters that the blocks hold").hint("save it as UTF-8")
             );
         }
-        self.outputs.push((self.path.to_owned(), encoded.into_owned()));
-        Ok(self.outputs)
+        self.outputs.edit(self.path, encoded.into_owned())
     }
 
-    /// The tags for a comment that opens a block, and the comment that must close it.
-    fn tags(&mut self, comment: &str) -> Result<Option<(Vec<String>, &'static str)>> {
+    /// The tags for a comment that opens a block, which holds `old` now.
+    fn tags(&mut self, comment: &str, old: &str) -> Result<Vec<String>> {
         let (head, rest) = comment.split_once(char::is_whitespace).unwrap_or((comment, ""));
-        let Some((tool @ ("bower" | "@bind"), extension)) = head.split_once(':') else { return Ok(None) };
+        let (tool, extension) = head.split_once(':').unwrap_or((head, ""));
         let kind = Kind::of_extension(extension)
             .ok_or_else(|| error!(Unsupported, "only js and css blocks can be filled, not {extension}"))?;
         if tool == "@bind" {
-            return Ok(Some((self.bind(kind, &Binding::parse(rest)?)?, END_OF_BINDING)));
+            return self.bind(kind, &Binding::parse(rest)?, old);
         }
         let mut paths = Vec::new();
         for component in self.components.ordered()? {
@@ -139,10 +175,10 @@ impl Page<'_> {
                 self.components.main_files_where(&component, |file| files::extension(file) == extension)?;
             paths.extend(found.iter().map(|file| component.path(file)));
         }
-        Ok(Some((self.links(kind, &paths)?, "endbower")))
+        self.links(kind, &paths)
     }
 
-    fn bind(&mut self, kind: Kind, binding: &Binding) -> Result<Vec<String>> {
+    fn bind(&mut self, kind: Kind, binding: &Binding, old: &str) -> Result<Vec<String>> {
         let mut paths = Vec::new();
         for package in &binding.packages {
             let name = &package.name;
@@ -164,25 +200,41 @@ impl Page<'_> {
                 paths.extend(found.filter(|path| self.included.insert(path.clone()) || !package.unique));
             }
         }
+        self.outputs.note_inputs(&paths);
         let join = |paths: &[PathBuf]| kind.join(paths, |folder| self.url(folder));
         match (binding.inline, binding.aggregated) {
             (false, false) => self.links(kind, &paths),
             (true, false) => paths.chunks(1).map(|one| Ok(kind.inline(&join(one)?))).collect(),
             (true, true) => Ok(vec![kind.inline(&join(&paths)?)]),
             (false, true) => {
-                let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
-                let name = format!("{stem}.bind-{}.{}", self.outputs.len() + 1, kind.extension());
-                let (path, content) =
-                    (files::destination(atomic::parent(self.path), &name)?, join(&paths)?.into_bytes());
-                let tag = kind.link(
-                    &web::relative_url(atomic::parent(self.path), &path)?,
-                    &content,
-                    self.options.marks,
-                );
-                self.outputs.push((path, content));
-                Ok(vec![tag])
+                let content = join(&paths)?.into_bytes();
+                Ok(vec![self.aggregate(kind, content, old)?])
             }
         }
+    }
+
+    /// Writes a file beside the page, and gives its tag.
+    fn aggregate(&mut self, kind: Kind, content: Vec<u8>, old: &str) -> Result<String> {
+        self.aggregates += 1;
+        let (folder, maker) = (atomic::parent(self.path), self.outputs.maker("inject", self.path));
+        let named = |start: Option<&std::ffi::OsStr>| {
+            let start = start.unwrap_or_default().to_string_lossy();
+            files::destination(folder, &format!("{start}.bind-{}.{}", self.aggregates, kind.extension()))
+        };
+        // a.html and a.php have one stem.
+        let short = named(self.path.file_stem())?;
+        let path = if self.outputs.is_taken(&short, &maker) { named(self.path.file_name())? } else { short };
+        let url = web::relative_url(folder, &path)?;
+        // Release 4.0.0 kept no record, but the block links to what it wrote.
+        if old.contains(&format!("\"{url}")) && !self.outputs.is_recorded(&path) {
+            self.outputs.recognise(
+                &path,
+                &web::content_hash(&files::read(&path).unwrap_or_default()),
+                &maker,
+            );
+        }
+        let tag = kind.link(&url, &content, self.options.marks);
+        self.outputs.add(&path, content, &maker).map(|()| tag)
     }
 
     fn links(&self, kind: Kind, paths: &[PathBuf]) -> Result<Vec<String>> {

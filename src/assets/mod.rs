@@ -7,6 +7,8 @@ pub mod copy;
 mod css;
 mod files;
 pub mod inject;
+mod outputs;
+mod record;
 pub mod requirejs;
 mod web;
 

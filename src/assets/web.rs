@@ -1,15 +1,11 @@
 //! URLs, tags and concatenation, with everything escaped for where it goes.
 
 use super::{css, files};
-use crate::{
-    atomic,
-    error::{IoContext, Result},
-    text,
-};
+use crate::{atomic, error::Result, paths, text};
 use data_encoding::{BASE64, HEXLOWER};
 use serde_json::Value;
 use sha2::{Digest, Sha256, Sha384};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -101,10 +97,8 @@ pub fn javascript(value: &Value) -> String {
 
 /// The URL of `path` for a page in `folder`. Links are not resolved, as a browser does not.
 pub fn relative_url(folder: &Path, path: &Path) -> Result<String> {
-    let (from, to) = (absolute_names(folder)?, absolute_names(path)?);
-    let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
-    let down = to[shared..].iter().map(|name| encode(name));
-    Ok(std::iter::repeat_n("..".to_owned(), from.len() - shared).chain(down).collect::<Vec<_>>().join("/"))
+    let way = paths::relative(folder, path);
+    Ok(way.iter().map(|name| encode(&name.to_string_lossy())).collect::<Vec<_>>().join("/"))
 }
 
 pub fn under_prefix(prefix: &str, url: &str) -> String {
@@ -114,16 +108,4 @@ pub fn under_prefix(prefix: &str, url: &str) -> String {
 /// Safe in an attribute, a JavaScript string and an unquoted `url()` alike.
 fn encode(name: &str) -> String {
     text::encode_component(name).replace('\'', "%27").replace('(', "%28").replace(')', "%29")
-}
-
-fn absolute_names(path: &Path) -> Result<Vec<String>> {
-    let mut names = Vec::new();
-    for part in std::path::absolute(path).cannot("find", path)?.components() {
-        match part {
-            Component::Normal(name) => names.push(name.to_string_lossy().into_owned()),
-            Component::ParentDir => _ = names.pop(),
-            _ => {}
-        }
-    }
-    Ok(names)
 }
