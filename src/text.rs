@@ -2,7 +2,7 @@
 
 use crate::{
     error::{Code, IoContext, Result, error},
-    limits,
+    javascript, limits,
 };
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
@@ -50,9 +50,16 @@ pub fn read_object(path: &Path) -> Result<Object> {
 }
 
 pub fn parse_object(text: &str) -> Result<Object> {
-    match serde_json::from_str(text) {
-        Ok(Value::Object(object)) => Ok(object),
-        Ok(other) => Err(error!(Malformed, "expected a JSON object, found {}", kind_of(&other))),
+    match parse_json(text)? {
+        Value::Object(object) => Ok(object),
+        other => Err(error!(Malformed, "expected a JSON object, found {}", kind_of(&other))),
+    }
+}
+
+pub fn parse_json(text: &str) -> Result<Value> {
+    let tolerantly = |cause| serde_json::from_str(&javascript::tolerate(text)).map_err(|_| cause);
+    match serde_json::from_str(text).or_else(tolerantly) {
+        Ok(value) => Ok(value),
         Err(cause) if cause.to_string().starts_with("recursion limit") => {
             Err(error!(Limit, "the JSON is nested deeper than the limit of 127 levels"))
         }

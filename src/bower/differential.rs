@@ -170,7 +170,7 @@ fn ignore_rules_leave_the_same_files() {
         let patterns: Vec<String> = (0..random.usize(1..5)).map(|_| pattern(&mut random)).collect();
         let main: Vec<String> = random
             .choice(paths(&tree))
-            .map(|path| format!("./{}", path.trim_end_matches('/')))
+            .map(|path| format!("./{}", if round % 2 == 0 { &path } else { path.trim_end_matches('/') }))
             .into_iter()
             .collect();
         questions.push(

@@ -15,7 +15,13 @@ const RULES_FILE: &str = ".ignore";
 /// Removes what `patterns` ignore, as Bower does after a download. `bower.json` and the `main`
 /// files are spared, though not from the removal of a folder that holds them.
 pub fn remove_ignored(folder: &mut Folder, patterns: &[String], main: &[String]) -> Result<()> {
-    let spared = main.iter().map(|path| normalise(path)).chain(["bower.json".to_owned()]).collect();
+    // Bower compares paths as text, and so never spares `dist/`.
+    let spared = main
+        .iter()
+        .filter(|path| !path.ends_with('/'))
+        .map(|path| normalise(path))
+        .chain(["bower.json".to_owned()])
+        .collect();
     Walk { spared: Some(spared), levels: Vec::new() }.visit(folder, &[], patterns)
 }
 

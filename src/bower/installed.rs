@@ -9,6 +9,7 @@ use super::{
 };
 use crate::{
     error::{Result, error},
+    javascript,
     text::Object,
     tree::{self, File, Folder, Node},
 };
@@ -104,7 +105,7 @@ impl Contents {
 pub fn finish(mut files: Folder, mut meta: Object, want: &Endpoint) -> Node {
     meta.insert("_target".into(), want.target.clone().into());
     meta.insert("_originalSource".into(), want.source.clone().into());
-    let text = format!("{:#}", as_javascript_keeps(meta.into()));
+    let text = javascript::restore(&format!("{:#}", as_javascript_keeps(meta.into())));
     tree::remove_links(&mut files);
     files.insert(META_FILE.into(), Node::File(File::from_bytes(text.as_bytes())));
     Node::Folder(files)
@@ -124,7 +125,8 @@ fn describe_revision(meta: &mut Object, pin: &Pin, target: &str) {
     let commit = match (&pin.tag, pin.branch.as_deref()) {
         (Some(_), _) => pin.tag_object.as_deref().unwrap_or(pin.rev()),
         (None, Some("trunk")) if pin.kind == Kind::Svn => "*",
-        (None, None) if refs::is_commit_prefix(target) && pin.rev().starts_with(target) => target,
+        // The target may be a short id, or that of an annotated tag.
+        (None, None) if refs::is_commit_prefix(target) => target,
         _ => pin.rev(),
     };
     let resolution = match (&pin.tag, &pin.branch) {

@@ -2,7 +2,7 @@
 
 use super::endpoint::Endpoint;
 use crate::{
-    error::{Result, error},
+    error::{Error, Result, error},
     text::{self, Object},
     tree::{self, Folder, Node},
 };
@@ -23,6 +23,8 @@ pub struct Project {
     pub dependencies: Vec<Endpoint>,
     pub dev_dependencies: Vec<Endpoint>,
     pub resolutions: Dependencies,
+    /// What is wrong with devDependencies, which matters only where they are used.
+    dev_fault: Option<Error>,
 }
 
 impl Project {
@@ -31,14 +33,27 @@ impl Project {
     }
 
     pub fn from_json(json: Object) -> Result<Self> {
-        let mut resolutions = dependency_table(&json, "resolutions")?;
-        resolutions.retain(|_, resolution| !resolution.is_empty());
+        let dev = dependency_table(&json, "devDependencies").and_then(|table| endpoints(&table));
         Ok(Self {
             dependencies: endpoints(&dependency_table(&json, "dependencies")?)?,
-            dev_dependencies: endpoints(&dependency_table(&json, "devDependencies")?)?,
-            resolutions,
+            dev_fault: dev.as_ref().err().cloned(),
+            dev_dependencies: dev.unwrap_or_default(),
+            resolutions: resolutions(&json),
             json,
         })
+    }
+
+    /// The manifest in `folder`: bower.json, else the component.json of early Bower.
+    pub fn file_in(folder: &Path) -> Option<&'static str> {
+        let is_bowers = |path: &Path| text::read_object(path).is_ok_and(|json| !is_for_component_js(&json));
+        if folder.join("bower.json").exists() {
+            return Some("bower.json");
+        }
+        is_bowers(&folder.join("component.json")).then_some("component.json")
+    }
+
+    pub fn check_dev_dependencies(&self) -> Result<()> {
+        self.dev_fault.clone().map_or(Ok(()), |fault| Err(fault.about("devDependencies")))
     }
 
     pub fn name(&self) -> &str {
@@ -52,6 +67,16 @@ impl Project {
             self.dependencies.iter().chain(dev).map(|want| (&want.name, want)).collect();
         by_name.into_values().cloned().collect()
     }
+}
+
+/// Bower looks at a resolution only in a conflict, so one of the wrong type is no fault.
+fn resolutions(json: &Object) -> Dependencies {
+    let entry = |(name, value): (&String, &Value)| match value {
+        Value::String(text) if !text.is_empty() => Some((name.clone(), text.clone())),
+        Value::Number(number) => Some((name.clone(), number.to_string())),
+        _ => None,
+    };
+    json.get("resolutions").and_then(Value::as_object).into_iter().flatten().filter_map(entry).collect()
 }
 
 /// A package's manifest, checked as Bower checks it.
@@ -129,7 +154,7 @@ fn is_for_component_js(json: &Object) -> bool {
 pub fn dependency_table(json: &Object, key: &str) -> Result<Dependencies> {
     let table = match json.get(key) {
         Some(Value::Object(table)) => table,
-        None | Some(Value::Null | Value::Bool(false)) => return Ok(Dependencies::new()),
+        None | Some(Value::Null | Value::Bool(_) | Value::Number(_)) => return Ok(Dependencies::new()),
         Some(empty) if *empty == Value::Array(Vec::new()) || empty == "" => return Ok(Dependencies::new()),
         Some(other) => {
             return Err(error!(

@@ -14,6 +14,7 @@ use crate::{
         range::parse_version,
     },
     error::Result,
+    javascript,
     lock::plan::Candidate,
     text::encode_component,
     tree::{self, File, Folder, Node},
@@ -37,7 +38,7 @@ impl Form {
     pub fn tree(&self, package: Option<&Prepared>, target: &str) -> Node {
         let stored = package.map(|package| {
             let mut files = package.files.clone();
-            files.insert(META_FILE.into(), text_file(&self.meta(package).to_string()));
+            files.insert(META_FILE.into(), text_file(&self.meta(package)));
             let version =
                 package.meta.get("version").and_then(Value::as_str).filter(|version| !version.is_empty());
             let release = version.unwrap_or(if target == "*" { "_wildcard" } else { target });
@@ -55,10 +56,10 @@ impl Form {
         ])
     }
 
-    pub fn meta(&self, package: &Prepared) -> Value {
+    pub fn meta(&self, package: &Prepared) -> String {
         let mut meta = package.meta.clone();
         meta.insert("_source".into(), self.source.clone().into());
-        as_javascript_keeps(meta.into())
+        javascript::restore(&as_javascript_keeps(meta.into()).to_string())
     }
 }
 

@@ -89,7 +89,11 @@ fn first_requests(sources: &Sources, project: &Project, lock: &Lock) -> Result<H
     if !lock.settings.production {
         root.extend(table(&project.json, "devDependencies"));
     }
-    root.extend(table(&project.json, "resolutions"));
+    root.extend(
+        table(&project.json, "resolutions")
+            .into_iter()
+            .filter(|(_, value)| value.is_string() || value.is_null()),
+    );
 
     let winners: HashMap<&str, &Package> = lock.winners().map(|winner| (winner.name(), winner)).collect();
     let mut queue: VecDeque<(String, Value)> = root.into_iter().collect();

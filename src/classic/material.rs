@@ -16,7 +16,7 @@ use crate::{
     text,
     tree::{Node, disk, nar},
 };
-use serde_json::Value;
+
 use std::{
     ffi::OsStr,
     fs,
@@ -84,7 +84,7 @@ impl Material {
     }
 
     /// `.bower.json`, as `fetch-bower` prints it.
-    pub fn meta(&self) -> Value {
+    pub fn meta(&self) -> String {
         self.today.meta(&self.package)
     }
 

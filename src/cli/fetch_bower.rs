@@ -64,5 +64,5 @@ fn run(arguments: Arguments, console: &Console) -> Result<()> {
         }
     };
     material.add_to(&out)?;
-    if arguments.quiet { Ok(()) } else { console.print(&material.meta().to_string()) }
+    if arguments.quiet { Ok(()) } else { console.print(&material.meta()) }
 }

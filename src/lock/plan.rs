@@ -127,6 +127,9 @@ impl<'a> Plan<'a> {
             reached: BTreeSet::new(),
             problems: BTreeMap::new(),
         };
+        if !production && !lock.settings.production {
+            project.check_dev_dependencies()?;
+        }
         let mut wants = project.wants(!lock.settings.production);
         let runtime: BTreeSet<&String> = project.dependencies.iter().map(|want| &want.name).collect();
         wants.retain(|want| !production || runtime.contains(&want.name));

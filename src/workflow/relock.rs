@@ -161,6 +161,9 @@ pub fn unknown_package<'a>(name: &str, known: impl IntoIterator<Item = &'a str>)
 }
 
 fn resolve(workspace: &Workspace, sources: &Sources, settings: Settings, kept: Kept) -> Result<Lock> {
+    if !settings.production {
+        workspace.project.check_dev_dependencies()?;
+    }
     let request = Request {
         wants: workspace.project.wants(!settings.production),
         resolutions: workspace.project.resolutions.clone(),

@@ -1,7 +1,7 @@
 //! Gathers `.bowerrc` files and `bower_*` variables into one JSON object.
 
 use crate::{
-    error::{Result, error},
+    error::{Code, Result},
     text::{self, Object},
 };
 use serde_json::Value;
@@ -26,15 +26,26 @@ pub fn files(folder: &Path, environment: &Environment) -> Vec<PathBuf> {
 }
 
 /// Keys come out in lower case without `-` or `_`, which makes every spelling of one the same.
-pub fn merged(files: &[PathBuf], environment: &Environment) -> Result<Object> {
+pub fn merged(files: &[PathBuf], environment: &Environment, notices: &mut Vec<String>) -> Result<Object> {
     let mut settings = Object::new();
     for path in files.iter().filter(|path| path.exists()) {
-        if path.is_dir() {
-            return Err(error!(Invalid, "{} is a folder, not a file", path.display()));
+        let content = match text::read(path) {
+            Err(error) if error.code == Code::Io => {
+                notices.push(format!("{}, so it is passed over", error.message));
+                continue;
+            }
+            content => content?,
+        };
+        if content.trim().is_empty() {
+            continue;
         }
-        let content = text::read(path)?;
-        if !content.trim().is_empty() {
-            merge(&mut settings, text::parse_object(&content).map_err(|error| error.about(path.display()))?);
+        match text::parse_json(&content).map_err(|error| error.about(path.display()))? {
+            Value::Object(object) => merge(&mut settings, object),
+            other => notices.push(format!(
+                "{} holds {}, and so no settings",
+                path.display(),
+                text::kind_of(&other)
+            )),
         }
     }
     for prefix in ["npm_package_config_bower_", "bower_"] {

@@ -58,8 +58,8 @@ impl Config {
     }
 
     fn from_layers(files: &[PathBuf], environment: &Environment, folder: &Path) -> Result<Self> {
-        let settings = Settings(layers::merged(files, environment)?);
         let mut notices = Vec::new();
+        let settings = Settings(layers::merged(files, environment, &mut notices)?);
         if settings.is_set("scripts") {
             notices.push("the hook scripts in .bowerrc are never run".to_owned());
         }
@@ -76,14 +76,20 @@ impl Config {
             }
         }
         let shorthand = settings.string("shorthand-resolver")?;
+        let directory = match settings.get("directory") {
+            Some(empty) if empty == "" => ".",
+            _ => settings.string("directory")?.unwrap_or("bower_components"),
+        };
+        let ignored = settings.get("ignoredDependencies");
+        if ignored.is_some_and(|value| !value.is_string() && !value.is_array()) {
+            notices.push("\"ignoredDependencies\" is not a list, and has no effect".to_owned());
+        }
         Ok(Self {
             cwd: settings.string("cwd")?.map(|cwd| folder.join(cwd)),
-            directory: settings.string("directory")?.unwrap_or("bower_components").into(),
+            directory: directory.into(),
             registries,
             shorthand: shorthand.unwrap_or("https://github.com/{{owner}}/{{package}}.git").to_owned(),
-            ignored_dependencies: list(settings.get("ignoredDependencies"), "ignoredDependencies")?
-                .into_iter()
-                .collect(),
+            ignored_dependencies: ignored.into_iter().flat_map(strings_among).collect(),
             network: settings.network(environment, folder)?,
             notices,
         })
@@ -119,15 +125,17 @@ impl Settings {
 
     fn string(&self, key: &str) -> Result<Option<&str>> {
         match self.get(key) {
-            None | Some(Value::Bool(false)) => Ok(None),
-            Some(Value::String(text)) => Ok(Some(text.as_str()).filter(|text| !text.is_empty())),
-            Some(_) => Err(wrong_type(key, "a string")),
+            Some(Value::String(text)) if !text.is_empty() => Ok(Some(text)),
+            Some(value) if is_truthy(value) => Err(wrong_type(key, "a string")),
+            _ => Ok(None),
         }
     }
 
     fn registries(&self) -> Result<Vec<String>> {
         let chosen = match self.get("registry") {
-            Some(Value::Object(by_use)) => by_use.get("search").or(by_use.get("default")),
+            Some(Value::Object(by_use)) => {
+                ["search", "default"].iter().filter_map(|key| by_use.get(*key)).find(|value| is_truthy(value))
+            }
             other => other,
         };
         let mut registries = list(chosen, "registry")?;
@@ -156,19 +164,19 @@ impl Settings {
         let locate = |ca: String| {
             if ca.contains("-----") { ca } else { folder.join(ca).to_string_lossy().into_owned() }
         };
-        let scalar = |key: &str| {
-            self.get(key).map(|value| value.as_str().map_or_else(|| value.to_string(), str::to_owned))
+        // A variable gives text where a file gives a number or a boolean.
+        let milliseconds = |value: &Value| value.as_f64().or_else(|| value.as_str()?.trim().parse().ok());
+        let timeout = self.get("timeout").and_then(milliseconds).map_or(30_000, |float| float as u32);
+        let no_proxy = match self.get("no-proxy") {
+            Some(hosts) => Some(strings_among(hosts).join(",")).filter(|hosts| !hosts.is_empty()),
+            None => variable("no_proxy"),
         };
-        let timeout =
-            scalar("timeout").map_or(Ok(30_000), |text| text.parse::<f64>().map(|float| float as u32));
-        let timeout = timeout.map_err(|_| wrong_type("timeout", "a number of milliseconds"))?;
-        let strict_ssl = scalar("strict-ssl").map_or(Ok(true), |text| text.parse());
         Ok(Network {
             https_proxy: setting_or("https-proxy", "https_proxy")?.or_else(|| http_proxy.clone()),
             http_proxy,
-            no_proxy: setting_or("no-proxy", "no_proxy")?,
+            no_proxy,
             certificates: certificates.into_iter().map(locate).collect(),
-            strict_ssl: strict_ssl.map_err(|_| wrong_type("strict-ssl", "true or false"))?,
+            strict_ssl: self.get("strict-ssl").is_none_or(|value| is_truthy(value) && value != "false"),
             // To Bower, 0 means no timeout.
             timeout: Duration::from_millis(if timeout == 0 { u32::MAX } else { timeout }.into()),
             user_agent: self.string("user-agent")?.unwrap_or(USER_AGENT).to_owned(),
@@ -176,8 +184,19 @@ impl Settings {
     }
 }
 
+/// As JavaScript's `if` has it.
+fn is_truthy(value: &Value) -> bool {
+    !(value.is_null() || *value == false || value == "" || value.as_f64() == Some(0.0))
+}
+
+/// A string, or the strings in a list.
+fn strings_among(value: &Value) -> Vec<String> {
+    let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+    items.iter().filter_map(Value::as_str).filter(|item| !item.is_empty()).map(str::to_owned).collect()
+}
+
 fn list(value: Option<&Value>, key: &str) -> Result<Vec<String>> {
-    let Some(value) = value.filter(|value| !value.is_null()) else { return Ok(Vec::new()) };
+    let Some(value) = value.filter(|value| is_truthy(value)) else { return Ok(Vec::new()) };
     let items = text::strings(value).ok_or_else(|| wrong_type(key, "a string or a list of strings"))?;
     Ok(items.into_iter().filter(|item| !item.is_empty()).collect())
 }
