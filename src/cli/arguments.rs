@@ -32,7 +32,7 @@ pub struct Arguments {
 #[derive(Args)]
 #[command(next_help_heading = "Common options")]
 pub struct Common {
-    /// The project's manifest [default: ./bower.json]
+    /// The project's manifest [default: the nearest bower.json, here or above]
     #[arg(long, global = true, value_name = "FILE")]
     pub bower_json: Option<PathBuf>,
     /// The lock [default: bower-packages.nix beside the manifest]
@@ -177,6 +177,8 @@ impl Arguments {
         Options {
             manifest: self.input.clone().or_else(|| self.common.bower_json.clone()),
             lock: self.common.lock_file.clone(),
+            // The shell would put the bare command's lock in the wrong folder.
+            search_upwards: self.command.is_some(),
             production: (production || self.asks_for_dev()).then_some(production),
             classic,
             force_latest,

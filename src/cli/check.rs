@@ -3,7 +3,7 @@
 use super::console::Console;
 use crate::{
     error::Result,
-    workflow::{Workspace, check},
+    workflow::{Report, Workspace, check},
 };
 
 pub fn run(workspace: &Workspace, remote: bool, console: &Console) -> Result<()> {

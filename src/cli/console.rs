@@ -56,12 +56,6 @@ impl Console {
         self.print(&format!("{value:#}\n"))
     }
 
-    pub fn note(&self, message: &str) {
-        if !self.quiet {
-            self.say(&harmless(message));
-        }
-    }
-
     pub fn finish(&self, outcome: Result<()>) -> ExitCode {
         self.clear_progress();
         let Err(Error { code, message, details, hint }) = outcome else { return ExitCode::SUCCESS };
@@ -86,6 +80,11 @@ impl Console {
 }
 
 impl Report for Console {
+    fn note(&self, message: &str) {
+        if !self.quiet {
+            self.say(&harmless(message));
+        }
+    }
     fn warn(&self, message: &str) {
         if !self.quiet && locked(&self.warned).insert(message.to_owned()) {
             self.say(&format!("{YELLOW}warning{YELLOW:#}: {}", harmless(message)));

@@ -4,7 +4,7 @@ use super::{arguments::Writing, console::Console};
 use crate::{
     error::Result,
     workflow::{
-        Workspace,
+        Report, Workspace,
         relock::{Goal, relock},
     },
 };

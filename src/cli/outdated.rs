@@ -3,7 +3,7 @@
 use super::console::Console;
 use crate::{
     error::Result,
-    workflow::{Workspace, outdated::outdated},
+    workflow::{Report, Workspace, outdated::outdated},
 };
 use serde_json::json;
 

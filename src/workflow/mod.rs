@@ -3,6 +3,7 @@
 pub mod adopt;
 pub mod builder;
 pub mod check;
+mod discover;
 pub mod graph;
 pub mod install;
 pub mod outdated;
@@ -25,11 +26,13 @@ use crate::{
     },
     text,
 };
+use discover::Found;
 use std::path::{Path, PathBuf};
 
 /// Takes what the user should see on the way.
 pub trait Report: Sync {
     fn warn(&self, message: &str);
+    fn note(&self, message: &str);
     fn working_on(&self, name: &str);
 }
 
@@ -37,6 +40,8 @@ pub trait Report: Sync {
 pub struct Options {
     pub manifest: Option<PathBuf>,
     pub lock: Option<PathBuf>,
+    /// With no manifest named, look above the current folder too.
+    pub search_upwards: bool,
     pub classic: bool,
     /// `None` leaves it as the lock has it.
     pub production: Option<bool>,
@@ -58,24 +63,31 @@ pub struct Workspace<'a> {
 
 impl<'a> Workspace<'a> {
     pub fn open(options: Options, report: &'a dyn Report) -> Result<Self> {
-        let named = options
-            .manifest
-            .as_ref()
-            .map(|path| if path.is_dir() { path.join("bower.json") } else { path.clone() });
+        let in_folder = |folder: &Path| within(folder, Project::file_in(folder).unwrap_or("bower.json"));
+        let named =
+            options.manifest.as_ref().map(|path| if path.is_dir() { in_folder(path) } else { path.clone() });
+        let found = if named.is_none() { discover::project() } else { None };
+        let is_above = |found: &&Found| found.start != Path::new(".");
+        let taken = found.as_ref().filter(|found| options.search_upwards || !is_above(found));
         // A manifest that comes through a pipe belongs to the current folder.
-        let start = named
-            .as_deref()
-            .filter(|path| path.is_file() && !path.starts_with("/dev"))
-            .map_or(Path::new("."), atomic::parent);
+        let on_disk = named.as_deref().filter(|path| path.is_file() && !path.starts_with("/dev"));
+        let start =
+            on_disk.map(atomic::parent).or(taken.map(|found| &*found.start)).unwrap_or(Path::new("."));
         let config = Config::load(start)?;
         config.notices.iter().for_each(|notice| report.warn(notice));
-        let folder = config.cwd.as_deref().filter(|_| named.is_none()).unwrap_or(start).to_owned();
-        let manifest_path = named.clone().unwrap_or_else(|| within(&folder, "bower.json"));
+        let moved = config.cwd.as_deref().filter(|_| named.is_none());
+        let folder = taken.map(|found| &*found.folder).or(moved).unwrap_or(start).to_owned();
+        let manifest_path = named.clone().unwrap_or_else(|| in_folder(&folder));
+        if taken.filter(is_above).is_some() || named.is_none() && !manifest_path.ends_with("bower.json") {
+            report.note(&format!("using {}", manifest_path.display()));
+        }
         let lock_path = options.lock.clone().unwrap_or_else(|| within(&folder, lock::FILE_NAME));
         let project = Project::read(&manifest_path).map_err(|error| match error.code {
-            Code::NoFile => {
-                error.hint("run bower2nix in the project's folder, or name the file; see `bower2nix --help`")
-            }
+            Code::NoFile => error.hint(match &found {
+                Some(above) => format!("the project is in {}; run bower2nix there", above.folder.display()),
+                None => "run bower2nix in the project's folder, or name the file; see `bower2nix --help`"
+                    .to_owned(),
+            }),
             _ => error,
         })?;
         Ok(Self { options, report, config, project, folder, manifest_path, lock_path })
@@ -87,7 +99,8 @@ impl<'a> Workspace<'a> {
 
     pub fn lock(&self) -> Result<Lock> {
         let text = self.lock_text().map_err(|error| match error.code {
-            Code::NoFile => error.hint("run `bower2nix lock` to create it"),
+            Code::NoFile => error
+                .hint(self.other_lock().unwrap_or_else(|| "run `bower2nix lock` to create it".to_owned())),
             _ => error,
         })?;
         self.parse_lock(&text)
@@ -96,10 +109,24 @@ impl<'a> Workspace<'a> {
     /// `None` if there is no lock, or nothing in it to lose.
     pub fn lock_if_any(&self) -> Result<Option<Lock>> {
         match self.lock_text() {
-            Err(error) if error.code == Code::NoFile => Ok(None),
+            Err(error) if error.code == Code::NoFile => {
+                if let Some(advice) = self.other_lock() {
+                    self.report.warn(&format!(
+                        "{} is a new lock, at today's versions, but {advice}",
+                        self.lock_path.display()
+                    ));
+                }
+                Ok(None)
+            }
             Ok(text) if text.trim().is_empty() => Ok(None),
             text => self.parse_lock(&text?).map(Some),
         }
+    }
+
+    /// Advice for a project that keeps its lock under another name.
+    fn other_lock(&self) -> Option<String> {
+        let found = self.options.lock.is_none().then(|| discover::lock_near(&self.folder))??;
+        Some(format!("{0} is a lock; to use it, pass `--lock-file {0}`", found.display()))
     }
 
     pub fn wants_production(&self) -> bool {
