@@ -61,6 +61,10 @@ impl Document {
 
     /// `text` is the file, for the comments that evaluation drops.
     pub fn into_lock(self, text: &str) -> Result<Lock> {
+        self.into_entries(text)?.with_each_name_once()
+    }
+
+    pub(super) fn into_entries(self, text: &str) -> Result<Lock> {
         check_format(text)?;
         let settings: Settings =
             typed(self.settings.into()).map_err(|error| error.about("passthru.bower2nix"))?;
@@ -77,13 +81,6 @@ impl Document {
                 call.into_locked().map(|entry| lock.pinned.push(entry))
             };
             added.map_err(|error| error.about(subject))?;
-        }
-        lock.pinned.sort_by(|a, b| a.elected.winner.name().cmp(b.elected.winner.name()));
-        if let Some(pair) =
-            lock.pinned.windows(2).find(|pair| pair[0].elected.winner.name() == pair[1].elected.winner.name())
-        {
-            return Err(error!(Lock, "{} has two entries", pair[0].elected.winner.name())
-                .hint("delete one of them, then run `bower2nix lock`"));
         }
         Ok(lock)
     }

@@ -1,6 +1,7 @@
 //! `bower-packages.nix`: its model, how it is read and written, and how it compares with bower.json.
 
 pub mod changes;
+pub mod conflict;
 mod document;
 pub mod plan;
 pub mod staleness;
@@ -86,6 +87,24 @@ impl Lock {
     }
 
     pub fn parse(text: &str) -> Result<Self> {
+        if conflict::both_sides(text).is_some_and(|sides| sides.is_ok()) {
+            return Err(error!(Lock, "it has merge conflict markers")
+                .hint("settle any conflict in bower.json, then run `bower2nix lock`, which mends the lock"));
+        }
+        Self::parse_entries(text)?.with_each_name_once()
+    }
+
+    fn with_each_name_once(mut self) -> Result<Self> {
+        self.pinned.sort_by(|a, b| a.elected.winner.name().cmp(b.elected.winner.name()));
+        let names: Vec<&str> = self.winners().map(Package::name).collect();
+        if let Some(pair) = names.windows(2).find(|pair| pair[0] == pair[1]) {
+            return Err(error!(Lock, "{} has two entries", pair[0])
+                .hint("delete one of them, then run `bower2nix lock`"));
+        }
+        Ok(self)
+    }
+
+    fn parse_entries(text: &str) -> Result<Self> {
         if text.trim().is_empty() {
             return Err(error!(
                 Lock,
@@ -96,7 +115,7 @@ impl Lock {
         // Nix takes a carriage return for a line end, in comments and strings too.
         let text = &text.replace("\r\n", "\n").replace('\r', "\n");
         document::check_format(text)?;
-        syntax::parse(text)?.into_lock(text)
+        syntax::parse(text)?.into_entries(text)
     }
 
     pub fn render(&self) -> String {

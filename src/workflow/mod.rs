@@ -50,6 +50,12 @@ pub struct Options {
     pub jobs: usize,
 }
 
+pub struct OldLock {
+    pub lock: Lock,
+    /// It holds both sides of a merge.
+    pub is_conflicted: bool,
+}
+
 /// One project, as the command line names it.
 pub struct Workspace<'a> {
     pub options: Options,
@@ -106,8 +112,8 @@ impl<'a> Workspace<'a> {
         self.parse_lock(&text)
     }
 
-    /// `None` if there is no lock, or nothing in it to lose.
-    pub fn lock_if_any(&self) -> Result<Option<Lock>> {
+    /// The lock that a new one starts from. `None` if there is none, or nothing in it to lose.
+    pub fn old_lock(&self) -> Result<Option<OldLock>> {
         match self.lock_text() {
             Err(error) if error.code == Code::NoFile => {
                 if let Some(advice) = self.other_lock() {
@@ -119,7 +125,13 @@ impl<'a> Workspace<'a> {
                 Ok(None)
             }
             Ok(text) if text.trim().is_empty() => Ok(None),
-            text => self.parse_lock(&text?).map(Some),
+            text => {
+                let text = text?;
+                Ok(Some(match lock::conflict::both_sides(&text) {
+                    Some(Ok(lock)) => OldLock { lock, is_conflicted: true },
+                    _ => OldLock { lock: self.parse_lock(&text)?, is_conflicted: false },
+                }))
+            }
         }
     }
 

@@ -71,10 +71,14 @@ pub fn generate_into(workspace: &Workspace, path: &Path) -> Result<()> {
 }
 
 pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
-    let old = if let Goal::Migrate = goal { Some(workspace.lock()?) } else { workspace.lock_if_any()? };
+    let (old, is_conflicted) = match goal {
+        Goal::Migrate => (Some(workspace.lock()?), false),
+        _ => workspace.old_lock()?.map_or((None, false), |old| (Some(old.lock), old.is_conflicted)),
+    };
     let settings = workspace.settings(old.as_ref());
     let sources = workspace.sources(matches!(goal, Goal::Update(_)));
     let is_done = match (goal, &old) {
+        _ if is_conflicted => false,
         (Goal::Keep, Some(old)) => check::differences(workspace, old, &sources, true)?.is_empty(),
         (Goal::Migrate, Some(old)) => old.classic.is_empty() && old.failures.is_empty(),
         _ => false,
@@ -87,7 +91,11 @@ pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
     let empty = Lock::default();
     let before = old.as_ref().unwrap_or(&empty);
     let recovered = adopt::from_classic(workspace, &sources, before, goal)?;
-    let starting = starting_point(workspace, &sources, goal, before, &recovered)?;
+    let mut starting = starting_point(workspace, &sources, goal, before, &recovered)?;
+    if is_conflicted {
+        // Where both sides fit, the newer stays.
+        starting.sort_by(|a, b| b.version.cmp(&a.version));
+    }
     let mut lock = resolve(workspace, &sources, settings, kept(goal, before, &starting))?;
     if let Goal::FromInstalled = goal {
         let is_adopted =
@@ -102,7 +110,8 @@ pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
     } else if !matches!(goal, Goal::Migrate) {
         keep_classic_entries(&mut lock, &recovered);
     }
-    let is_same = old.is_some_and(|old| old.failures.is_empty() && old.render() == lock.render());
+    let is_same =
+        !is_conflicted && old.is_some_and(|old| old.failures.is_empty() && old.render() == lock.render());
     Ok(Relocked { lock: (!is_same).then_some(lock), changes })
 }
 
@@ -197,7 +206,9 @@ fn describe<'a>(
             resolutions.get(package.name()).is_some_and(|resolution| package.is_named_by(resolution));
         (new.winners().any(|winner| winner.pin == package.pin), is_resolved)
     });
-    changes::between(classic.into_iter().chain(old.winners()), new.winners())
+    // After a merge conflict a name has two entries, and the first is our side's.
+    let pinned = old.pinned.iter().rev().map(|locked| &locked.elected.winner);
+    changes::between(classic.into_iter().chain(pinned), new.winners())
 }
 
 /// In a lock of both kinds, a classic entry stays one until its package changes.
