@@ -13,7 +13,10 @@
 let
   lock = import ./readLock.nix { inherit fetchbower; } generated;
   inSrc = import ./pathInSrc.nix src;
-  manifest = inSrc bowerJson;
+  manifests = builtins.filter (found: found != null) (
+    map inSrc.file ([ bowerJson ] ++ (if arguments ? bowerJson then [ ] else [ "component.json" ]))
+  );
+  untracked = "in a flake, only what git tracks is there, so `git add` it";
 
   sourceOf =
     package:
@@ -22,8 +25,18 @@ let
       isRelative = pin ? path && builtins.match "(/|~/).*" pin.path == null;
       place = "${dirOf bowerJson}/${pin.path}";
       # A flake's source has no .git folders.
-      isUsable = pin.type != "svn" && (pin.type != "git" || inSrc "${place}/.git/HEAD" != null || inSrc "${place}/HEAD" != null);
-      local = if isRelative && isUsable then inSrc place else null;
+      objects = inSrc.folder "${place}/.git/objects";
+      local =
+        if !isRelative || pin.type == "svn" then
+          null
+        else if pin.type == "folder" || pin.type == "git" && inSrc.isBuilt then
+          inSrc.folder place
+        else if pin.type != "git" then
+          inSrc.file place
+        else if objects != null then
+          objects
+        else
+          inSrc.folder "${place}/objects";
     in
     if overrides ? ${name} && builtins.isAttrs pin then
       { missing = "it is overridden"; }
@@ -34,11 +47,15 @@ let
     else if package.src != null then
       { fetched = "${package.src}"; }
     else
-      { missing = "the folder ${pin.path or name} is not inside `src`; set `src` to a folder above both and `bowerJson` to the manifest's path in it, or use `overrides`"; };
+      { missing = "the folder ${pin.path or name} is not inside `src`; ${untracked}; else set `src` to a folder above both and `bowerJson` to the manifest's path in it, or use `overrides`"; };
 
   request.link = {
     inherit production;
-    bowerJson = if manifest == null then throw "ENOENT: `src` of ${name} has no ${bowerJson}" else manifest;
+    manifests =
+      if manifests == [ ] then
+        throw "ENOENT: `src` of ${name} has no ${bowerJson}; ${untracked}"
+      else
+        map (found: found.whole) manifests;
     lock = {
       inherit (lock) settings;
       entries = map (package: package.bowerEntry) lock.packages;

@@ -14,7 +14,9 @@ let
     buildEnv = arguments: arguments;
   };
 in
-if isEmpty then
+if builtins.isPath generated && !builtins.pathExists generated then
+  throw "ENOENT: there is no ${toString generated}; run `bower2nix lock`, and in a flake `git add` the file"
+else if isEmpty then
   throw ''
     ELOCK: ${toString generated} is empty, which is what `bower2nix > bower-packages.nix` leaves when it fails.
     Run `bower2nix lock` and read its error.''

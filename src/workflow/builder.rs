@@ -6,7 +6,7 @@ use crate::{
     bower::{
         config::Config,
         manifest::Project,
-        package::{Kind, Package},
+        package::{Package, Pin},
     },
     classic,
     error::{Code, Error, IoContext, Result, error},
@@ -39,7 +39,8 @@ struct Link {
     lock: Document,
     /// For each entry of the lock, in order.
     sources: Vec<Given>,
-    bower_json: PathBuf,
+    /// The first that exists counts.
+    manifests: Vec<PathBuf>,
     production: bool,
     overrides: BTreeMap<String, PathBuf>,
 }
@@ -50,9 +51,37 @@ enum Given {
     /// The output of `fetchbower`, whose hash Nix has checked.
     Fetched(PathBuf),
     /// A local source as it lies in `src`.
-    InSrc(PathBuf),
+    InSrc(Local),
     /// Why there is nothing.
     Missing(String),
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+enum Local {
+    Whole(PathBuf),
+    /// A folder behind a link, which Nix can only copy entry by entry.
+    Entries(BTreeMap<String, PathBuf>),
+}
+
+impl Local {
+    fn read(&self, pin: &Pin) -> Result<Node> {
+        let path = match self {
+            Self::Whole(path) => path,
+            Self::Entries(entries) => {
+                let entry = |(name, path): (&String, &PathBuf)| Ok((name.into(), disk::read(path)?));
+                return entries.iter().map(entry).collect::<Result<_>>().map(Node::Folder);
+            }
+        };
+        let mut tree = local::read_pinned(pin, path, &env::temp_dir())?;
+        // A file that Nix read through a link has lost its mode.
+        if source::verify(pin, &tree).is_err()
+            && let Node::File(file) = &mut tree
+        {
+            file.executable = true;
+        }
+        Ok(tree)
+    }
 }
 
 pub fn run() -> Result<()> {
@@ -93,7 +122,7 @@ fn fetch(call: Call) -> Result<Node> {
     }
     let pin = lock::parse_pin(call.pin)?;
     if pin.path.is_some() {
-        return Err(error!(NoFile, "{} is not inside `src`", pin.place()));
+        return Err(error!(NoFile, "{} is not inside `src` (in a flake, `git add` it)", pin.place()));
     }
     let tree = sources.download(&pin)?;
     source::verify(&pin, &tree).map(|()| tree)
@@ -121,7 +150,9 @@ fn link(request: Link, components: &Path) -> Result<()> {
         overrides: request.overrides,
         jobs: parallel::cores().min(16),
     };
-    let plan = linker.plan(&Project::read(&request.bower_json)?, request.production)?;
+    let manifest = request.manifests.iter().find(|path| path.exists()).or(request.manifests.first());
+    let project = Project::read(manifest.ok_or_else(|| error!(NoFile, "`src` has no manifest"))?)?;
+    let plan = linker.plan(&project, request.production)?;
     fs::create_dir_all(components).cannot("create", atomic::parent(components))?;
     linker.write(&plan, components)
 }
@@ -132,10 +163,10 @@ type EntryKey = (String, Option<(String, String)>);
 struct FromStore(HashMap<EntryKey, Given>);
 
 impl FromStore {
-    fn read(&self, key: &EntryKey, in_src: impl FnOnce(&Path) -> Result<Node>) -> Result<Node> {
+    fn read(&self, key: &EntryKey, in_src: impl FnOnce(&Local) -> Result<Node>) -> Result<Node> {
         match self.0.get(key) {
             Some(Given::Fetched(path)) => disk::read(path),
-            Some(Given::InSrc(path)) => in_src(path),
+            Some(Given::InSrc(local)) => in_src(local),
             Some(Given::Missing(why)) => Err(error!(NoCache, "{why}")),
             None => Err(error!(NoCache, "Nix passed no source for it")),
         }
@@ -144,16 +175,14 @@ impl FromStore {
 
 impl Supply for FromStore {
     fn pinned(&self, Package { want, pin, .. }: &Package) -> Result<Node> {
-        self.read(&(want.name.clone(), None), |path| {
-            if pin.kind == Kind::Folder {
-                return disk::read(path);
-            }
-            let tree = local::read_pinned(pin, path, &env::temp_dir())?;
+        self.read(&(want.name.clone(), None), |local| {
+            let tree = local.read(pin)?;
             source::verify(pin, &tree).map(|()| tree).map_err(|error| error.hint(lock::REGENERATE))
         })
     }
 
     fn classic(&self, Classic { want, exact, .. }: &Classic) -> Result<Node> {
-        self.read(&(want.name.clone(), Some((exact.written.clone(), want.written.clone()))), disk::read)
+        let key = (want.name.clone(), Some((exact.written.clone(), want.written.clone())));
+        self.read(&key, |_| Err(error!(NoCache, "a classic entry has no local source")))
     }
 }
