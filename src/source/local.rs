@@ -2,9 +2,14 @@
 
 use super::{download, git};
 use crate::{
-    bower::package::{Kind, Pin},
+    bower::{
+        ignore,
+        manifest::Manifest,
+        package::{Kind, Package, Pin},
+    },
     error::{IoContext, Result},
-    tree::{Node, disk},
+    text,
+    tree::{self, File, Folder, Node, disk},
 };
 use std::{
     env, fs,
@@ -44,4 +49,31 @@ pub fn read_pinned(pin: &Pin, path: &Path, scratch: &Path) -> Result<Node> {
             Ok(download::read(&mut file, "archive", format, scratch)?.0)
         }
     }
+}
+
+/// A warning if Bower would install more from a working tree than the pinned commit holds.
+pub fn left_out(project: &Path, package: &Package) -> Option<String> {
+    let place = package.pin.path.as_ref().filter(|_| package.pin.kind == Kind::Git)?;
+    let (path, name) = (locate(project, place), package.name());
+    let manifest = Manifest::find(&disk::read_levels(&path, 1).ok()?.into_folder()?, name).ok();
+    let is_installed = |extra: &String| {
+        let Some(Manifest { ignore: Some(patterns), main, .. }) = &manifest else { return true };
+        let leaf = if extra.ends_with('/') {
+            Node::Folder(Folder::new())
+        } else {
+            Node::File(File::from_bytes(b""))
+        };
+        let names = extra.trim_end_matches('/').rsplit('/');
+        let alone = names.fold(leaf, |inner, name| Node::Folder(Folder::from([(name.into(), inner)])));
+        let mut alone = alone.into_folder().unwrap_or_default();
+        ignore::remove_ignored(&mut alone, patterns, main).is_err() || tree::find(&alone, extra).is_some()
+    };
+    let extras: Vec<String> = git::beside_commits(&path).into_iter().filter(is_installed).collect();
+    (!extras.is_empty()).then(|| {
+        format!(
+            "{package}: only a commit of {place} is pinned, without its git-ignored files and submodules ({}); \
+             to take the folder as it lies, make {name} in the components folder a link to it, and in Nix pass it in `overrides`",
+            text::some_of(&extras)
+        )
+    })
 }

@@ -32,6 +32,7 @@ pub fn install(workspace: &Workspace, prune: bool) -> Result<Verdicts> {
     });
     let linker = Linker { lock: &lock, supply: &supply, overrides: [].into(), jobs };
     let plan = linker.plan(&workspace.project, workspace.wants_production())?;
+    workspace.warn_of_working_trees(&lock);
     let names: Vec<&str> = plan.chosen.keys().map(String::as_str).collect();
     let site = Site {
         components: workspace.components_folder(),

@@ -141,6 +141,11 @@ impl<'a> Workspace<'a> {
         Some(format!("{0} is a lock; to use it, pass `--lock-file {0}`", found.display()))
     }
 
+    fn warn_of_working_trees(&self, lock: &Lock) {
+        let warnings = lock.winners().filter_map(|package| source::local::left_out(&self.folder, package));
+        warnings.for_each(|warning| self.report.warn(&warning));
+    }
+
     pub fn wants_production(&self) -> bool {
         self.options.production == Some(true)
     }

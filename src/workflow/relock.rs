@@ -190,6 +190,7 @@ fn resolve(workspace: &Workspace, sources: &Sources, settings: Settings, kept: K
     }
     resolution.warnings.iter().for_each(|warning| workspace.report.warn(warning));
     Lock::new(resolution.elected, settings, &workspace.project)
+        .inspect(|lock| workspace.warn_of_working_trees(lock))
 }
 
 fn describe<'a>(

@@ -8,7 +8,7 @@ pub mod protocol;
 mod settings;
 
 pub use connection::is_safe_ssh_name;
-pub use objects::read_local;
+pub use objects::{beside_commits, read_local};
 pub use settings::Settings;
 
 use super::{Checkout, Sources, local};

@@ -81,6 +81,8 @@ pub fn read_commit(repository: &Repository, rev: &str, scratch: &Path) -> Result
 pub fn read_local(path: &Path, rev: &str, scratch: &Path) -> Result<Checkout> {
     let found =
         [".git/objects", "objects"].iter().map(|objects| path.join(objects)).find(|objects| objects.is_dir());
+    // Nix copies the objects alone.
+    let found = found.or_else(|| path.starts_with(crate::paths::nix_store()).then(|| path.to_owned()));
     let repository = match found {
         Some(folder) => {
             let objects = Odb::new().map_err(failed)?;
@@ -108,6 +110,29 @@ pub fn local_refs(path: &Path) -> Result<Refs> {
     let head = repository.head().ok().map(|head| String::from_utf8_lossy(head.name_bytes()).into_owned());
     refs.default_branch = head.and_then(|head| head.strip_prefix("refs/heads/").map(str::to_owned));
     Ok(refs)
+}
+
+/// What lies in a working tree and in no commit, though Bower would copy it: what git ignores, and
+/// the content of submodules. A folder ends in a slash.
+pub fn beside_commits(path: &Path) -> Vec<String> {
+    let Ok(repository) = Repository::open(path) else { return Vec::new() };
+    let mut options = git2::StatusOptions::new();
+    options
+        .include_ignored(true)
+        .include_untracked(true)
+        .recurse_untracked_dirs(true)
+        .exclude_submodules(true);
+    let mut found = Vec::new();
+    if let Ok(statuses) = repository.statuses(Some(&mut options)) {
+        let ignored = statuses.iter().filter(|entry| entry.status().is_ignored());
+        found.extend(ignored.map(|entry| String::from_utf8_lossy(entry.path_bytes()).into_owned()));
+    }
+    for module in repository.submodules().unwrap_or_default() {
+        if path.join(module.path()).join(".git").exists() {
+            found.push(format!("{}/", module.path().display()));
+        }
+    }
+    found
 }
 
 fn open(path: &Path) -> Result<Repository> {
