@@ -60,6 +60,7 @@ pub fn generate(workspace: &Workspace) -> Result<Lock> {
 
 /// Writes a fresh lock to `path`, over nothing but a lock.
 pub fn generate_into(workspace: &Workspace, path: &Path) -> Result<()> {
+    let lock = generate(workspace)?.render();
     let is_blank = || text::read(path).is_ok_and(|content| content.trim().is_empty());
     if path.is_file() && !is_blank() && !lock::is_lock_file(path) {
         let is_manifest = paths::real(path) == paths::real(&workspace.manifest_path);
@@ -67,7 +68,7 @@ pub fn generate_into(workspace: &Workspace, path: &Path) -> Result<()> {
         return Err(error!(Exists, "{} is {what}, and would be lost", path.display())
             .hint("name another file for the lock, or move that one away"));
     }
-    atomic::write(path, generate(workspace)?.render().as_bytes())
+    atomic::write(path, lock.as_bytes())
 }
 
 pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {

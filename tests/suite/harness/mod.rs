@@ -101,6 +101,10 @@ impl<'a> Project<'a> {
         shell
     }
 
+    pub fn exists(&self, path: &str) -> bool {
+        self.path(path).symlink_metadata().is_ok()
+    }
+
     pub fn clear_cache(&self) {
         self.ok("cache clean");
     }
@@ -136,6 +140,14 @@ impl<'a> Project<'a> {
         installed
     }
 }
+
+/// The seed and the number of rounds, as the unit tests take them.
+pub fn seeded(quick: u64) -> (fastrand::Rng, std::ops::Range<u64>) {
+    let setting = |name: &str| std::env::var(name).map_or(1, |text| text.parse().unwrap());
+    (fastrand::Rng::with_seed(setting("BOWER2NIX_TEST_SEED")), 0..quick * setting("BOWER2NIX_TEST_SCALE"))
+}
+
+pub const GIT: &str = "git -c user.name=tests -c user.email=tests@example.org -c protocol.file.allow=always";
 
 pub fn node_tool(name: &str) -> String {
     format!("{CHECKOUT}/tests/tools/node_modules/.bin/{name}")
