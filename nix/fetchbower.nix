@@ -50,7 +50,7 @@ let
     certificates
     // programs
     // {
-      name = "${storeName}-src";
+      name = if isClassic then import ./classicName.nix name version else "${storeName}-src";
       outputHashMode = "recursive";
       outputHashAlgo = "sha256";
       outputHash = if isClassic then pin else pin.hash;

@@ -19,6 +19,7 @@ mod parallel;
 mod paths;
 mod resolve;
 mod source;
+mod store;
 #[cfg(test)]
 mod testing;
 mod text;

@@ -57,8 +57,3 @@ pub fn user_folder(variable: &str, default: &str) -> Option<PathBuf> {
     let named = |name: &str| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
     Some(named(variable).or_else(|| Some(named("HOME")?.join(default)))?.join("bower2nix"))
 }
-
-/// Nix sets the variable in a build.
-pub fn nix_store() -> PathBuf {
-    env::var_os("NIX_STORE").map_or_else(|| PathBuf::from("/nix/store"), PathBuf::from)
-}

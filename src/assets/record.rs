@@ -60,7 +60,7 @@ pub struct Record {
 impl Record {
     pub fn open(project: &Path) -> Result<Self> {
         let project = paths::real(project);
-        let is_read_only = project.starts_with(paths::nix_store())
+        let is_read_only = project.starts_with(crate::store::folder())
             || rustix::fs::access(&project, rustix::fs::Access::WRITE_OK).is_err();
         let turn = fs::File::open(&project).ok().filter(|folder| !is_read_only && folder.lock().is_ok());
         let path = project.join(FILE_NAME);

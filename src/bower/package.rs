@@ -109,6 +109,12 @@ impl Pin {
         }
     }
 
+    /// The same repository at one of its tags, not yet fetched.
+    pub fn at_tag(&self, name: &str, tag: &refs::Tag) -> Self {
+        let (rev, tag_object) = (Some(tag.rev.clone()), tag.object.clone());
+        Self { tag: Some(name.to_owned()), branch: None, rev, tag_object, hash: None, ..self.clone() }
+    }
+
     /// Bower's `_release` for a download.
     pub fn etag_release(&self) -> Option<String> {
         self.etag.as_ref().map(|etag| format!("e-tag:{etag}"))

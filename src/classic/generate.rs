@@ -19,12 +19,12 @@ use crate::{
 use serde_json::Value;
 use std::collections::{HashMap, VecDeque};
 
-/// An entry of `previous` whose package and request have not changed stays as it is.
+/// An entry of `previous` whose package has not changed stays as it is.
 pub fn generate(
     sources: &Sources,
     project: &Project,
     lock: &Lock,
-    previous: &[(Classic, Package)],
+    previous: &[(&Classic, &Package)],
     jobs: usize,
 ) -> Result<Lock> {
     refuse_what_it_cannot_hold(lock)?;
@@ -39,10 +39,12 @@ pub fn generate(
     }
     let hash_one = |(package, want): &(&Package, Endpoint)| {
         let exact = Endpoint::parse(&want.name, &version_argument(package, want))?;
-        if let Some((kept, _)) =
-            previous.iter().find(|(entry, old)| entry.want == *want && old.pin == package.pin)
+        let is_same = |(entry, old): &&(&Classic, &Package)| {
+            old.pin == package.pin && entry.want.name == want.name && entry.want.source == want.source
+        };
+        if let Some((kept, _)) = previous.iter().filter(is_same).min_by_key(|(entry, _)| entry.want != *want)
         {
-            return Ok(kept.clone());
+            return Ok((*kept).clone());
         }
         let material =
             Material::new(sources, package, &exact, &want.written).map_err(|error| error.about(package))?;
@@ -105,8 +107,15 @@ fn first_requests(sources: &Sources, project: &Project, lock: &Lock) -> Result<H
         let want = Endpoint::parse(&name, value.as_str().unwrap_or_default())?;
         first.insert(name, want);
         if !winner.dependencies.is_empty() {
-            let contents = Contents::of(sources.tree(&winner.pin)?, &winner.pin, winner.name())?;
-            queue.extend(table(&contents.manifest.json, "dependencies"));
+            // Upstream may have lost an old entry's package, and with it only the order.
+            let contents =
+                sources.tree(&winner.pin).and_then(|tree| Contents::of(tree, &winner.pin, winner.name()));
+            let sorted = || {
+                winner.dependencies.iter().map(|(name, value)| (name.clone(), value.clone().into())).collect()
+            };
+            queue.extend(
+                contents.map_or_else(|_| sorted(), |contents| table(&contents.manifest.json, "dependencies")),
+            );
         }
     }
     Ok(first)

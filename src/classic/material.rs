@@ -1,20 +1,20 @@
 //! One package on its way into a Bower cache, in today's form of it or a past one.
 
-use super::bower_cache::Form;
+use super::{bower_cache::Form, history};
 use crate::{
     atomic,
     bower::{
-        config::{PUBLIC_REGISTRY, RETIRED_REGISTRY_HOST},
+        config::PUBLIC_REGISTRY,
         endpoint::Endpoint,
         installed::{Contents, META_FILE, Prepared},
         location::{self, Location},
-        package::Package,
+        package::{Kind, Package, Pin},
     },
     error::{IoContext, Result, error},
     lock::Classic,
     source::{Sources, download},
     text,
-    tree::{Node, disk, nar},
+    tree::{self, Folder, Node, disk, nar},
 };
 
 use std::{
@@ -27,6 +27,10 @@ use tempfile::TempDir;
 /// All that goes into one entry's cache.
 pub struct Material {
     package: Prepared,
+    /// Until 2016, Bower kept the links in GitHub's tarballs. `None` if there are none.
+    with_links: Option<Folder>,
+    /// The manifest has no `homepage`, so Bower made one of the address.
+    has_derived_homepage: bool,
     /// Bower never cached a branch or a path.
     is_kept: bool,
     today: Form,
@@ -44,6 +48,15 @@ impl Material {
             let download = download::from_url(sources, pin.place(), Some(pin))?;
             (download.tree, Some(download.headers))
         };
+        let with_links = match &tree {
+            Node::Folder(files) if pin.kind == Kind::Github && tree::has_links(files) => {
+                let mut checkout =
+                    Contents::of(tree.clone(), &Pin { kind: Kind::Git, ..pin.clone() }, package.name())?;
+                checkout.remove_ignored()?;
+                Some(checkout.files)
+            }
+            _ => None,
+        };
         let mut contents = Contents::of(tree, pin, package.name())?;
         contents.remove_ignored()?;
         let mut meta = contents.meta(pin, &exact.target);
@@ -51,13 +64,17 @@ impl Material {
         meta.insert("_target".into(), target.into());
         let today = Form { source: pin.place().to_owned(), ..empty_form(sources, exact)? };
         let is_kept = pin.branch.is_none() && !pin.is_local();
-        Ok(Self { package: Prepared { files: contents.files, meta }, is_kept, today, exact: exact.clone() })
+        let has_derived_homepage = meta.get("homepage") != contents.manifest.json.get("homepage");
+        let package = Prepared { files: contents.files, meta };
+        Ok(Self { package, with_links, has_derived_homepage, is_kept, today, exact: exact.clone() })
     }
 
     /// The cache that a branch left behind.
     pub fn empty(sources: &Sources, exact: &Endpoint) -> Result<Self> {
         Ok(Self {
             package: Prepared::default(),
+            with_links: None,
+            has_derived_homepage: false,
             is_kept: false,
             today: empty_form(sources, exact)?,
             exact: exact.clone(),
@@ -88,21 +105,26 @@ impl Material {
         self.today.meta(&self.package)
     }
 
-    fn cached(&self) -> Option<&Prepared> {
-        self.is_kept.then_some(&self.package)
-    }
-
     /// The cache as bower2nix 3.3.1 would make it today.
     pub fn tree(&self) -> Node {
-        self.today.tree(self.cached(), &self.exact.target)
+        self.today.tree(self.is_kept.then_some(&self.package), &self.exact.target)
     }
 
     /// The cache in whichever of its past forms has `entry`'s hash.
     pub fn matching(&self, entry: &Classic) -> Result<Option<Node>> {
-        for form in past_forms(&self.today) {
-            let tree = form.tree(self.cached(), &self.exact.target);
-            if nar::hash(&tree)? == entry.hash {
-                return Ok(Some(tree));
+        for form in history::forms(&self.today) {
+            let mut meta = self.package.meta.clone();
+            if let Some(repository) =
+                location::github_repository(&form.source).filter(|_| self.has_derived_homepage)
+            {
+                meta.insert("homepage".into(), format!("https://github.com/{repository}").into());
+            }
+            for files in [&self.package.files].into_iter().chain(&self.with_links) {
+                let package = Prepared { files: files.clone(), meta: meta.clone() };
+                let tree = form.tree(self.is_kept.then_some(&package), &self.exact.target);
+                if nar::hash(&tree)? == entry.hash {
+                    return Ok(Some(tree));
+                }
             }
         }
         Ok(None)
@@ -115,45 +137,12 @@ fn empty_form(sources: &Sources, exact: &Endpoint) -> Result<Form> {
         _ => None,
     };
     let registry = listing.as_ref().map(|listing| &listing.registry).or(sources.config().registries.first());
-    let registry_host = host(registry.map_or(PUBLIC_REGISTRY, String::as_str));
+    let registry_host = history::host(registry.map_or(PUBLIC_REGISTRY, String::as_str));
     Ok(Form {
         registry_host,
         lookup: listing.map(|listing| (exact.source.clone(), listing.url)),
         source: String::new(),
     })
-}
-
-fn host(url: &str) -> String {
-    let authority = url.split('/').nth(2).unwrap_or_default();
-    authority.rsplit('@').next().unwrap_or_default().to_owned()
-}
-
-/// The registry has had two names. It once gave git:// URLs, which old Bower kept as the source
-/// and later Bower rewrote.
-fn past_forms(today: &Form) -> Vec<Form> {
-    let with_scheme = |url: &str, scheme: &str| match url.split_once("://") {
-        Some(("https" | "git", rest)) if location::github_repository(url).is_some() => {
-            format!("{scheme}://{rest}")
-        }
-        _ => url.to_owned(),
-    };
-    let mut forms = vec![today.clone()];
-    for registry_host in
-        [today.registry_host.clone(), host(PUBLIC_REGISTRY), RETIRED_REGISTRY_HOST.to_owned()]
-    {
-        for (listed, source) in [("https", "https"), ("git", "git"), ("git", "https")] {
-            let lookup = today.lookup.as_ref().map(|(name, url)| (name.clone(), with_scheme(url, listed)));
-            let form = Form {
-                registry_host: registry_host.clone(),
-                lookup,
-                source: with_scheme(&today.source, source),
-            };
-            if !forms.contains(&form) {
-                forms.push(form);
-            }
-        }
-    }
-    forms
 }
 
 /// The packages, lookup files and empty folders of a cache, each with its place.

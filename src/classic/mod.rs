@@ -2,10 +2,11 @@
 
 mod bower_cache;
 mod generate;
+mod history;
 mod material;
 mod rebuild;
 
 pub use bower_cache::{describe, package_in};
 pub use generate::generate;
 pub use material::Material;
-pub use rebuild::{mismatch, rebuild, tree};
+pub use rebuild::{Rebuilt, confirm, rebuild, surviving_copy, tree};

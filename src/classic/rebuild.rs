@@ -6,61 +6,94 @@ use crate::{
     error::{Error, Result, error},
     lock::Classic,
     source::Sources,
+    store::{self, Store},
     tree::Node,
 };
 
 /// How far back to look for what `latest` meant.
 const EARLIER_VERSIONS: usize = 30;
 
-pub struct Rebuilt {
-    /// `None` if the entry never held one.
-    pub package: Option<Package>,
-    /// `None` if no form has the entry's hash.
-    pub tree: Option<Node>,
+pub enum Rebuilt {
+    Confirmed(Package, Node),
+    /// What the entry's version holds today, of which no form has the hash.
+    Different(Package),
+    /// The entry never held a package. A placeholder has not even an empty cache.
+    Empty(Option<Node>),
 }
 
-/// The cache that has `entry`'s hash.
+impl Rebuilt {
+    pub fn into_tree(self, entry: &Classic) -> Result<Node> {
+        match self {
+            Self::Confirmed(_, tree) | Self::Empty(Some(tree)) => Ok(tree),
+            Self::Different(_) | Self::Empty(None) => Err(mismatch(entry)),
+        }
+    }
+}
+
+/// The cache that has `entry`'s hash, from wherever it can be had.
 pub fn tree(sources: &Sources, entry: &Classic) -> Result<Node> {
     if let Some(tree) = sources.cache().tree(entry.hash) {
         return Ok(tree);
     }
-    let tree = rebuild(sources, entry)?.tree.ok_or_else(|| mismatch(entry))?;
+    let rebuilt = rebuild(sources, entry).and_then(|rebuilt| rebuilt.into_tree(entry));
+    let tree = rebuilt.or_else(|error| surviving_copy(sources, entry).ok_or(error))?;
     sources.cache().put_tree(&tree)?;
     Ok(tree)
 }
 
+/// What our cache, the Nix store or a binary cache has kept. It may be the only copy.
+pub fn surviving_copy(sources: &Sources, entry: &Classic) -> Option<Node> {
+    // Release 4.0.0 named a classic entry as it did a pinned one.
+    let names = [entry.store_name(), store::pinned_name(&entry.want.name, &entry.exact.written)];
+    let stored = |name: &String| {
+        Store::default().read(name, entry.hash, sources.is_offline(), sources.cache().scratch().ok()?)
+    };
+    sources.cache().tree(entry.hash).or_else(|| names.iter().find_map(stored))
+}
+
 pub fn rebuild(sources: &Sources, entry: &Classic) -> Result<Rebuilt> {
     if entry.is_placeholder() {
-        return Ok(Rebuilt { package: None, tree: None });
+        return Ok(Rebuilt::Empty(None));
     }
     if let tree @ Some(_) = Material::empty(sources, &entry.exact)?.matching(entry)? {
-        return Ok(Rebuilt { package: None, tree });
+        return Ok(Rebuilt::Empty(tree));
     }
-    let attempt = |exact: &Endpoint| -> Result<Rebuilt> {
-        let package = Package { want: entry.want.clone(), ..sources.fetch(exact, &|_| {})? };
-        let tree = Material::new(sources, &package, &entry.exact, &entry.want.written)?.matching(entry)?;
-        Ok(Rebuilt { package: Some(package), tree })
-    };
-    let newest = attempt(&entry.exact)?;
-    // For `latest` and a bare URL, bower2nix 3 did not write down the version that it hashed.
-    let is_floating = newest.tree.is_none() && parse_version(&entry.exact.target).is_none();
-    let Some(package) =
-        newest.package.as_ref().filter(|package| is_floating && package.pin.tag_version().is_some())
-    else {
-        return Ok(newest);
-    };
+    let fetch =
+        |target: &str| sources.fetch(&Endpoint { target: target.to_owned(), ..entry.exact.clone() }, &|_| {});
+    let newest = confirm(sources, entry, fetch(&entry.exact.target)?)?;
+    let Rebuilt::Different(package) = &newest else { return Ok(newest) };
+    let Some(version) = package.pin.tag_version() else { return Ok(newest) };
+
+    // `2.1.1` and `v2.1.1` can be different code.
     let refs = sources.refs(&package.pin)?;
+    let is_twin = |name: &&String| {
+        package.pin.tag.as_ref() != Some(*name)
+            && parse_version(name).is_some_and(|other| other.cmp_precedence(&version).is_eq())
+    };
+    let twins = refs.tags.keys().filter(is_twin).map(|name| {
+        sources.fetch_revision(&entry.exact, package.pin.at_tag(name, &refs.tags[name]), &|_| {})
+    });
+    // For `latest` and a bare URL, bower2nix 3 did not write down the version that it hashed.
+    let is_floating = parse_version(&entry.exact.target).is_none();
     let earlier = refs
         .newest_first()
         .into_iter()
-        .filter(|version| version.pre.is_empty() && Some(version) < package.version.as_ref());
-    let mut attempts = earlier
-        .take(EARLIER_VERSIONS)
-        .filter_map(|version| attempt(&Endpoint { target: version.to_string(), ..entry.exact.clone() }).ok());
-    Ok(attempts.find(|rebuilt| rebuilt.tree.is_some()).unwrap_or(newest))
+        .filter(|other| is_floating && other.pre.is_empty() && *other < version);
+    let earlier = earlier.take(EARLIER_VERSIONS).map(|version| fetch(&version.to_string()));
+    let mut attempts = twins.chain(earlier).filter_map(|package| confirm(sources, entry, package.ok()?).ok());
+    Ok(attempts.find(|rebuilt| matches!(rebuilt, Rebuilt::Confirmed(..))).unwrap_or(newest))
 }
 
-pub fn mismatch(entry: &Classic) -> Error {
+/// Whether some form of `package` has `entry`'s hash.
+pub fn confirm(sources: &Sources, entry: &Classic, package: Package) -> Result<Rebuilt> {
+    let package = Package { want: entry.want.clone(), ..package };
+    Ok(match Material::new(sources, &package, &entry.exact, &entry.want.written)?.matching(entry)? {
+        Some(tree) => Rebuilt::Confirmed(package, tree),
+        None => Rebuilt::Different(package),
+    })
+}
+
+fn mismatch(entry: &Classic) -> Error {
     error!(Integrity, "no form of this package has the classic hash {}", entry.hash.to_base32())
         .details([
             "probably its tag was published again, or the registry now names another repository".to_owned(),

@@ -93,6 +93,9 @@ pub enum Command {
         /// The Nix store to add them to
         #[arg(long, value_name = "URI")]
         store: Option<String>,
+        /// Keep them from the garbage collector, with links named LINK, LINK-2 and so on
+        #[arg(long, value_name = "LINK")]
+        add_root: Option<PathBuf>,
     },
     /// Turn a lock of bower2nix 3 into a pinned one, at the same versions
     Migrate {

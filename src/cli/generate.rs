@@ -15,7 +15,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let output = arguments
         .output
         .as_deref()
-        .or(arguments.common.lock_file.as_deref())
+        .or(arguments.common.lock_file.is_some().then_some(&workspace.lock_path))
         .filter(|path| *path != Path::new("-"));
     match output {
         Some(path) => relock::generate_into(&workspace, path),

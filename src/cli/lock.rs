@@ -3,10 +3,7 @@
 use super::{arguments::Writing, console::Console};
 use crate::{
     error::Result,
-    workflow::{
-        Report, Workspace,
-        relock::{Goal, relock},
-    },
+    workflow::{Goal, Report, Workspace, relock::relock},
 };
 
 pub fn run(workspace: &Workspace, goal: &Goal, writing: &Writing, console: &Console) -> Result<()> {

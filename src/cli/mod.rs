@@ -19,7 +19,8 @@ pub use fetch_bower::run_fetch_bower;
 use crate::{
     error::{Result, error},
     parallel,
-    workflow::{Workspace, builder, prefetch, relock::Goal},
+    store::Store,
+    workflow::{Goal, Workspace, builder, prefetch},
 };
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser, error::ErrorKind};
@@ -49,7 +50,9 @@ fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {
         Command::Migrate { writing } => lock::run(&open()?, &Goal::Migrate, writing, console),
         Command::Check { remote } => check::run(&open()?, *remote, console),
         Command::Install { prune } => install::run(&open()?, *prune, console),
-        Command::Prefetch { store } => console.print_lines(prefetch::prefetch(&open()?, store.as_deref())?),
+        Command::Prefetch { store, add_root } => {
+            console.print_lines(prefetch::prefetch(&open()?, Store(store.as_deref()), add_root.as_deref())?)
+        }
         Command::Tree { format } => tree::run(&open()?, format.json, console),
         Command::Why { name, format } => why::run(&open()?, name, format.json, console),
         Command::Outdated { format } => outdated::run(&open()?, format.json, console),

@@ -1,12 +1,31 @@
 //! What moved between two sets of installed packages, a line for each.
 
+use super::Classic;
 use crate::bower::package::Package;
 use std::collections::{BTreeMap, BTreeSet};
+
+pub struct Change {
+    pub name: String,
+    pub line: String,
+    pub is_removal: bool,
+}
+
+/// The classic entries that came or went, for the names that `told` does not cover.
+pub fn of_entries(old: &[Classic], new: &[Classic], told: &[Change]) -> Vec<String> {
+    let went = old.iter().filter(|entry| !new.contains(entry)).map(|entry| (entry, "removed"));
+    let came = new.iter().filter(|entry| !old.contains(entry)).map(|entry| (entry, "added"));
+    let untold =
+        went.chain(came).filter(|(entry, _)| !told.iter().any(|change| change.name == entry.want.name));
+    let describe = |(entry, what): (&Classic, &str)| {
+        format!("{what} the entry {}, for {}", entry.exact, entry.want.written)
+    };
+    untold.map(describe).collect()
+}
 
 pub fn between<'a>(
     old: impl IntoIterator<Item = &'a Package>,
     new: impl IntoIterator<Item = &'a Package>,
-) -> Vec<String> {
+) -> Vec<Change> {
     let named = |package: &'a Package| (package.name(), package);
     let old: BTreeMap<&str, &Package> = old.into_iter().map(named).collect();
     let new: BTreeMap<&str, &Package> = new.into_iter().map(named).collect();
@@ -16,7 +35,10 @@ pub fn between<'a>(
         (Some(old), None) => Some(format!("{old} removed")),
         (None, new) => new.map(|new| format!("{new} added")),
     };
-    names.into_iter().filter_map(line).collect()
+    let change = |name: &str| {
+        Some(Change { name: name.to_owned(), line: line(name)?, is_removal: !new.contains_key(name) })
+    };
+    names.into_iter().filter_map(change).collect()
 }
 
 fn moved(old: &Package, new: &Package) -> Option<String> {

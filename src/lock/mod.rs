@@ -16,7 +16,7 @@ use crate::{
         package::{Elected, Package},
     },
     error::{Result, error},
-    limits, text,
+    limits, store, text,
     tree::NarHash,
 };
 use serde::{Deserialize, Serialize};
@@ -61,6 +61,9 @@ pub struct Classic {
 }
 
 impl Classic {
+    pub fn store_name(&self) -> String {
+        store::classic_name(&self.want.name, &self.exact.written)
+    }
     /// bower2nix 3 gave a relative path a hash of zeros.
     pub fn is_placeholder(&self) -> bool {
         self.hash == NarHash([0; 32])

@@ -118,6 +118,10 @@ impl Sources {
         &self.config
     }
 
+    pub fn is_offline(&self) -> bool {
+        self.options.offline
+    }
+
     pub fn project(&self) -> &Path {
         &self.project
     }

@@ -58,12 +58,7 @@ impl Sources {
         }
         let refs = self.refs(&repository)?;
         Ok(match refs.select(target) {
-            Ok(Selected::Tag(name, tag)) => Pin {
-                tag: Some(name.to_owned()),
-                rev: Some(tag.rev.clone()),
-                tag_object: tag.object.clone(),
-                ..repository
-            },
+            Ok(Selected::Tag(name, tag)) => repository.at_tag(name, tag),
             Ok(Selected::Branch(name, rev)) => {
                 Pin { branch: Some(name.to_owned()), rev: Some(rev.to_owned()), ..repository }
             }

@@ -11,16 +11,21 @@ const BASE32_LENGTH: usize = 52;
 #[serde(try_from = "String", into = "String")]
 pub struct NarHash(pub [u8; 32]);
 
+/// Nix's base 32 reads the digest as one little-endian number, and writes its top digit first.
+pub fn base32(digest: &[u8]) -> String {
+    let bit = |index: usize| digest.get(index / 8).map_or(0, |byte| byte >> (index % 8) & 1);
+    let digit = |place: usize| (0..5).map(|offset| bit(place * 5 + offset) << offset).sum::<u8>();
+    let places = (0..(digest.len() * 8).div_ceil(5)).rev();
+    places.map(|place| char::from(NIX_DIGITS[usize::from(digit(place))])).collect()
+}
+
 impl NarHash {
     pub fn to_hex(self) -> String {
         HEXLOWER.encode(&self.0)
     }
 
-    /// Nix's base 32 reads the digest as one little-endian number, and writes its top digit first.
     pub fn to_base32(self) -> String {
-        let bit = |index: usize| self.0.get(index / 8).map_or(0, |byte| byte >> (index % 8) & 1);
-        let digit = |place: usize| (0..5).map(|offset| bit(place * 5 + offset) << offset).sum::<u8>();
-        (0..BASE32_LENGTH).rev().map(|place| char::from(NIX_DIGITS[usize::from(digit(place))])).collect()
+        base32(&self.0)
     }
 
     fn from_base32(text: &str) -> Option<Vec<u8>> {

@@ -9,7 +9,7 @@ mod hash;
 pub mod nar;
 
 pub use builder::Builder;
-pub use hash::NarHash;
+pub use hash::{NarHash, base32};
 
 use crate::{
     error::{Error, Result, error},
@@ -114,6 +114,13 @@ pub fn find(folder: &Folder, path: impl AsRef<Path>) -> Option<&Node> {
     names.try_fold(first, |node, name| match node {
         Node::Folder(folder) => folder.get(name.as_os_str()),
         _ => None,
+    })
+}
+
+pub fn has_links(folder: &Folder) -> bool {
+    folder.values().any(|node| match node {
+        Node::Folder(inner) => has_links(inner),
+        other => matches!(other, Node::Link(_)),
     })
 }
 

@@ -1,62 +1,19 @@
-//! Recovers exact packages from what is not a pinned lock: a classic one, or a components folder.
+//! Recovers exact packages from a components folder.
 
-use super::{Workspace, relock::Goal};
+use super::Workspace;
 use crate::{
     bower::{
         endpoint::Endpoint,
         installed::META_FILE,
         package::{Package, Pin},
     },
-    classic,
     error::{IoContext, Result, error},
-    lock::{Classic, Lock},
     parallel,
     source::Sources,
     text,
 };
 use serde_json::Value;
 use std::{fs, path::PathBuf};
-
-/// Each entry that held a package, with that package. Only `migrate`, which reports it, and an
-/// update of that package go on past a hash that does not match.
-pub fn from_classic(
-    workspace: &Workspace,
-    sources: &Sources,
-    lock: &Lock,
-    goal: &Goal,
-) -> Result<Vec<(Classic, Package)>> {
-    let is_migration = matches!(goal, Goal::Migrate);
-    let recover = |entry: &Classic| {
-        workspace.report.working_on(&entry.want.name);
-        let rebuilt = match classic::rebuild(sources, entry) {
-            Err(_) if goal.moves(&entry.want.name) => return Ok((None, None)),
-            rebuilt => rebuilt.map_err(|error| error.about(&entry.exact))?,
-        };
-        let (package, doubt) = match (rebuilt.package, rebuilt.tree) {
-            (Some(package), Some(_)) => (Some(package), None),
-            (None, _) => (None, Some("the old entry never held a package, so it is locked as it is today")),
-            (package, None) if is_migration => {
-                (package, Some("could not confirm the old hash, so review this package"))
-            }
-            _ if goal.moves(&entry.want.name) => (None, None),
-            _ => return Err(classic::mismatch(entry).about(&entry.exact)),
-        };
-        Ok((
-            package.map(|package| (entry.clone(), package)),
-            doubt.map(|doubt| format!("{}: {doubt}", entry.exact)),
-        ))
-    };
-    let outcomes = parallel::try_map(&lock.classic, workspace.options.jobs, || sources.cancel(), recover)?;
-    let (recovered, doubts): (Vec<_>, Vec<_>) = outcomes.into_iter().unzip();
-    if is_migration {
-        let failures =
-            lock.failures.iter().map(|comment| format!("there is no old hash to confirm for `{comment}`"));
-        doubts.into_iter().flatten().chain(failures).for_each(|doubt| workspace.report.warn(&doubt));
-    }
-    let mut recovered: Vec<(Classic, Package)> = recovered.into_iter().flatten().collect();
-    recovered.sort_by(|(_, a), (_, b)| b.version.cmp(&a.version));
-    Ok(recovered)
-}
 
 pub fn from_installed(workspace: &Workspace, sources: &Sources) -> Result<Vec<Package>> {
     let components = workspace.components_folder();
@@ -82,7 +39,7 @@ pub fn from_installed(workspace: &Workspace, sources: &Sources) -> Result<Vec<Pa
 }
 
 /// `None` for a download or a folder, whose past state nothing records.
-fn installed_package(
+pub fn installed_package(
     workspace: &Workspace,
     sources: &Sources,
     name: &str,

@@ -118,7 +118,7 @@ fn fetch(call: Call) -> Result<Node> {
         Sources::new(Config::from_variables()?, Path::new("."), Cache::new(None), source::Options::default());
     if call.pin.is_string() {
         let entry = call.into_classic()?;
-        return classic::rebuild(&sources, &entry)?.tree.ok_or_else(|| classic::mismatch(&entry));
+        return classic::rebuild(&sources, &entry)?.into_tree(&entry);
     }
     let pin = lock::parse_pin(call.pin)?;
     if pin.path.is_some() {

@@ -16,17 +16,13 @@ use crate::{
 };
 
 pub fn check(workspace: &Workspace, lock: &Lock) -> Result<()> {
-    let found = differences(workspace, lock, &workspace.sources(false), false)?;
+    let found = differences(workspace, lock, false)?;
     if found.is_empty() { Ok(()) } else { Err(plan::stale(found)) }
 }
 
 /// Makes no request, unless `read_classic` allows fetching classic entries for their dependencies.
-pub fn differences(
-    workspace: &Workspace,
-    lock: &Lock,
-    sources: &Sources,
-    read_classic: bool,
-) -> Result<Vec<String>> {
+pub fn differences(workspace: &Workspace, lock: &Lock, read_classic: bool) -> Result<Vec<String>> {
+    let sources = &workspace.sources(false);
     let candidates = if read_classic && !lock.classic.is_empty() {
         let supply = FromSources { sources, report: workspace.report };
         Linker { lock, supply: &supply, overrides: [].into(), jobs: workspace.options.jobs }.candidates()?
@@ -86,7 +82,10 @@ pub fn check_remote(workspace: &Workspace, lock: &Lock) -> Result<()> {
     })?;
     let classic = parallel::try_map(&lock.classic, jobs, cancel, |entry: &Classic| {
         workspace.report.working_on(&entry.want.name);
-        findings(&entry.exact, [classic::tree(&sources, entry).map(|_| None)])
+        findings(
+            &entry.exact,
+            [classic::rebuild(&sources, entry).and_then(|rebuilt| rebuilt.into_tree(entry)).map(|_| None)],
+        )
     })?;
     let found: Vec<String> = pinned.into_iter().chain(classic).flatten().collect();
     if found.is_empty() {

@@ -4,11 +4,15 @@ pub mod adopt;
 pub mod builder;
 pub mod check;
 mod discover;
+mod goal;
 pub mod graph;
 pub mod install;
 pub mod outdated;
 pub mod prefetch;
+mod recover;
 pub mod relock;
+
+pub use goal::Goal;
 
 use crate::{
     atomic,
@@ -87,7 +91,12 @@ impl<'a> Workspace<'a> {
         if taken.filter(is_above).is_some() || named.is_none() && !manifest_path.ends_with("bower.json") {
             report.note(&format!("using {}", manifest_path.display()));
         }
-        let lock_path = options.lock.clone().unwrap_or_else(|| within(&folder, lock::FILE_NAME));
+        let lock_path = match &options.lock {
+            // As for Nix's `import`.
+            Some(path) if path.is_dir() => path.join("default.nix"),
+            Some(path) => path.clone(),
+            None => within(&folder, lock::FILE_NAME),
+        };
         let project = Project::read(&manifest_path).map_err(|error| match error.code {
             Code::NoFile => error.hint(match &found {
                 Some(above) => format!("the project is in {}; run bower2nix there", above.folder.display()),

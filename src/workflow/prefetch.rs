@@ -2,91 +2,90 @@
 
 use super::Workspace;
 use crate::{
-    bower::package::{Kind, Pin},
+    bower::package::Package,
     classic,
-    error::{IoContext, Result, error},
-    lock::Classic,
+    error::{IoContext, Result},
+    lock::{Classic, Lock},
     parallel,
-    tree::disk,
+    source::Sources,
+    store::{self, Store},
+    tree::{Node, disk},
 };
-use std::{fs, path::PathBuf, process::Command};
+use std::{
+    collections::HashMap,
+    fs,
+    path::{Path, PathBuf},
+};
 
 /// Keeps a command line, and the unpacked trees on disk, small.
 const BATCH: usize = 100;
 
-enum Source<'a> {
-    Pinned(&'a Pin),
+enum Entry<'a> {
+    Pinned(&'a Package),
     Classic(&'a Classic),
 }
 
-/// Returns the store paths.
-pub fn prefetch(workspace: &Workspace, store: Option<&str>) -> Result<Vec<String>> {
+struct Wanted<'a> {
+    entry: Entry<'a>,
+    store_name: String,
+    path: String,
+}
+
+/// Returns the store paths. `root` names a link that keeps them from the garbage collector.
+pub fn prefetch(workspace: &Workspace, store: Store, root: Option<&Path>) -> Result<Vec<String>> {
     let lock = workspace.lock()?;
     let sources = workspace.sources(false);
-    let needed = lock.pinned.iter().filter(|locked| !(locked.dev && workspace.wants_production()));
-    let pinned =
-        needed.map(|locked| &locked.elected.winner).filter(|package| package.pin.kind != Kind::Folder);
-    let mut all: Vec<(&str, String, Source)> =
-        pinned.map(|package| (package.name(), package.release(), Source::Pinned(&package.pin))).collect();
-    let classic = lock.classic.iter().filter(|entry| !entry.is_placeholder());
-    all.extend(
-        classic.map(|entry| (entry.want.name.as_str(), entry.exact.written.clone(), Source::Classic(entry))),
-    );
+    let wanted = wanted(&lock, workspace.wants_production());
+    let expected: Vec<String> = wanted.iter().map(|one| one.path.clone()).collect();
+    let lacking = store.lacking(&expected);
+    let missing: Vec<&Wanted> = wanted.iter().filter(|one| lacking.contains(&one.path)).collect();
 
-    let mut paths = Vec::new();
-    for batch in all.chunks(BATCH) {
+    // A store with another folder than the usual one gives other paths than we expect.
+    let mut added: HashMap<&String, String> = HashMap::new();
+    for batch in missing.chunks(BATCH) {
         let scratch = sources.cache().scratch_folder()?;
         let numbered: Vec<_> = batch.iter().enumerate().collect();
-        let unpacked = parallel::try_map(
-            &numbered,
-            workspace.options.jobs,
-            || sources.cancel(),
-            |(index, (name, version, source))| {
-                workspace.report.working_on(name);
-                let tree = match source {
-                    Source::Pinned(pin) => sources.tree(pin),
-                    Source::Classic(entry) => classic::tree(&sources, entry),
-                };
-                // Two names can come down to one store name.
-                let folder = scratch.path().join(index.to_string());
-                fs::create_dir(&folder).cannot("create", &folder)?;
-                let path = folder.join(store_name(name, version));
-                disk::write(&tree.map_err(|error| error.about(format!("{name} {version}")))?, &path)
-                    .map(|()| path)
-            },
-        )?;
-        paths.extend(add_to_store(&unpacked, store)?);
+        let unpack = |(index, one): &(usize, &&Wanted)| -> Result<PathBuf> {
+            // Two names can come down to one store name.
+            let folder = scratch.path().join(index.to_string());
+            fs::create_dir(&folder).cannot("create", &folder)?;
+            let path = folder.join(&one.store_name);
+            disk::write(&fetch(workspace, &sources, &one.entry)?, &path).map(|()| path)
+        };
+        let unpacked = parallel::try_map(&numbered, workspace.options.jobs, || sources.cancel(), unpack)?;
+        added.extend(batch.iter().map(|one| &one.path).zip(store.add(&unpacked)?));
     }
+    let paths: Vec<String> = expected.iter().map(|path| added.get(path).unwrap_or(path).clone()).collect();
+    root.map_or(Ok(()), |link| store.add_roots(link, &paths))?;
     Ok(paths)
 }
 
-/// Must agree with `nix/storeName.nix`.
-fn store_name(name: &str, version: &str) -> String {
-    let mut legal = String::new();
-    let mut in_gap = false;
-    for character in format!("bower-{name}-{version}").chars() {
-        let is_legal = character.is_ascii_alphanumeric() || "+._-".contains(character);
-        if is_legal || !in_gap {
-            legal.push(if is_legal { character } else { '_' });
+fn wanted(lock: &Lock, production: bool) -> Vec<Wanted<'_>> {
+    let mut wanted = Vec::new();
+    let mut add = |entry, store_name: String, hash| {
+        wanted.push(Wanted { entry, path: store::path_of(&store_name, hash), store_name });
+    };
+    for locked in lock.pinned.iter().filter(|locked| !(locked.dev && production)) {
+        let package = &locked.elected.winner;
+        if let Some(hash) = package.pin.hash {
+            add(Entry::Pinned(package), store::pinned_name(package.name(), &package.release()), hash);
         }
-        in_gap = !is_legal;
     }
-    legal.truncate(100);
-    legal + "-src"
+    for entry in lock.classic.iter().filter(|entry| !entry.is_placeholder()) {
+        add(Entry::Classic(entry), entry.store_name(), entry.hash);
+    }
+    wanted
 }
 
-fn add_to_store(paths: &[PathBuf], store: Option<&str>) -> Result<Vec<String>> {
-    let mut command = Command::new("nix-store");
-    command
-        .args(store.iter().flat_map(|store| ["--store", store]))
-        .args(["--add-fixed", "--recursive", "sha256"])
-        .args(paths);
-    let output = command.output().map_err(|cause| {
-        error!(Command, "cannot run nix-store: {cause}").hint("install Nix, or put it on PATH")
-    })?;
-    if !output.status.success() {
-        return Err(error!(Command, "nix-store failed")
-            .details(String::from_utf8_lossy(&output.stderr).lines().map(str::to_owned)));
+fn fetch(workspace: &Workspace, sources: &Sources, entry: &Entry) -> Result<Node> {
+    match entry {
+        Entry::Pinned(package) => {
+            workspace.report.working_on(package.name());
+            sources.tree(&package.pin).map_err(|error| error.about(package))
+        }
+        Entry::Classic(entry) => {
+            workspace.report.working_on(&entry.want.name);
+            classic::tree(sources, entry).map_err(|error| error.about(&entry.exact))
+        }
     }
-    Ok(String::from_utf8_lossy(&output.stdout).lines().map(str::to_owned).collect())
 }

@@ -1,6 +1,9 @@
 //! Making a lock: afresh, or from an old one, moving as little as it can.
 
-use super::{Report, Workspace, adopt, check};
+use super::{
+    Goal, Report, Workspace, adopt, check,
+    recover::{Recovery, recover},
+};
 use crate::{
     atomic,
     bower::{
@@ -10,7 +13,7 @@ use crate::{
     },
     classic,
     error::{Error, Result, error},
-    lock::{self, Classic, Lock, Locked, Settings, changes},
+    lock::{self, Classic, Lock, Settings, changes},
     paths,
     resolve::{self, Kept, Provider, Request},
     source::Sources,
@@ -18,17 +21,6 @@ use crate::{
 };
 
 use std::path::Path;
-
-pub enum Goal<'a> {
-    /// Keep every pin that still fits.
-    Keep,
-    /// Take the versions in the components folder.
-    FromInstalled,
-    /// Move these, or with no names, everything.
-    Update(&'a [String]),
-    /// Keep the versions, and leave the classic format.
-    Migrate,
-}
 
 pub struct Relocked {
     /// `None` if the file is right as it is.
@@ -80,7 +72,11 @@ pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
     let sources = workspace.sources(matches!(goal, Goal::Update(_)));
     let is_done = match (goal, &old) {
         _ if is_conflicted => false,
-        (Goal::Keep, Some(old)) => check::differences(workspace, old, &sources, true)?.is_empty(),
+        (Goal::Keep, Some(old)) => match check::differences(workspace, old, true) {
+            // Going on tells which classic entry cannot be read, and leaves it alone.
+            Err(_) if !old.classic.is_empty() => false,
+            found => found?.is_empty(),
+        },
         (Goal::Migrate, Some(old)) => old.classic.is_empty() && old.failures.is_empty(),
         _ => false,
     };
@@ -91,7 +87,7 @@ pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
 
     let empty = Lock::default();
     let before = old.as_ref().unwrap_or(&empty);
-    let recovered = adopt::from_classic(workspace, &sources, before, goal)?;
+    let recovered = recover(workspace, &sources, before, goal)?;
     let mut starting = starting_point(workspace, &sources, goal, before, &recovered)?;
     if is_conflicted {
         // Where both sides fit, the newer stays.
@@ -102,15 +98,29 @@ pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
         let is_adopted =
             |package: &&Package| starting.iter().any(|installed| installed.name() == package.name());
         for change in changes::between(&starting, lock.winners().filter(is_adopted)) {
-            workspace.report.warn(&format!("bower.json does not allow what is installed: {change}"));
+            workspace.report.warn(&format!("bower.json does not allow what is installed: {}", change.line));
         }
     }
-    let changes = describe(before, &recovered, &lock, &workspace.project.resolutions);
-    if stays_classic {
-        lock = classic::generate(&sources, &workspace.project, &lock, &recovered, workspace.options.jobs)?;
-    } else if !matches!(goal, Goal::Migrate) {
-        keep_classic_entries(&mut lock, &recovered);
+    let mut changes = describe(before, &recovered, &lock, &workspace.project.resolutions);
+    if let Goal::Migrate = goal {
+        let failures =
+            before.failures.iter().map(|comment| format!("there is no old hash to confirm for `{comment}`"));
+        recovered.doubts(&lock).into_iter().chain(failures).for_each(|doubt| workspace.report.warn(&doubt));
     }
+    if stays_classic {
+        let previous: Vec<(&Classic, &Package)> =
+            recovered.entries.iter().map(|one| (&one.entry, &one.package)).collect();
+        lock = classic::generate(&sources, &workspace.project, &lock, &previous, workspace.options.jobs)?;
+    } else {
+        recovered.restore(&mut lock, !matches!(goal, Goal::Migrate));
+    }
+    recovered.keep_possible_dependencies(before, &mut lock);
+    changes.retain(|change| !change.is_removal || !lock.names().any(|name| name == change.name));
+    if stays_classic {
+        let others = changes::of_entries(&before.classic, &lock.classic, &changes);
+        others.iter().for_each(|line| workspace.report.note(line));
+    }
+    let changes = changes.into_iter().map(|change| change.line).collect();
     let is_same =
         !is_conflicted && old.is_some_and(|old| old.failures.is_empty() && old.render() == lock.render());
     Ok(Relocked { lock: (!is_same).then_some(lock), changes })
@@ -133,7 +143,7 @@ fn starting_point(
     sources: &Sources,
     goal: &Goal,
     old: &Lock,
-    recovered: &[(Classic, Package)],
+    recovered: &Recovery,
 ) -> Result<Vec<Package>> {
     match goal {
         Goal::FromInstalled => return adopt::from_installed(workspace, sources),
@@ -146,7 +156,7 @@ fn starting_point(
         }
         Goal::Keep | Goal::Migrate => {}
     }
-    let packages = old.elected().flat_map(Elected::all).chain(recovered.iter().map(|(_, package)| package));
+    let packages = old.elected().flat_map(Elected::all).chain(recovered.packages());
     Ok(packages.filter(|package| !goal.moves(package.name())).cloned().collect())
 }
 
@@ -157,12 +167,6 @@ fn kept(goal: &Goal, old: &Lock, packages: &[Package]) -> Kept {
     kept.forced = forced.map(|one| one.winner.name().to_owned()).collect();
     packages.iter().cloned().for_each(|package| kept.add(package));
     kept
-}
-
-impl Goal<'_> {
-    pub fn moves(&self, name: &str) -> bool {
-        matches!(self, Self::Update(names) if names.is_empty() || names.iter().any(|named| named == name))
-    }
 }
 
 pub fn unknown_package<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
@@ -196,13 +200,13 @@ fn resolve(workspace: &Workspace, sources: &Sources, settings: Settings, kept: K
 
 fn describe<'a>(
     old: &'a Lock,
-    recovered: &'a [(Classic, Package)],
+    recovered: &'a Recovery,
     new: &'a Lock,
     resolutions: &Dependencies,
-) -> Vec<String> {
+) -> Vec<changes::Change> {
     // A classic lock does not say which of a name's entries won. Take the one that still does, else
     // the one that a resolution names, else the oldest, which is last.
-    let mut classic: Vec<&Package> = recovered.iter().map(|(_, package)| package).collect();
+    let mut classic: Vec<&Package> = recovered.packages().collect();
     classic.sort_by_key(|package| {
         let is_resolved =
             resolutions.get(package.name()).is_some_and(|resolution| package.is_named_by(resolution));
@@ -211,17 +215,6 @@ fn describe<'a>(
     // After a merge conflict a name has two entries, and the first is our side's.
     let pinned = old.pinned.iter().rev().map(|locked| &locked.elected.winner);
     changes::between(classic.into_iter().chain(pinned), new.winners())
-}
-
-/// In a lock of both kinds, a classic entry stays one until its package changes.
-fn keep_classic_entries(lock: &mut Lock, recovered: &[(Classic, Package)]) {
-    for (entry, package) in recovered {
-        let is_same = |locked: &Locked| locked.elected.losers.is_empty() && locked.elected.winner == *package;
-        if let Some(index) = lock.pinned.iter().position(is_same) {
-            lock.pinned.remove(index);
-            lock.classic.push(entry.clone());
-        }
-    }
 }
 
 struct Reporting<'a> {

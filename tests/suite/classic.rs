@@ -110,12 +110,13 @@ fn each_historical_form_of_a_hash_is_found_with_one_download() {
 fn a_hash_that_nothing_gives_is_explained_and_migrate_reports_it() {
     let world = World::with_demo();
     let project = Project::from_fixture(&world, "locks/classic");
-    world.release("widgets", "v3.3.0", &[("js/widgets.js", "published again")]);
+    let commit = world.release("widgets", "v3.3.0", &[("js/widgets.js", "published again")]);
     let explained = ["EINTEGRITY", "widgets 3.3.0", "its tag was published again", "bower2nix migrate"];
     project.build_fails("", &explained);
-    project.fails("lock", &explained);
+    assert_has(&project.ok("lock").stderr, &["widgets 3.3.0: could not confirm", "left as it is"]);
     project.fails("check --remote", &["EUPSTREAM", "widgets 3.3.0"]);
-    assert_has(&project.ok("migrate").stderr, &["widgets 3.3.0: could not confirm the old hash"]);
+    let took = format!("took https://github.com/acme/widgets.git, tag v3.3.0, commit {commit}");
+    assert_has(&project.ok("migrate").stderr, &["widgets 3.3.0: could not confirm the old hash", &took]);
     assert_eq!(project.built()["widgets/js/widgets.js"], "published again");
 }
 
@@ -175,7 +176,9 @@ fn the_daily_commands_keep_a_classic_lock_classic() {
         project.read("bower.json").replace("\"old-dom\": \"dom#1.9.0\"", "\"new\": \"1\""),
     );
     project.fails("check", &["new: bower.json wants 1, but the lock has no new"]);
-    assert_eq!(project.ok("lock").lines(), ["new 1.0.0 added", "old-dom 1.9.0 removed"]);
+    let ran = project.ok("lock");
+    assert_eq!(ran.lines(), ["new 1.0.0 added", "old-dom 1.9.0 removed"]);
+    assert_has(&ran.stderr, &["added the entry dom 2.1.0, for ~2.1.0"]);
     let lock = project.read(LOCK);
     assert!(entries(&old).iter().all(|entry| lock.contains(entry) != entry.contains("old-dom")));
     assert_eq!(project.ok("update dom").lines(), ["dom 2.2.0 → 2.3.0"]);
@@ -217,4 +220,98 @@ fn fetch_bower_fills_a_cache_and_prints_the_metadata() {
         ["2.1.0", "2.2.0"]
     );
     assert_eq!(std::fs::read_to_string(package.join("2.1.0/.bower.json")).unwrap(), meta.stdout);
+}
+
+/// Locks `name` with the hash of the cache that `fetch-bower` makes now, after `edits` to it.
+fn lock_as_of_now(project: &Project, name: &str, version: &str, edits: &str) {
+    let fetch = env!("CARGO_BIN_EXE_fetch-bower");
+    let script = format!(
+        "set -e; {fetch} -qo past {name} '*' {version}; cd past; {edits}\nnix-hash --type sha256 --base32 ."
+    );
+    let hash = project.shell(&script).ok().stdout;
+    project.want(json!({name: "*"}));
+    project
+        .write(LOCK, classic_lock(&[format!(r#"(fetchbower "{name}" "{version}" "*" "{}")"#, hash.trim())]));
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn twin_tags_kept_links_and_earlier_addresses_are_tried() {
+    let world = World::start();
+    let [twin, links, moved] = [(); 3].map(|()| Project::new(&world, json!({})));
+    let hashed = world.release("twin", "v2.1.1", &[("a.js", "hashed")]);
+    lock_as_of_now(&twin, "twin", "2.1.1", "");
+    world.release("twin", "2.1.1", &[("a.js", "other code")]);
+
+    world.release("links", "1.0.0", &[("a.js", "hashed"), ("b.js@", "a.js")]);
+    lock_as_of_now(&links, "links", "1.0.0", "cd packages/*/1.0.0; ln -s a.js b.js; cd - > /dev/null");
+
+    world.release("moved", "1.0.0", &[("a.js", "hashed")]);
+    world.intercept(|request, usual| match request.path.rsplit_once("/jquery/") {
+        Some((_, rest)) => {
+            let rest = rest.replace("jquery-dist", "moved").replace("jquery", "moved");
+            Reply::status(307).header("Location", &format!("/acme/{rest}"))
+        }
+        None => usual(),
+    });
+    world.register("moved", "git://github.com/jquery/jquery.git");
+    lock_as_of_now(&moved, "moved", "1.0.0", "");
+    world.register("moved", "https://github.com/jquery/jquery-dist.git");
+
+    twin.clear_cache();
+    for (project, name) in [(&twin, "twin"), (&links, "links"), (&moved, "moved")] {
+        let tree = project.built();
+        assert_eq!(tree[&format!("{name}/a.js")], "hashed");
+        assert!(!tree.contains_key("links/b.js@"));
+        assert_eq!(project.ok("migrate").stderr, "wrote bower-packages.nix\n");
+    }
+    assert_has(&twin.read(LOCK), &["tag = \"v2.1.1\"", &hashed]);
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn the_store_of_an_old_nixpkgs_outlives_the_repository() {
+    let world = World::with_demo();
+    let project = Project::from_fixture(&world, "locks/classic");
+    let paths = project.prefetch();
+    let names: Vec<&str> = paths.lines().iter().map(|path| path.split_once('-').unwrap().1).collect();
+    assert_eq!(
+        names,
+        ["dom-2.2.0", "datepicker-1.0.0", "old-dom-1.9.0", "elsewhere-0.5.0", "spec-latest", "widgets-3.3.0"]
+    );
+    let tree = project.built();
+
+    std::fs::remove_dir_all(world.repository_path("widgets")).unwrap();
+    world.release("datepicker", "v1.0.0", &[("datepicker.js", "published again")]);
+    project.clear_cache();
+    project.fails("install", &["error"]);
+    project.with_nix(project.command("install")).ok();
+    assert_same(&snapshot(&project.path("bower_components")), &tree);
+    project.clear_cache();
+    assert_has(
+        &project.with_nix(project.command("migrate")).ok().stderr,
+        &["widgets 3.3.0", "stays classic"],
+    );
+    assert_has(&project.read(LOCK), &[r#"(fetchbower "widgets" "3.3.0" "^3.0.0" "0pbv"#, "a1c4174edb24cc"]);
+    assert_same(&project.built(), &tree);
+}
+
+#[test]
+fn a_tag_that_is_gone_is_no_dead_end() {
+    let world = World::with_demo();
+    let project = Project::from_fixture(&world, "locks/classic");
+    let old = project.read(LOCK);
+    world.repository("widgets").0.tag_delete("v3.3.0").unwrap();
+    let commit = world.publish("widgets", "3.4.0", json!({}));
+    world.publish("dom", "2.3.0", json!({}));
+    project.write("bower.json", project.read("bower.json").replace("\"latest\"", "\"0.x\""));
+    let updated = project.ok("update dom");
+    assert_eq!(updated.lines(), ["dom 2.2.0 → 2.3.0"]);
+    assert_has(&updated.stderr, &["widgets 3.3.0", "`bower2nix update widgets` replaces it"]);
+    assert!(entries(&old)[1..].iter().all(|entry| project.read(LOCK).contains(entry)));
+    assert_has(
+        &project.ok("migrate").stderr,
+        &["widgets 3.3.0: its tag no longer exists", "tag v3.4.0", &commit],
+    );
+    project.ok("check");
 }

@@ -126,6 +126,8 @@ impl World {
         command.envs(["http_proxy", "https_proxy"].map(|name| (name, &proxy))).env("no_proxy", "127.0.0.1");
         let variables = ["SSL_CERT_FILE", "NIX_SSL_CERT_FILE", "GIT_SSL_CAINFO", "NODE_EXTRA_CA_CERTS"];
         command.envs(variables.map(|name| (name, self.root.join("ca.pem"))));
+        // No run may reach the machine's Nix store, or its binary caches.
+        command.env("NIX_CONFIG", "store = dummy://\nsubstituters =");
         command.env("GIT_CONFIG_NOSYSTEM", "1").env("LC_ALL", "C.UTF-8").current_dir(&self.root);
         command
     }

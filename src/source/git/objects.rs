@@ -82,7 +82,7 @@ pub fn read_local(path: &Path, rev: &str, scratch: &Path) -> Result<Checkout> {
     let found =
         [".git/objects", "objects"].iter().map(|objects| path.join(objects)).find(|objects| objects.is_dir());
     // Nix copies the objects alone.
-    let found = found.or_else(|| path.starts_with(crate::paths::nix_store()).then(|| path.to_owned()));
+    let found = found.or_else(|| path.starts_with(crate::store::folder()).then(|| path.to_owned()));
     let repository = match found {
         Some(folder) => {
             let objects = Odb::new().map_err(failed)?;
