@@ -11,6 +11,7 @@ mod bower;
 mod classic;
 mod cli;
 mod error;
+mod export;
 mod javascript;
 mod limits;
 mod link;

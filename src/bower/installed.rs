@@ -15,7 +15,10 @@ use crate::{
 };
 use semver::Version;
 use serde_json::{Value, json};
-use std::{ffi::OsStr, path::Path};
+use std::{
+    ffi::{OsStr, OsString},
+    path::Path,
+};
 
 pub const META_FILE: &str = ".bower.json";
 
@@ -23,8 +26,8 @@ pub const META_FILE: &str = ".bower.json";
 pub struct Contents {
     pub files: Folder,
     pub manifest: Manifest,
-    /// The new name of a download's only entry.
-    index: Option<String>,
+    /// The old name and the new of a download's only entry.
+    pub renamed: Option<(OsString, String)>,
 }
 
 /// A package's files, after its ignore rules, and its `.bower.json` as Bower's cache has it.
@@ -59,8 +62,8 @@ impl Contents {
         if matches!(pin.kind, Kind::Github | Kind::Git) {
             files.remove(OsStr::new(".git"));
         }
-        let index = if pin.is_repository() { None } else { rename_only_entry(&mut files) };
-        Ok(Self { manifest: Manifest::find(&files, name)?, files, index })
+        let renamed = if pin.is_repository() { None } else { rename_only_entry(&mut files) };
+        Ok(Self { manifest: Manifest::find(&files, name)?, files, renamed })
     }
 
     /// A repository's version is its tag's; anything else is believed when it states one.
@@ -92,7 +95,7 @@ impl Contents {
             if let Some(release) = pin.etag_release() {
                 meta.insert("_release".into(), release.into());
             }
-            if let Some(index) = &self.index {
+            if let Some((_, index)) = &self.renamed {
                 meta.insert("main".into(), index.clone().into());
             }
         }
@@ -101,11 +104,16 @@ impl Contents {
     }
 }
 
-/// Adds the finished `.bower.json`, and drops the links that Bower does not copy.
-pub fn finish(mut files: Folder, mut meta: Object, want: &Endpoint) -> Node {
+/// The text of the finished `.bower.json`.
+pub fn record(mut meta: Object, want: &Endpoint) -> String {
     meta.insert("_target".into(), want.target.clone().into());
     meta.insert("_originalSource".into(), want.source.clone().into());
-    let text = javascript::restore(&format!("{:#}", as_javascript_keeps(meta.into())));
+    javascript::restore(&format!("{:#}", as_javascript_keeps(meta.into())))
+}
+
+/// Adds `.bower.json`, and drops the links that Bower does not copy.
+pub fn finish(mut files: Folder, meta: Object, want: &Endpoint) -> Node {
+    let text = record(meta, want);
     tree::remove_links(&mut files);
     files.insert(META_FILE.into(), Node::File(File::from_bytes(text.as_bytes())));
     Node::Folder(files)
@@ -158,7 +166,7 @@ pub fn as_javascript_keeps(value: Value) -> Value {
     }
 }
 
-fn rename_only_entry(files: &mut Folder) -> Option<String> {
+fn rename_only_entry(files: &mut Folder) -> Option<(OsString, String)> {
     let only =
         only_entry(files).filter(|name| *name != "bower.json" && *name != "component.json")?.to_owned();
     let index = match Path::new(&only).extension() {
@@ -167,12 +175,12 @@ fn rename_only_entry(files: &mut Folder) -> Option<String> {
     };
     let node = files.remove(&only)?;
     files.insert(index.clone().into(), node);
-    Some(index)
+    Some((only, index))
 }
 
 /// The one entry that is left when links and the litter of editors and desktops are not counted.
 pub fn only_entry(files: &Folder) -> Option<&OsStr> {
-    let counts = |(name, node): &(&std::ffi::OsString, &Node)| {
+    let counts = |(name, node): &(&OsString, &Node)| {
         !matches!(node, Node::Link(_)) && !is_litter(&name.to_string_lossy())
     };
     let mut entries = files.iter().filter(counts);

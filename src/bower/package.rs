@@ -115,6 +115,14 @@ impl Pin {
         Self { tag: Some(name.to_owned()), branch: None, rev, tag_object, hash: None, ..self.clone() }
     }
 
+    pub fn subversion_folder(&self) -> String {
+        match (&self.tag, self.branch.as_deref()) {
+            (Some(tag), _) => format!("tags/{tag}"),
+            (None, None | Some("trunk")) => "trunk".to_owned(),
+            (None, Some(branch)) => format!("branches/{branch}"),
+        }
+    }
+
     /// Bower's `_release` for a download.
     pub fn etag_release(&self) -> Option<String> {
         self.etag.as_ref().map(|etag| format!("e-tag:{etag}"))

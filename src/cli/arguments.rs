@@ -3,7 +3,13 @@
 use super::assets;
 use crate::workflow::Options;
 use clap::{ArgAction, Args, Parser, Subcommand, builder::RangedU64ValueParser};
-use std::path::PathBuf;
+use std::{
+    ffi::OsString,
+    path::{Path, PathBuf},
+};
+
+/// To release 4.0.0 each of these was the name of a file.
+const NEWER_COMMANDS: [&str; 1] = ["export"];
 
 /// Lock a Bower project for Nix
 ///
@@ -88,6 +94,11 @@ pub enum Command {
         #[arg(long)]
         prune: bool,
     },
+    /// Write a Nix file that builds the components with stock nixpkgs alone
+    Export {
+        /// Where to write it; - is standard output [default: bower-components.nix beside the manifest]
+        file: Option<PathBuf>,
+    },
     /// Put every locked source in the Nix store
     Prefetch {
         /// The Nix store to add them to
@@ -158,6 +169,27 @@ pub enum Cache {
 }
 
 impl Arguments {
+    pub fn read() -> Self {
+        let words: Vec<OsString> = std::env::args_os().collect();
+        let newer = (1..words.len()).filter(|&index| NEWER_COMMANDS.iter().any(|name| words[index] == *name));
+        newer
+            .filter_map(|index| Self::with_file_at(&words, index))
+            .next()
+            .unwrap_or_else(|| Self::parse_from(words))
+    }
+
+    /// The call with one word taken for INPUT or OUTPUT, if it worked so in release 4.0.0.
+    fn with_file_at(words: &[OsString], index: usize) -> Option<Self> {
+        let path = Path::new(".").join(&words[index]);
+        let mut words = words.to_vec();
+        words[index] = path.clone().into();
+        let old = Self::try_parse_from(words)
+            .ok()
+            .filter(|old| old.command.is_none() && old.contradiction().is_none())?;
+        let input =
+            old.input.as_ref().filter(|input| input.is_file() || input.join("bower.json").is_file())?;
+        (*input == path || old.output.as_ref() == Some(&path)).then_some(old)
+    }
     /// What is wrong with a call that clap accepts. It cannot relate a command's option to a
     /// global one.
     pub fn contradiction(&self) -> Option<&'static str> {
@@ -169,6 +201,9 @@ impl Arguments {
             }
             Some(Command::Check { remote: true }) if offline => {
                 Some("--remote cannot be used with --offline")
+            }
+            Some(Command::Export { .. }) if production => {
+                Some("an export holds the whole lock; pass `production = true` to it in Nix")
             }
             _ if production && self.asks_for_dev() => Some("--dev cannot be used with --production"),
             _ => None,

@@ -3,20 +3,24 @@
 use super::{arguments::Writing, console::Console};
 use crate::{
     error::Result,
-    workflow::{Goal, Report, Workspace, relock::relock},
+    workflow::{
+        Goal, Report, Workspace,
+        relock::{Relocked, relock},
+    },
 };
 
 pub fn run(workspace: &Workspace, goal: &Goal, writing: &Writing, console: &Console) -> Result<()> {
-    let relocked = relock(workspace, goal)?;
+    let Relocked { pending, changes } = relock(workspace, goal)?;
     if !writing.dry_run {
-        relocked.save(workspace)?;
+        pending.save(workspace)?;
     }
-    console.print_lines(&relocked.changes)?;
-    let path = workspace.lock_path.display();
-    console.note(&match (relocked.is_needed(), writing.dry_run) {
-        (false, _) => format!("{path} needs no change"),
-        (true, true) => format!("{path} would change"),
-        (true, false) => format!("wrote {path}"),
-    });
+    console.print_lines(&changes)?;
+    let paths = pending.paths(workspace);
+    if paths.is_empty() {
+        console.note(&format!("{} needs no change", workspace.lock_path.display()));
+    }
+    for path in paths.iter().map(|path| path.display()) {
+        console.note(&if writing.dry_run { format!("{path} would change") } else { format!("wrote {path}") });
+    }
     Ok(())
 }

@@ -5,6 +5,7 @@ mod assets;
 mod cache;
 mod check;
 mod console;
+mod export;
 mod fetch_bower;
 mod generate;
 mod install;
@@ -23,13 +24,13 @@ use crate::{
     workflow::{Goal, Workspace, builder, prefetch},
 };
 use arguments::{Arguments, Command};
-use clap::{CommandFactory, Parser, error::ErrorKind};
+use clap::{CommandFactory, error::ErrorKind};
 use console::Console;
 use std::process::ExitCode;
 
 /// The `bower2nix` program.
 pub fn run_bower2nix() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::read();
     if let Some(message) = arguments.contradiction() {
         Arguments::command().error(ErrorKind::ArgumentConflict, message).exit();
     }
@@ -53,6 +54,7 @@ fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {
         Command::Prefetch { store, add_root } => {
             console.print_lines(prefetch::prefetch(&open()?, Store(store.as_deref()), add_root.as_deref())?)
         }
+        Command::Export { file } => export::run(&open()?, file.as_deref(), console),
         Command::Tree { format } => tree::run(&open()?, format.json, console),
         Command::Why { name, format } => why::run(&open()?, name, format.json, console),
         Command::Outdated { format } => outdated::run(&open()?, format.json, console),

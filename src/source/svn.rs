@@ -52,11 +52,7 @@ fn list(sources: &Sources, url: &str, folder: &str) -> Result<BTreeMap<String, S
 }
 
 pub fn export(sources: &Sources, pin: &Pin) -> Result<Folder> {
-    let folder = match (&pin.tag, pin.branch.as_deref()) {
-        (Some(tag), _) => format!("tags/{tag}"),
-        (None, None | Some(TRUNK)) => TRUNK.to_owned(),
-        (None, Some(branch)) => format!("branches/{branch}"),
-    };
+    let folder = pin.subversion_folder();
     let scratch = sources.cache.scratch_folder()?;
     let into = scratch.path().join("export");
     // Externals are not pinned, and line ends would depend on the machine.

@@ -17,7 +17,16 @@ use crate::{
 
 pub fn check(workspace: &Workspace, lock: &Lock) -> Result<()> {
     let found = differences(workspace, lock, false)?;
-    if found.is_empty() { Ok(()) } else { Err(plan::stale(found)) }
+    if !found.is_empty() {
+        return Err(plan::stale(found));
+    }
+    match super::export::out_of_step(workspace, lock) {
+        Some(path) => {
+            Err(error!(NoCache, "{} is out of step with the lock", path.display())
+                .hint("run `bower2nix lock`"))
+        }
+        None => Ok(()),
+    }
 }
 
 /// Makes no request, unless `read_classic` allows fetching classic entries for their dependencies.

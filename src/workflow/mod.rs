@@ -4,6 +4,7 @@ pub mod adopt;
 pub mod builder;
 pub mod check;
 mod discover;
+pub mod export;
 mod goal;
 pub mod graph;
 pub mod install;
@@ -11,6 +12,7 @@ pub mod outdated;
 pub mod prefetch;
 mod recover;
 pub mod relock;
+pub mod save;
 
 pub use goal::Goal;
 

@@ -3,6 +3,7 @@
 use super::{
     Goal, Report, Workspace, adopt, check,
     recover::{Recovery, recover},
+    save::Pending,
 };
 use crate::{
     atomic,
@@ -23,21 +24,8 @@ use crate::{
 use std::path::Path;
 
 pub struct Relocked {
-    /// `None` if the file is right as it is.
-    lock: Option<Lock>,
+    pub pending: Pending,
     pub changes: Vec<String>,
-}
-
-impl Relocked {
-    pub fn is_needed(&self) -> bool {
-        self.lock.is_some()
-    }
-
-    pub fn save(&self, workspace: &Workspace) -> Result<()> {
-        self.lock
-            .as_ref()
-            .map_or(Ok(()), |lock| atomic::write(&workspace.lock_path, lock.render().as_bytes()))
-    }
 }
 
 pub fn generate(workspace: &Workspace) -> Result<Lock> {
@@ -52,7 +40,7 @@ pub fn generate(workspace: &Workspace) -> Result<Lock> {
 
 /// Writes a fresh lock to `path`, over nothing but a lock.
 pub fn generate_into(workspace: &Workspace, path: &Path) -> Result<()> {
-    let lock = generate(workspace)?.render();
+    let lock = generate(workspace)?;
     let is_blank = || text::read(path).is_ok_and(|content| content.trim().is_empty());
     if path.is_file() && !is_blank() && !lock::is_lock_file(path) {
         let is_manifest = paths::real(path) == paths::real(&workspace.manifest_path);
@@ -60,7 +48,11 @@ pub fn generate_into(workspace: &Workspace, path: &Path) -> Result<()> {
         return Err(error!(Exists, "{} is {what}, and would be lost", path.display())
             .hint("name another file for the lock, or move that one away"));
     }
-    atomic::write(path, lock.as_bytes())
+    if paths::real(path) == paths::real(&workspace.lock_path) {
+        Pending::new(workspace, lock, true).save(workspace)
+    } else {
+        atomic::write(path, lock.render().as_bytes())
+    }
 }
 
 pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
@@ -81,8 +73,8 @@ pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
         _ => false,
     };
     let stays_classic = stays_classic(workspace, goal, old.as_ref())?;
-    if is_done {
-        return Ok(Relocked { lock: None, changes: Vec::new() });
+    if let Some(lock) = old.as_ref().filter(|_| is_done) {
+        return Ok(Relocked { pending: Pending::new(workspace, lock.clone(), false), changes: Vec::new() });
     }
 
     let empty = Lock::default();
@@ -123,7 +115,7 @@ pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
     let changes = changes.into_iter().map(|change| change.line).collect();
     let is_same =
         !is_conflicted && old.is_some_and(|old| old.failures.is_empty() && old.render() == lock.render());
-    Ok(Relocked { lock: (!is_same).then_some(lock), changes })
+    Ok(Relocked { pending: Pending::new(workspace, lock, !is_same), changes })
 }
 
 fn stays_classic(workspace: &Workspace, goal: &Goal, old: Option<&Lock>) -> Result<bool> {

@@ -4,7 +4,7 @@ mod read;
 mod write;
 
 pub use read::parse;
-pub use write::render;
+pub use write::{inline, render, string};
 
 #[cfg(test)]
 mod tests {

@@ -43,7 +43,7 @@ fn block(value: &Value, depth: usize) -> String {
 }
 
 /// Keys here come from manifests, so they are quoted.
-fn inline(value: &Value) -> String {
+pub fn inline(value: &Value) -> String {
     match value {
         Value::String(text) => string(text),
         Value::Array(items) => {
@@ -54,11 +54,13 @@ fn inline(value: &Value) -> String {
                 text + &string(key) + " = " + &inline(value) + "; "
             }) + "}"
         }
+        // Nix has no `-1` in a list, and no `1e30` anywhere.
+        Value::Number(number) => format!("(builtins.fromJSON \"{number}\")"),
         other => other.to_string(),
     }
 }
 
-fn string(text: &str) -> String {
+pub fn string(text: &str) -> String {
     let escapes = [("\\", "\\\\"), ("\"", "\\\""), ("$", "\\$"), ("\n", "\\n"), ("\r", "\\r"), ("\t", "\\t")];
     format!(
         "\"{}\"",
