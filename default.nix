@@ -3,5 +3,10 @@
   pkgs ? import <nixpkgs> { },
 }:
 {
-  inherit (pkgs.extend (import ./nix/overlay.nix)) bower2nix fetchbower buildBowerComponents;
+  inherit (pkgs.extend (import ./nix/overlay.nix))
+    bower2nix
+    bowerConfigHook
+    buildBowerComponents
+    fetchbower
+    ;
 }

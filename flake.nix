@@ -9,6 +9,7 @@
       systems = [
         "aarch64-darwin"
         "aarch64-linux"
+        "x86_64-darwin"
         "x86_64-linux"
       ];
       forEachSystem =
@@ -24,7 +25,7 @@
     {
       overlays.default = import ./nix/overlay.nix;
 
-      lib = forEachSystem (_: ours: { inherit (ours) fetchbower buildBowerComponents; });
+      lib = forEachSystem (_: ours: { inherit (ours) bowerConfigHook buildBowerComponents fetchbower; });
 
       packages = forEachSystem (
         _: ours: {
@@ -37,6 +38,7 @@
         _: ours: {
           default = {
             type = "app";
+            meta = { inherit (ours.bower2nix.meta) description; };
             program = "${ours.bower2nix}/bin/bower2nix";
           };
         }
@@ -51,8 +53,9 @@
       );
 
       checks = forEachSystem (
-        _: ours: {
+        pkgs: ours: {
           package = ours.bower2nix;
+          export = pkgs.callPackage ./nix/template/bower-components.nix { };
           template = ours.buildBowerComponents {
             name = "template";
             generated = ./nix/template/bower-packages.nix;

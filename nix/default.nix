@@ -9,9 +9,20 @@
 }:
 let
   runBower2nix = import ./runBower2nix.nix { inherit bower2nix system; };
-  fetchbower = import ./fetchbower.nix { inherit runBower2nix cacert subversion; };
+  fetchSource = import ./fetchSource.nix { inherit runBower2nix cacert subversion; };
+  fetchbower = import ./fetchbower.nix { inherit runBower2nix fetchSource; };
+  buildEnv = import ./buildEnv.nix { inherit runBower2nix; };
+  linkComponents = import ./linkComponents.nix { inherit runBower2nix fetchSource; };
 in
 {
   inherit fetchbower;
-  buildBowerComponents = import ./buildBowerComponents.nix { inherit runBower2nix fetchbower; };
+  buildBowerComponents = import ./buildBowerComponents.nix {
+    inherit linkComponents;
+    readLock = import ./readLock.nix { inherit fetchbower buildEnv; };
+  };
+  # stdenv takes any store path that has nix-support/setup-hook.
+  bowerConfigHook = builtins.path {
+    name = "bower-config-hook";
+    path = ./template/bower-config-hook;
+  };
 }

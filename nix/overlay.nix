@@ -9,4 +9,7 @@ in
 {
   bower2nix = final.callPackage ./package.nix { };
   inherit (library) fetchbower buildBowerComponents;
+  bowerConfigHook = final.makeSetupHook {
+    name = "bower-config-hook";
+  } ./template/bower-config-hook/nix-support/setup-hook;
 }

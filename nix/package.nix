@@ -1,9 +1,17 @@
 {
   lib,
   stdenv,
+  fetchurl,
   rustPlatform,
   installShellFiles,
 }:
+let
+  # Before June 2026 nixpkgs asked the API of crates.io for crates, which now refuses it.
+  fromStaticHost = builtins.replaceStrings [ "https://crates.io/api/v1/crates" ] [ "https://static.crates.io/crates" ];
+  importCargoLock = rustPlatform.importCargoLock.override {
+    fetchurl = arguments: fetchurl (arguments // { url = fromStaticHost arguments.url; });
+  };
+in
 rustPlatform.buildRustPackage {
   pname = "bower2nix";
   inherit ((builtins.fromTOML (builtins.readFile ../Cargo.toml)).package) version;
@@ -17,7 +25,7 @@ rustPlatform.buildRustPackage {
       ../src
     ];
   };
-  cargoLock.lockFile = ../Cargo.lock;
+  cargoDeps = importCargoLock { lockFile = ../Cargo.lock; };
 
   nativeBuildInputs = [ installShellFiles ];
 

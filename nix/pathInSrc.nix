@@ -4,9 +4,24 @@ src:
 let
   inherit (builtins) attrValues concatStringsSep elem filter genList isString length;
 
-  root = if builtins.isAttrs src then src.outPath else src;
-  # To look inside a derivation would be to build it during evaluation.
-  isBuilt = isString root && builtins.any (use: use ? outputs) (attrValues (builtins.getContext root));
+  # `cleanSource` and `fileset.toSource` are not in the store until something is built, but they
+  # say what they were made from.
+  isFiltered = src ? origSrc && src ? filter;
+  root = if isFiltered then src.origSrc else src.outPath or src;
+  admits = if isFiltered then src.filter else _: _: true;
+
+  # To look inside a derivation would be to build it during evaluation, and any other store path
+  # may not exist yet. A flake's source does.
+  uses = if isString root then attrValues (builtins.getContext root) else [ ];
+  isOpaque = builtins.any (use: use ? outputs) uses || uses != [ ] && !(src ? narHash || isFiltered);
+
+  below = names: root + concatStringsSep "" (map (name: "/${name}") names);
+  kindOf = path: (builtins.readDir (dirOf path)).${builtins.unsafeDiscardStringContext (baseNameOf path)} or "regular";
+  isAdmitted =
+    names:
+    builtins.all (path: admits (toString path) (kindOf path)) (
+      genList (depth: below (genList (builtins.elemAt names) (depth + 1))) (length names)
+    );
 
   step =
     names: name:
@@ -23,21 +38,24 @@ let
     ifLink: relative:
     let
       names = builtins.foldl' step [ ] (filter isString (builtins.split "/" relative));
-      path = root + concatStringsSep "" (map (name: "/${name}") names);
-      last = builtins.elemAt names (length names - 1);
-      isLink = names != [ ] && (builtins.readDir (dirOf path)).${last} or null == "symlink";
+      path = below names;
       name = import ./storeName.nix "src-${concatStringsSep "-" names}";
     in
     if names == null then
       null
-    else if isBuilt then
-      { whole = path; }
-    else if !builtins.pathExists path then
+    else if isOpaque then
+      { whole = (src.outPath or src) + concatStringsSep "" (map (name: "/${name}") names); }
+    else if !builtins.pathExists path || !isAdmitted names then
       null
-    else if isLink then
+    else if names != [ ] && kindOf path == "symlink" then
       ifLink name path
     else
-      { whole = builtins.path { inherit name path; }; };
+      {
+        whole = builtins.path {
+          inherit name path;
+          filter = admits;
+        };
+      };
 
   # Nix would copy a link as a link. It follows one when it reads a file or lists a folder.
   linkedFile = name: path: {
@@ -64,7 +82,7 @@ let
     };
 in
 {
-  inherit isBuilt;
+  inherit isOpaque;
   file = locate linkedFile;
   folder = locate linkedFolder;
 }

@@ -20,7 +20,10 @@ derivation (
     inherit system;
     builder = "${bower2nix}/bin/bower2nix";
     args = [ "nix-builder" ];
-    request = toJSON request;
+    request = toJSON {
+      release = import ./release.nix;
+      inherit request;
+    };
     # A large lock would not fit in the environment.
     passAsFile = [ "request" ] ++ attributes.passAsFile or [ ];
   }

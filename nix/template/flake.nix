@@ -1,21 +1,30 @@
 {
   description = "A Bower project that Nix builds";
 
-  # A name in the flake registry. Replace it with the URL that you took this template from.
-  inputs.bower2nix.url = "flake:bower2nix";
+  inputs.nixpkgs.url = "github:NixOS/nixpkgs/nixos-26.05";
 
   outputs =
-    { self, bower2nix }:
+    { self, nixpkgs }:
+    let
+      systems = [
+        "aarch64-darwin"
+        "aarch64-linux"
+        "x86_64-darwin"
+        "x86_64-linux"
+      ];
+      forEachSystem = outputs: nixpkgs.lib.genAttrs systems (system: outputs system nixpkgs.legacyPackages.${system});
+    in
     {
-      packages = builtins.mapAttrs (_: library: {
-        default = library.buildBowerComponents {
-          name = "my-web-app";
-          generated = ./bower-packages.nix;
-          src = ./.;
-        };
-      }) bower2nix.lib;
+      # `bower2nix add`, `lock` and `update` keep this file in step with bower.json.
+      packages = forEachSystem (_: pkgs: { default = pkgs.callPackage ./bower-components.nix { }; });
 
-      # After editing bower.json: nix run . -- lock
-      inherit (bower2nix) apps;
+      devShells = forEachSystem (
+        system: pkgs: {
+          default = pkgs.mkShell {
+            bowerComponents = self.packages.${system}.default;
+            packages = [ "${./bower-config-hook}" ];
+          };
+        }
+      );
     };
 }

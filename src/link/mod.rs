@@ -35,11 +35,19 @@ pub trait Supply: Sync {
     fn cancel(&self) {}
 }
 
+/// A tree to install in place of a locked one.
+#[derive(serde::Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Override {
+    tree: PathBuf,
+    /// The version of the entry whose upstream tree was changed to give this one, if any was.
+    made_from: Option<String>,
+}
+
 pub struct Linker<'a, 'supply> {
     pub lock: &'a Lock,
     pub supply: &'supply dyn Supply,
-    /// Trees to install in place of the locked ones.
-    pub overrides: BTreeMap<String, PathBuf>,
+    pub overrides: BTreeMap<String, Override>,
     pub jobs: usize,
 }
 
@@ -70,12 +78,27 @@ impl<'a> Linker<'a, '_> {
         let chosen: Vec<(&String, &usize)> = plan.chosen.iter().collect();
         let write_one = |&(name, &index): &(&String, &usize)| {
             let candidate = &plan.candidates[index];
+            self.check_override(candidate)?;
             let Prepared { files, meta } =
                 self.contents(candidate).map_err(|error| error.about(candidate.label()))?;
             let want = plan.installed_for(name).unwrap_or(candidate.want());
             disk::write(&installed::finish(files, meta, want), &folder.join(name))
         };
         parallel::try_map(&chosen, self.jobs, || self.supply.cancel(), write_one).map(drop)
+    }
+
+    /// Nix had to guess which of a name's classic entries would be installed.
+    fn check_override(&self, chosen: &Candidate) -> Result<()> {
+        let made_from = self.overrides.get(&chosen.want().name).and_then(|given| given.made_from.as_ref());
+        match (chosen.role, made_from) {
+            (Role::Classic(entry), Some(version)) if *version != entry.exact.written => Err(error!(
+                Unsupported,
+                "{} is installed, but its override was given {version}",
+                chosen.label()
+            )
+            .hint("run `bower2nix migrate`, after which the lock says which version wins")),
+            _ => Ok(()),
+        }
     }
 
     fn read_facts(&self, mut candidate: Candidate<'a>) -> Result<Candidate<'a>> {
@@ -124,8 +147,11 @@ impl<'a> Linker<'a, '_> {
 
     fn pinned_contents(&self, package: &Package) -> Result<Contents> {
         match self.overrides.get(package.name()) {
-            Some(path) => Contents::of(
-                disk::read(path)?,
+            Some(Override { tree, made_from: Some(_) }) => {
+                Contents::of(disk::read(tree)?, &package.pin, package.name())
+            }
+            Some(Override { tree, .. }) => Contents::of(
+                disk::read(tree)?,
                 &Pin { format: None, root: None, ..package.pin.clone() },
                 package.name(),
             ),
@@ -135,12 +161,16 @@ impl<'a> Linker<'a, '_> {
 
     fn classic_contents(&self, entry: &Classic) -> Result<Option<Prepared>> {
         let cached = classic::package_in(self.supply.classic(entry)?)?;
-        let Some(path) = self.overrides.get(&entry.want.name) else { return Ok(cached) };
-        let mut contents = Contents::of(disk::read(path)?, &Pin::default(), &entry.want.name)?;
+        let Some(given) = self.overrides.get(&entry.want.name) else { return Ok(cached) };
+        let mut contents = Contents::of(disk::read(&given.tree)?, &Pin::default(), &entry.want.name)?;
         contents.remove_ignored()?;
         let mut meta = contents.manifest.json;
         let locked = cached.into_iter().flat_map(|cached| cached.meta);
-        meta.extend(locked.filter(|(key, _)| key == "version" || key.starts_with('_')));
+        let is_derived =
+            |key: &str| key == "homepage" && given.made_from.is_some() && !meta.contains_key(key);
+        let kept: Vec<_> =
+            locked.filter(|(key, _)| is_derived(key) || key == "version" || key.starts_with('_')).collect();
+        meta.extend(kept);
         Ok(Some(Prepared { files: contents.files, meta }))
     }
 }

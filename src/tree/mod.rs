@@ -117,6 +117,17 @@ pub fn find(folder: &Folder, path: impl AsRef<Path>) -> Option<&Node> {
     })
 }
 
+/// Where both have a name, two folders are merged, and else `into` keeps its own.
+pub fn merge(into: &mut Folder, from: Folder) {
+    for (name, node) in from {
+        match (into.get_mut(&name), node) {
+            (Some(Node::Folder(ours)), Node::Folder(theirs)) => merge(ours, theirs),
+            (Some(_), _) => {}
+            (None, node) => _ = into.insert(name, node),
+        }
+    }
+}
+
 pub fn has_links(folder: &Folder) -> bool {
     folder.values().any(|node| match node {
         Node::Folder(inner) => has_links(inner),

@@ -11,12 +11,12 @@ use crate::{
     classic,
     error::{Code, Error, IoContext, Result, error},
     limits,
-    link::{Linker, Supply},
+    link::{Linker, Override, Supply},
     lock::{self, Call, Classic, Document},
     parallel,
     source::{self, Sources, cache::Cache, local},
     text,
-    tree::{Folder, Node, disk},
+    tree::{self, Folder, Node, disk},
 };
 use serde::Deserialize;
 use std::{
@@ -28,8 +28,19 @@ use std::{
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 enum Request {
-    Fetch(Call),
-    Place { name: String, version: String, source: Option<PathBuf> },
+    Fetch {
+        entry: Call,
+        local: Option<Local>,
+    },
+    /// The union of some folders.
+    Join(Vec<Local>),
+    /// The package's files in a classic entry's cache.
+    Unpack(PathBuf),
+    Place {
+        name: String,
+        version: String,
+        source: Option<PathBuf>,
+    },
     Link(Link),
 }
 
@@ -42,7 +53,7 @@ struct Link {
     /// The first that exists counts.
     manifests: Vec<PathBuf>,
     production: bool,
-    overrides: BTreeMap<String, PathBuf>,
+    overrides: BTreeMap<String, Override>,
 }
 
 #[derive(Deserialize)]
@@ -65,14 +76,19 @@ enum Local {
 }
 
 impl Local {
-    fn read(&self, pin: &Pin) -> Result<Node> {
-        let path = match self {
-            Self::Whole(path) => path,
+    fn as_it_lies(&self) -> Result<Node> {
+        match self {
+            Self::Whole(path) => disk::read(path),
             Self::Entries(entries) => {
                 let entry = |(name, path): (&String, &PathBuf)| Ok((name.into(), disk::read(path)?));
-                return entries.iter().map(entry).collect::<Result<_>>().map(Node::Folder);
+                entries.iter().map(entry).collect::<Result<_>>().map(Node::Folder)
             }
-        };
+        }
+    }
+
+    /// The upstream tree of `pin`, checked against its hash.
+    fn read(&self, pin: &Pin) -> Result<Node> {
+        let Self::Whole(path) = self else { return self.as_it_lies() };
         let mut tree = local::read_pinned(pin, path, &env::temp_dir())?;
         // A file that Nix read through a link has lost its mode.
         if source::verify(pin, &tree).is_err()
@@ -80,21 +96,28 @@ impl Local {
         {
             file.executable = true;
         }
-        Ok(tree)
+        source::verify(pin, &tree).map(|()| tree).map_err(|error| error.hint(lock::REGENERATE))
     }
 }
 
 pub fn run() -> Result<()> {
     let (request, out) = (variable("requestPath")?, variable("out")?);
-    let request = serde_json::from_slice(&text::read_bytes(&request, limits::LOCK_BYTES)?);
-    let request = request.map_err(|cause| {
-        error!(Lock, "cannot read what Nix passed: {cause}")
-            .hint("use the Nix library and the bower2nix package of one release")
-    })?;
-    match request {
-        Request::Fetch(call) => {
-            let subject = format!("{} {}", call.name, call.version);
-            disk::write(&fetch(call).map_err(|error| suggest_prefetch(error).about(subject))?, &out)
+    match read_request(&request)? {
+        Request::Fetch { entry, local } => {
+            let subject = format!("{} {}", entry.name, entry.version);
+            disk::write(&fetch(entry, local).map_err(|error| suggest_prefetch(error).about(subject))?, &out)
+        }
+        Request::Join(parts) => {
+            let mut union = Folder::new();
+            for part in parts {
+                tree::merge(&mut union, part.as_it_lies()?.into_folder().unwrap_or_default());
+            }
+            disk::write(&Node::Folder(union), &out)
+        }
+        Request::Unpack(cache) => {
+            let package = classic::package_in(disk::read(&cache)?)?;
+            let package = package.ok_or_else(|| error!(NoCache, "{}", lock::plan::never_held("a branch")))?;
+            disk::write(&Node::Folder(package.files), &out)
         }
         Request::Place { name, version, source } => {
             let within = |name: &str, node: Option<Node>| {
@@ -107,13 +130,26 @@ pub fn run() -> Result<()> {
     }
 }
 
+fn read_request(path: &Path) -> Result<Request> {
+    const RELEASE: &str = env!("CARGO_PKG_VERSION");
+    let mut json =
+        text::parse_object(&String::from_utf8_lossy(&text::read_bytes(path, limits::LOCK_BYTES)?))?;
+    let release = json.get("release").and_then(|release| release.as_str()).unwrap_or("4.0.0 or before");
+    if release != RELEASE {
+        return Err(error!(Lock, "the Nix library is of release {release}, and the program of {RELEASE}")
+            .hint("use the Nix library and the bower2nix package of one release"));
+    }
+    serde_json::from_value(json.remove("request").unwrap_or_default())
+        .map_err(|cause| error!(Lock, "cannot read what Nix passed: {cause}"))
+}
+
 fn variable(name: &str) -> Result<PathBuf> {
     env::var_os(name)
         .map(PathBuf::from)
         .ok_or_else(|| error!(Invalid, "${name} is not set; this command is only for Nix to run"))
 }
 
-fn fetch(call: Call) -> Result<Node> {
+fn fetch(call: Call, local: Option<Local>) -> Result<Node> {
     let sources =
         Sources::new(Config::from_variables()?, Path::new("."), Cache::new(None), source::Options::default());
     if call.pin.is_string() {
@@ -121,6 +157,9 @@ fn fetch(call: Call) -> Result<Node> {
         return classic::rebuild(&sources, &entry)?.into_tree(&entry);
     }
     let pin = lock::parse_pin(call.pin)?;
+    if let Some(local) = local {
+        return local.read(&pin);
+    }
     if pin.path.is_some() {
         return Err(error!(NoFile, "{} is not inside `src` (in a flake, `git add` it)", pin.place()));
     }
@@ -175,10 +214,7 @@ impl FromStore {
 
 impl Supply for FromStore {
     fn pinned(&self, Package { want, pin, .. }: &Package) -> Result<Node> {
-        self.read(&(want.name.clone(), None), |local| {
-            let tree = local.read(pin)?;
-            source::verify(pin, &tree).map(|()| tree).map_err(|error| error.hint(lock::REGENERATE))
-        })
+        self.read(&(want.name.clone(), None), |local| local.read(pin))
     }
 
     fn classic(&self, Classic { want, exact, .. }: &Classic) -> Result<Node> {

@@ -20,8 +20,9 @@ use std::{
     sync::Arc,
 };
 
-/// The last is the `cacert` that the Nix library was given.
-const VARIABLES: [&str; 4] = ["NIX_SSL_CERT_FILE", "SSL_CERT_FILE", "GIT_SSL_CAINFO", "BOWER2NIX_CACERT"];
+/// The Nix library sets the last two: to its `cacert`, and to where Nix mounts `ssl-cert-file`.
+const VARIABLES: [&str; 5] =
+    ["NIX_SSL_CERT_FILE", "SSL_CERT_FILE", "GIT_SSL_CAINFO", "BOWER2NIX_CACERT", "BOWER2NIX_NIX_CACERT"];
 
 /// The bundles named in the environment. One that is missing is passed over, because Nix hands
 /// these variables to a sandbox that may not hold the file.
