@@ -84,7 +84,7 @@ impl Bench {
         command.env(
             "NIX_CONFIG",
             format!(
-                "store = {root}/store\nsubstituters =\nbuild-users-group =\nsandbox-paths = /lib /lib64? /usr"
+                "store = {root}/store\nsubstituters =\nbuild-users-group =\nsandbox-paths = /lib /lib64? /usr {root}/ca.pem"
             ),
         );
         command
@@ -115,6 +115,18 @@ impl Bench {
         self.run(&["rm", "-rf", "bower_components"]);
     }
 
+    fn without_store(&self) {
+        self.run(&["sh", "-c", "chmod -Rf u+w ../store; rm -rf ../store"]);
+    }
+
+    /// A call of `buildBowerComponents` that is given the binary.
+    fn library_call(&self) -> String {
+        self.run(&["install", "-D", BOWER2NIX, "package/bin/bower2nix"]);
+        format!(
+            "(import {CHECKOUT}/nix {{ bower2nix = ./package; }}).buildBowerComponents {{ name = \"bench\"; generated = ./bower-packages.nix; src = ./.; }}"
+        )
+    }
+
     fn without_cache(&self) {
         self.run(&["rm", "-rf", "bower_components", "../home/.cache"]);
     }
@@ -132,12 +144,11 @@ fn beside_bower() {
             theirs.seconds, ours.seconds, ours.megabytes
         );
     };
-    for (case, prepare) in [
-        ("generate, empty cache", Bench::without_cache as fn(&Bench)),
-        ("generate, warm cache", Bench::without_components),
-    ] {
-        row(case, bench.cost(&bower, prepare), bench.cost(&[BOWER2NIX], prepare));
-    }
+    let cold = bench.cost(&bower, Bench::without_cache);
+    let generate = bench.cost(&[BOWER2NIX], Bench::without_cache);
+    row("generate, empty cache", cold, generate);
+    let warm = bench.cost(&bower, Bench::without_components);
+    row("generate, warm cache", warm, bench.cost(&[BOWER2NIX], Bench::without_components));
     bench.run(&[BOWER2NIX, "lock"]);
     let offline = bench.cost(&[&bower[..], &["--offline"]].concat(), Bench::without_components);
     for arguments in [&["install", "--offline"][..], &["check"], &["lock"]] {
@@ -147,6 +158,22 @@ fn beside_bower() {
             bench.cost(&[&[BOWER2NIX], arguments].concat(), Bench::without_components),
         );
     }
+    from_an_empty_store(&bench, cold);
+}
+
+fn from_an_empty_store(bench: &Bench, bower: Cost) {
+    bench.run(&[BOWER2NIX, "export"]);
+    let nixpkgs = std::env::var("BOWER2NIX_TEST_NIXPKGS").unwrap_or(format!("{CHECKOUT}/fixtures/nixpkgs"));
+    let export = format!("(import {nixpkgs} {{ }}).callPackage ./bower-components.nix {{ }}");
+    println!("\n| `nix-build`, empty store | `--max-jobs 16` | `--max-jobs 2` |\n|---|---|---|");
+    for (case, call) in [("the export", export), ("`buildBowerComponents`", bench.library_call())] {
+        let [many, few] = ["16", "2"].map(|jobs| {
+            let cost = bench
+                .cost(&["nix-build", "--no-out-link", "--max-jobs", jobs, "-E", &call], Bench::without_store);
+            format!("{:.2} s, {:.1}×", cost.seconds, bower.seconds / cost.seconds)
+        });
+        println!("| {case} | {many} | {few} |");
+    }
 }
 
 fn at_size(count: usize) -> [Cost; 4] {
@@ -154,10 +181,7 @@ fn at_size(count: usize) -> [Cost; 4] {
     let generate = bench.cost(&[BOWER2NIX], Bench::without_cache);
     bench.run(&[BOWER2NIX, "lock"]);
     bench.run(&[BOWER2NIX, "prefetch"]);
-    bench.run(&["install", "-D", BOWER2NIX, "package/bin/bower2nix"]);
-    let expression = format!(
-        "(import {CHECKOUT}/nix {{ bower2nix = ./package; }}).buildBowerComponents {{ name = \"bench\"; generated = ./bower-packages.nix; src = ./.; }}"
-    );
+    let expression = bench.library_call();
     let evaluate = bench.cost(&["nix-instantiate", "-E", &expression], |_| {});
     let install = bench.cost(&[BOWER2NIX, "install", "--offline"], Bench::without_components);
     let build = ["nix-build", "--no-out-link", "-E", &expression];

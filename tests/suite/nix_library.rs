@@ -8,17 +8,6 @@ fn demo(world: &World) -> Project<'_> {
     project
 }
 
-/// Enough of nixpkgs to evaluate our expressions. Its Rust builder copies nothing and builds
-/// nothing: it returns the binary that cargo has built.
-fn nixpkgs_stand_in(project: &Project) -> String {
-    let folder = project.world.root.join("nixpkgs");
-    for (path, text) in read_files(&fixture("nixpkgs"), "") {
-        write_file(&folder.join(path), text);
-    }
-    project.program("cp").arg("-r").arg(project.package()).arg(folder.join("built")).ok();
-    folder.display().to_string()
-}
-
 #[test]
 #[ignore = "needs Nix and Bower"]
 fn the_build_is_bowers_tree_whatever_src_is() {
@@ -128,40 +117,28 @@ fn the_frozen_lock_of_format_1_still_opens_and_builds() {
 
 #[test]
 #[ignore = "needs Nix"]
-fn the_template_builds_through_the_flake() {
-    let world = World::with_demo();
+fn the_flake_has_its_outputs() {
+    let world = World::start();
     let project = Project::new(&world, json!({}));
-    let (nixpkgs, copy) = (nixpkgs_stand_in(&project), world.root.join("flake").display().to_string());
-    project
-        .shell(&format!(
-            "rm bower.json; mkdir {copy}; cd {CHECKOUT}; cp -r Cargo.* *.nix flake.lock nix {copy}"
-        ))
-        .ok();
+    let copy = project.checkout();
     let nix = |arguments: &str| project.nix("nix").args(arguments.split(' ')).ok();
-    nix(&format!("flake lock path:{copy} --override-input nixpkgs path:{nixpkgs}"));
-    // Nix 2.8 cannot run `flake init` from a store that is not at /nix.
-    let template = nix(&format!("eval --raw path:{copy}#templates.default.path --apply toString")).stdout;
-    project
-        .program("cp")
-        .args(["-rT", "--no-preserve=mode"])
-        .arg(project.in_store(&template[template.rfind("/nix/store/").unwrap()..]))
-        .arg(".")
-        .ok();
-    project.write("flake.nix", project.read("flake.nix").replace("flake:bower2nix", &format!("path:{copy}")));
-    project.want(json!({"widgets": "3"}));
-    project.ok("lock");
+    nix(&format!("flake lock path:{copy} --override-input nixpkgs path:{}", project.stand_in()));
     let output = |ran: Ran| project.in_store(ran.json()[0]["outputs"]["out"].as_str().unwrap());
-    assert_same(
-        &snapshot(&output(nix("build --no-link --json")).join("bower_components")),
-        &project.installed(),
-    );
+    assert_eq!(project.nix_value(&format!("import {CHECKOUT}/nix/release.nix")), env!("CARGO_PKG_VERSION"));
+    assert_has(&nix(&format!("eval path:{copy}#apps.x86_64-darwin.default.meta")).stdout, &["description"]);
 
     let system = project.nix_value("builtins.currentSystem");
     let flake = |attribute: &str| format!("path:{copy}#{}", attribute.replace('*', system.as_str().unwrap()));
-    assert!(
-        output(nix(&format!("build --no-link --json {}", flake("checks.*.template"))))
-            .join("bower_components")
-            .is_dir()
+    for check in ["checks.*.template", "checks.*.export"] {
+        assert!(
+            output(nix(&format!("build --no-link --json {}", flake(check))))
+                .join("bower_components")
+                .is_dir()
+        );
+    }
+    assert_has(
+        &nix(&format!("eval {}", flake("packages.*.default.cargoDeps.urls"))).stdout,
+        &["static.crates.io/crates/url/"],
     );
     assert_has(&nix(&format!("eval {}", flake("apps.*.default.program"))).stdout, &["/bin/bower2nix"]);
     assert_has(&nix(&format!("eval {}", flake("devShells.*.default.packages"))).stdout, &["cargo"]);
@@ -176,7 +153,7 @@ fn the_template_builds_through_the_flake() {
 fn the_overlay_brings_back_the_three_names() {
     let world = World::with_demo();
     let project = Project::from_fixture(&world, "locks/classic");
-    let pkgs = format!("(import {} {{ }})", nixpkgs_stand_in(&project));
+    let pkgs = format!("(import {} {{ }})", project.stand_in());
     let arguments = "{ name = \"app\"; generated = ./bower-packages.nix; src = ./.; }";
     let overlaid = format!("({pkgs}.extend (import {CHECKOUT}/nix/overlay.nix))");
     let built = project.nix_build(&format!("{overlaid}.buildBowerComponents {arguments}"));
@@ -212,4 +189,5 @@ fn a_thousand_packages_fit_the_kernels_limits() {
     project.prefetch();
     assert!(project.read(LOCK).len() > 128 * 1024, "the lock should be too large for one variable");
     assert_same(&project.built(), &snapshot(&project.path("bower_components")));
+    assert_same(&project.exported(), &snapshot(&project.path("bower_components")));
 }

@@ -27,6 +27,12 @@ const ODD_FILES: Files = &[
 fn assert_as_bower(project: &Project) -> Snapshot {
     let expected = project.installed_by_bower();
     project.ok("lock");
+    if project.command("export").ran().status == Some(0) {
+        assert_same(&project.export_built(""), &expected);
+        project.empty_store();
+    } else {
+        assert_has(&project.read(LOCK), &["./lib/repository"]);
+    }
     assert_same(&project.built(), &expected);
     project.clear_cache();
     assert_same(&project.installed(), &expected);
@@ -134,7 +140,8 @@ fn what_bower_cannot_install() {
     let manifest = project.read("bower.json").replace("\"gz\"", "\"parent\":\"1\",\"gz\"");
     project.write("bower.json", manifest);
     project.ok("lock");
-    let tree = project.built();
+    let tree = project.exported();
+    assert_same(&project.built(), &tree);
     assert_eq!(tree["gz/index.js"], "packed");
     for name in ["no-master", "elsewhere", ".é ${x} \"'\\", "outPath"] {
         assert_eq!(tree[&format!("{name}/a.js")], "on main");
@@ -236,6 +243,8 @@ fn subversion() {
     let tree = project.built();
     assert_eq!((&*tree["trunk/b.js"], &*tree["branch/a.js"]), ("second", "first"));
     assert!(!tree.contains_key("revision/b.js"));
+    project.empty_store();
+    assert_same(&project.exported(), &tree);
 }
 
 #[test]

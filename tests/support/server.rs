@@ -16,8 +16,14 @@ use std::{
     time::Duration,
 };
 
-const HOSTS: [&str; 5] =
-    ["registry.bower.io", "bower.herokuapp.com", "github.com", "codeload.github.com", "*.example.org"];
+const HOSTS: [&str; 6] = [
+    "api.github.com",
+    "registry.bower.io",
+    "bower.herokuapp.com",
+    "github.com",
+    "codeload.github.com",
+    "*.example.org",
+];
 
 #[derive(Clone, Debug)]
 pub struct Request {

@@ -178,8 +178,25 @@ impl Ran {
     }
 }
 
+/// The first block of code under a heading of the manual.
+#[track_caller]
+pub fn documented(page: &str, heading: &str, language: &str) -> String {
+    let text = fs::read_to_string(format!("{CHECKOUT}/{page}")).unwrap();
+    let section = text.split_once(&format!("# {heading}\n")).unwrap().1;
+    section.split_once(&format!("```{language}\n")).unwrap().1.split_once("```").unwrap().0.to_owned()
+}
+
 pub trait Run {
     fn ran(&mut self) -> Ran;
+
+    /// Any status but 0, as Nix has several.
+    #[track_caller]
+    fn breaks(&mut self, expected: &[&str]) -> Ran {
+        let ran = self.ran();
+        assert_ne!(ran.status, Some(0), "{}", ran.stderr);
+        assert_has(&ran.stderr, expected);
+        ran
+    }
 
     #[track_caller]
     fn ok(&mut self) -> Ran {

@@ -1,6 +1,6 @@
 //! Real Nix, with a throw-away store and a real sandbox.
 
-use super::{BOWER2NIX, CHECKOUT, Project, Ran, Run, Snapshot, assert_has, snapshot};
+use super::{BOWER2NIX, CHECKOUT, Project, Ran, Run, Snapshot, assert_has, fixture, snapshot};
 use std::{fs, path::PathBuf, process::Command};
 
 impl Project<'_> {
@@ -36,12 +36,60 @@ impl Project<'_> {
         package
     }
 
-    /// `expression` sees the library's functions, the package as `bower2nix`, and `components`,
+    /// `fixtures/nixpkgs`, whose Rust builder returns the binary that cargo has built.
+    pub fn stand_in(&self) -> String {
+        let folder = self.world.root.join("nixpkgs");
+        if !folder.exists() {
+            self.program("cp").arg("-r").arg(fixture("nixpkgs")).arg(&folder).ok();
+            self.program("cp").arg("-r").arg(self.package()).arg(folder.join("built")).ok();
+        }
+        folder.display().to_string()
+    }
+
+    /// The stand-in, unless the tests were given a real one.
+    pub fn nixpkgs(&self) -> String {
+        std::env::var("BOWER2NIX_TEST_NIXPKGS").unwrap_or_else(|_| self.stand_in())
+    }
+
+    /// The Nix files of this repository, in a folder of their own.
+    pub fn checkout(&self) -> String {
+        let copy = self.world.root.join("checkout").display().to_string();
+        self.shell(&format!("mkdir -p {copy}; cd {CHECKOUT}; cp -r Cargo.* *.nix flake.lock nix {copy}"))
+            .ok();
+        copy
+    }
+
+    pub fn empty_store(&self) {
+        self.shell("chmod -R u+w ../store; rm -rf ../store").ok();
+    }
+
+    /// Builds `bower-components.nix` with nothing of ours in reach.
+    pub fn export_build(&self, arguments: &str) -> Command {
+        let call =
+            format!("(import {} {{ }}).callPackage ./bower-components.nix {{ {arguments} }}", self.nixpkgs());
+        let mut nix = self.nix("nix-build");
+        nix.args(["--no-out-link", "--option", "allow-import-from-derivation", "false", "-E", &call]);
+        nix
+    }
+
+    #[track_caller]
+    pub fn export_built(&self, arguments: &str) -> Snapshot {
+        snapshot(&self.in_store(&self.export_build(arguments).ok().stdout).join("bower_components"))
+    }
+
+    #[track_caller]
+    pub fn exported(&self) -> Snapshot {
+        self.ok("export");
+        self.export_built("")
+    }
+
+    /// `expression` sees `pkgs`, the library's functions, the package as `bower2nix`, and `components`,
     /// which takes the arguments that differ from the usual ones.
     pub fn nix_expression(&self, program: &str, expression: &str) -> Command {
         let scope = format!(
-            "let bower2nix = {}; in with import {CHECKOUT}/nix {{ inherit bower2nix; }}; let components = more: \
+            "let pkgs = import {} {{ }}; bower2nix = {}; in with import {CHECKOUT}/nix {{ inherit bower2nix; }}; let components = more: \
              buildBowerComponents ({{ name = \"app\"; generated = ./bower-packages.nix; src = ./.; }} // more); in",
+            self.nixpkgs(),
             self.package().display()
         );
         let mut nix = self.nix(program);
