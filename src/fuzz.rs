@@ -9,8 +9,8 @@ use crate::{
         range::{Range, parse_version},
         refs::{self, Refs},
     },
+    git::protocol::{self, Greeting},
     lock::Lock,
-    source::git::protocol::{self, Greeting},
     text,
     tree::{self, File, Folder, Node},
 };

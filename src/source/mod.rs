@@ -1,19 +1,19 @@
 //! Gets packages from wherever they are: one file for each kind of source.
 
-mod archive;
+pub mod archive;
 pub mod cache;
 pub mod download;
-pub mod git;
 mod github;
-mod hosts;
-mod http;
 mod inspect;
 pub mod local;
-mod process;
 mod registry;
 mod repository;
 mod svn;
-mod wait;
+
+use crate::{
+    git,
+    net::{hosts, http, process, wait},
+};
 
 pub use archive::EarlyNotice;
 pub use registry::Listing;
@@ -58,12 +58,12 @@ impl Options {
 
 pub struct Sources {
     config: Config,
-    project: PathBuf,
+    pub project: PathBuf,
     options: Options,
-    cache: Cache,
+    pub cache: Cache,
     http: Http,
-    hosts: Hosts,
-    waiter: Waiter,
+    pub hosts: Hosts,
+    pub waiter: Waiter,
     git_settings: OnceLock<git::Settings>,
     listings: OnceMap<String, Result<Listing>>,
     refs: OnceMap<(String, bool), Result<Arc<Refs>>>,
@@ -82,9 +82,9 @@ pub enum Place {
 
 /// The files of one revision.
 pub struct Checkout {
-    kind: Kind,
-    rev: String,
-    files: Folder,
+    pub kind: Kind,
+    pub rev: String,
+    pub files: Folder,
 }
 
 impl Sources {
@@ -278,18 +278,18 @@ impl Sources {
         Package { want: want.clone(), version, pin, dependencies }
     }
 
-    fn require_network(&self, url: &str) -> Result<()> {
+    pub fn require_network(&self, url: &str) -> Result<()> {
         if self.options.offline {
             return Err(error!(NoCache, "{url} is not in the cache").hint("run once without --offline"));
         }
         self.waiter.check()
     }
 
-    fn http(&self, url: &str) -> Result<&Http> {
+    pub fn http(&self, url: &str) -> Result<&Http> {
         self.require_network(url).map(|()| &self.http)
     }
 
-    fn git_settings(&self) -> &git::Settings {
+    pub fn git_settings(&self) -> &git::Settings {
         self.git_settings.get_or_init(git::Settings::load)
     }
 }

@@ -2,8 +2,8 @@
 //! host and port, and is sent nowhere else.
 
 use crate::{
+    net::{process, wait::Waiter},
     parallel::{OnceMap, locked},
-    source::{process, wait::Waiter},
     text,
 };
 use percent_encoding::percent_decode_str;

@@ -3,12 +3,12 @@
 use super::protocol::{self, Greeting};
 use crate::{
     error::{Code, Error, Result, error},
-    source::{
-        Sources, archive,
+    net::{
         hosts::{STREAMS, Turn},
         http::{self, Http, Request},
         process::Running,
     },
+    source::{Sources, archive},
 };
 use percent_encoding::percent_decode_str;
 use std::{

@@ -4,7 +4,7 @@ use super::{spares::Spares, tls};
 use crate::{
     bower::config::Network,
     error::{Result, error},
-    source::hosts::HTTP_REQUESTS,
+    net::hosts::HTTP_REQUESTS,
 };
 use reqwest::{Client, NoProxy, Proxy, redirect::Policy};
 

@@ -5,7 +5,7 @@ use crate::{
     bower::refs::{self, Refs},
     error::{Code, Result, error},
     limits::{self, Capped},
-    source::http,
+    net::http,
 };
 use flate2::read::ZlibDecoder;
 use git2::{ObjectType, Oid, Repository};

@@ -4,7 +4,7 @@
 //! twice what a request does. reqwest can only connect for a request, so we start one and stop it
 //! in the connector, which keeps connecting for the next real request. Nothing is sent.
 
-use crate::{parallel::locked, source::hosts::HTTP_REQUESTS};
+use crate::{net::hosts::HTTP_REQUESTS, parallel::locked};
 use std::{
     any::Any,
     collections::{HashMap, VecDeque},

@@ -4,7 +4,8 @@ use crate::{
     bower::refs::{self, Refs, Tag},
     error::{Result, error},
     limits::{self, Capped},
-    source::{archive, http},
+    net::http,
+    source::archive,
 };
 use std::io::{BufRead, BufReader, Read};
 

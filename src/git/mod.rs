@@ -11,7 +11,7 @@ pub use connection::is_safe_ssh_name;
 pub use objects::{beside_commits, read_local};
 pub use settings::Settings;
 
-use super::{Checkout, Sources, local};
+use crate::source::{Checkout, Sources, local};
 use crate::{
     bower::{
         location,
