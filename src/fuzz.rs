@@ -5,14 +5,15 @@ use crate::{
     bower::{
         endpoint::Endpoint,
         ignore,
-        location::{self, Location},
+        location::Location,
         range::{Range, parse_version},
-        refs::{self, Refs},
     },
     git::protocol::{self, Greeting},
     lock::Lock,
+    refs::{self, Refs},
     text,
     tree::{self, File, Folder, Node},
+    urls,
 };
 
 /// Space around a range, and a second copy of it, change nothing.
@@ -30,9 +31,9 @@ pub fn endpoint(data: &[u8]) {
     let (key, value) = text.split_once('\n').unwrap_or(("name", &text));
     let Ok(endpoint) = Endpoint::parse(key, value) else { return };
     assert_eq!(std::path::Path::new(&endpoint.name).file_name(), Some(endpoint.name.as_ref()));
-    if let Ok(Location::Git(url)) = Location::of(&location::redact(&endpoint.source)) {
+    if let Ok(Location::Git(url)) = Location::of(&urls::redact(&endpoint.source)) {
         assert!(!url.starts_with('-'));
-        assert!(location::github_repository(&url).is_none_or(|path| path.split('/').count() == 2));
+        assert!(urls::github_repository(&url).is_none_or(|path| path.split('/').count() == 2));
     }
 }
 

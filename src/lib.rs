@@ -20,13 +20,17 @@ mod lock;
 mod net;
 mod parallel;
 mod paths;
+mod refs;
+mod report;
 mod resolve;
+mod sniff;
 mod source;
 mod store;
 #[cfg(test)]
 mod testing;
 mod text;
 mod tree;
+mod urls;
 mod workflow;
 
 #[cfg(any(test, fuzzing))]

@@ -57,3 +57,13 @@ pub fn user_folder(variable: &str, default: &str) -> Option<PathBuf> {
     let named = |name: &str| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
     Some(named(variable).or_else(|| Some(named("HOME")?.join(default)))?.join("bower2nix"))
 }
+
+/// Where a path or `file://` URL from a manifest is. As in Bower, a relative path starts at the
+/// project, even when a local package wrote it.
+pub fn locate(project: &Path, place: &str) -> PathBuf {
+    let path = place.split_once("file://").map_or(place, |(_, path)| path);
+    match (path.strip_prefix("~/"), env::home_dir()) {
+        (Some(in_home), Some(home)) => home.join(in_home),
+        _ => project.join(path),
+    }
+}

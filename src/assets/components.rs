@@ -3,14 +3,15 @@
 use super::{files, outputs::Outputs};
 use crate::{
     bower::{
+        config::Config,
         glob::Glob,
         installed::META_FILE,
-        manifest::{self, Manifest},
+        manifest::{self, Manifest, Project},
     },
     error::{Result, error},
+    report::Report,
     text::{self, Object},
     tree::{self, disk},
-    workflow::{Report, Workspace},
 };
 use serde_json::Value;
 use std::{
@@ -28,8 +29,17 @@ pub struct Selection {
     pub patterns: Vec<String>,
 }
 
+/// The project whose components they are.
+pub struct Site<'a> {
+    pub project: &'a Project,
+    pub config: &'a Config,
+    pub folder: &'a Path,
+    pub manifest_path: &'a Path,
+    pub report: &'a dyn Report,
+}
+
 pub struct Components<'a> {
-    workspace: &'a Workspace<'a>,
+    site: Site<'a>,
     selection: Selection,
     patterns: Vec<Glob>,
     pub dir: PathBuf,
@@ -45,24 +55,27 @@ pub struct Component {
 }
 
 impl<'a> Components<'a> {
-    pub fn new(workspace: &'a Workspace, selection: Selection) -> Result<Self> {
-        let dir = selection.dir.clone().unwrap_or_else(|| workspace.components_folder());
+    pub fn new(site: Site<'a>, selection: Selection) -> Result<Self> {
+        let dir = selection
+            .dir
+            .clone()
+            .unwrap_or_else(|| crate::paths::within(site.folder, &site.config.directory));
         let patterns =
             selection.patterns.iter().map(|pattern| Glob::parse(pattern)).collect::<Result<_>>()?;
-        Ok(Self { workspace, selection, patterns, dir })
+        Ok(Self { site, selection, patterns, dir })
     }
 
     pub fn report(&self) -> &dyn Report {
-        self.workspace.report
+        self.site.report
     }
 
     pub fn outputs(&self) -> Result<Outputs> {
-        Outputs::open(&self.workspace.folder, &self.workspace.manifest_path)
+        Outputs::open(self.site.folder, self.site.manifest_path)
     }
 
     /// All that the project needs.
     pub fn ordered(&self) -> Result<Vec<Component>> {
-        let project = &self.workspace.project;
+        let project = &self.site.project;
         let mut names = table_keys(&project.json, "dependencies");
         if self.selection.dev {
             names.extend(table_keys(&project.json, "devDependencies"));
@@ -73,7 +86,7 @@ impl<'a> Components<'a> {
                 Manifest::from_json(project.json.clone()).map_err(|error| error.about("bower.json"))?;
             ordered.push(Component {
                 name: project.name().to_owned(),
-                folder: self.workspace.folder.clone(),
+                folder: self.site.folder.to_owned(),
                 manifest,
                 dependencies: names,
             });
@@ -178,24 +191,24 @@ impl<'a> Components<'a> {
     pub fn locate(&self, path: &str) -> Result<(&Path, String)> {
         let usual = format!(
             "{}/",
-            files::confined(&self.workspace.config.directory.to_string_lossy()).unwrap_or_default()
+            files::confined(&self.site.config.directory.to_string_lossy()).unwrap_or_default()
         );
         let path = files::confined(path)?;
         Ok(match path.strip_prefix(&usual) {
             Some(inside) => (&self.dir, inside.to_owned()),
-            None => (&self.workspace.folder, path),
+            None => (self.site.folder, path),
         })
     }
 
     fn overrides(&self, name: &str) -> Option<&Object> {
-        self.workspace.project.json.get("overrides")?.get(name)?.as_object()
+        self.site.project.json.get("overrides")?.get(name)?.as_object()
     }
 
     /// `"ignore": true` in an override is main-bower-files' way to say so.
     fn is_left_out(&self, name: &str) -> bool {
         let is_ignored =
             self.overrides(name).and_then(|fields| fields.get("ignore")) == Some(&Value::Bool(true));
-        is_ignored || self.workspace.config.ignored_dependencies.contains(name)
+        is_ignored || self.site.config.ignored_dependencies.contains(name)
     }
 }
 

@@ -12,4 +12,4 @@ mod record;
 pub mod requirejs;
 mod web;
 
-pub use components::{Components, Selection};
+pub use components::{Components, Selection, Site};

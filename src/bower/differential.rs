@@ -4,8 +4,9 @@ use super::{
     endpoint::Endpoint,
     ignore,
     range::{Range, parse_version},
-    refs::{Refs, Selected, Tag},
+    target::Selected,
 };
+use crate::refs::{Refs, Tag};
 use crate::{
     testing::*,
     tree::{File, Folder, Node, disk},

@@ -2,16 +2,17 @@
 
 use super::{
     endpoint::Endpoint,
-    ignore, location,
+    ignore,
     manifest::Manifest,
-    package::{Format, Kind, Pin},
-    range, refs,
+    pin::{Label, Packing, Pin, Revision},
+    range,
 };
 use crate::{
     error::{Result, error},
-    javascript,
+    javascript, refs,
     text::Object,
     tree::{self, File, Folder, Node},
+    urls,
 };
 use semver::Version;
 use serde_json::{Value, json};
@@ -37,32 +38,62 @@ pub struct Prepared {
     pub meta: Object,
 }
 
+/// The way by which Bower comes to a package's files, which decides what it does to them.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Arrival<'a> {
+    Tarball,
+    Git,
+    Svn,
+    Download(&'a Packing),
+    Folder,
+}
+
+impl<'a> Arrival<'a> {
+    pub fn of(pin: &'a Pin) -> Self {
+        match pin {
+            Pin::Github(..) => Self::Tarball,
+            Pin::Git(..) => Self::Git,
+            Pin::Svn(..) => Self::Svn,
+            Pin::Download(download, _) => Self::Download(&download.packing),
+            Pin::Folder(_) => Self::Folder,
+        }
+    }
+}
+
 impl Contents {
     pub fn of(upstream: Node, pin: &Pin, name: &str) -> Result<Self> {
-        let mut files = match (upstream, &pin.file) {
+        Self::after(Arrival::of(pin), upstream, name)
+    }
+
+    pub fn after(arrival: Arrival, upstream: Node, name: &str) -> Result<Self> {
+        let packing = if let Arrival::Download(packing) = arrival { Some(packing) } else { None };
+        let mut files = match (upstream, packing.and_then(Packing::file)) {
             (Node::Folder(folder), _) => folder,
             (single, Some(file_name)) => Folder::from([(file_name.into(), single)]),
             _ => return Err(error!(Invalid, "the source is a single file where a folder is expected")),
         };
-        if let Some(Node::Folder(inner)) = pin.root.as_ref().and_then(|root| files.remove(OsStr::new(root))) {
+        if let Some(Node::Folder(inner)) =
+            packing.and_then(Packing::root).and_then(|root| files.remove(OsStr::new(root)))
+        {
             files = inner;
         }
-        if pin.kind == Kind::Folder
+        if arrival == Arrival::Folder
             && let Some(patterns) = Manifest::find(&files, name)?.ignore
         {
             ignore::keep_copied(&mut files, &patterns)?;
         }
         // A checkout keeps its links until it is copied into place.
-        if !matches!(pin.kind, Kind::Git | Kind::Svn) {
+        if !matches!(arrival, Arrival::Git | Arrival::Svn) {
             tree::remove_links(&mut files);
         }
-        if pin.format == Some(Format::Zip) {
+        if let Some(Packing::Zip(_)) = packing {
             tree::for_each_file(&mut files, &mut |_, file| file.executable = false);
         }
-        if matches!(pin.kind, Kind::Github | Kind::Git) {
+        if matches!(arrival, Arrival::Tarball | Arrival::Git) {
             files.remove(OsStr::new(".git"));
         }
-        let renamed = if pin.is_repository() { None } else { rename_only_entry(&mut files) };
+        let may_rename = matches!(arrival, Arrival::Download(_) | Arrival::Folder);
+        let renamed = if may_rename { rename_only_entry(&mut files) } else { None };
         Ok(Self { manifest: Manifest::find(&files, name)?, files, renamed })
     }
 
@@ -86,10 +117,10 @@ impl Contents {
     /// `.bower.json` up to `_source`, in Bower's key order. `target` is what the pin was made for.
     pub fn meta(&self, pin: &Pin, target: &str) -> Object {
         let mut meta = self.manifest.json.clone();
-        if pin.is_repository() {
-            describe_revision(&mut meta, pin, target);
+        if let Some(at) = pin.revision() {
+            describe_revision(&mut meta, pin, at, target);
         } else {
-            if pin.url.is_some() {
+            if pin.path().is_none() {
                 meta.insert("_cacheHeaders".into(), json!({}));
             }
             if let Some(release) = pin.etag_release() {
@@ -119,10 +150,10 @@ pub fn finish(mut files: Folder, meta: Object, want: &Endpoint) -> Node {
     Node::Folder(files)
 }
 
-fn describe_revision(meta: &mut Object, pin: &Pin, target: &str) {
+fn describe_revision(meta: &mut Object, pin: &Pin, at: &Revision, target: &str) {
     let has_homepage =
         meta.get("homepage").is_some_and(|page| !(page.is_null() || page == "" || page == false));
-    if let Some(repository) = location::github_repository(pin.place()).filter(|_| !has_homepage) {
+    if let Some(repository) = urls::github_repository(pin.place()).filter(|_| !has_homepage) {
         meta.insert("homepage".into(), format!("https://github.com/{repository}").into());
     }
     let version = pin.tag_version().map(|version| version.to_string());
@@ -130,20 +161,23 @@ fn describe_revision(meta: &mut Object, pin: &Pin, target: &str) {
         Some(version) => meta.insert("version".into(), version.clone().into()),
         None => meta.shift_remove("version"),
     };
-    let commit = match (&pin.tag, pin.branch.as_deref()) {
-        (Some(_), _) => pin.tag_object.as_deref().unwrap_or(pin.rev()),
-        (None, Some("trunk")) if pin.kind == Kind::Svn => "*",
+    let commit = match &at.label {
+        Label::Tag { object: Some(object), .. } => object,
+        Label::Branch(name) if name == "trunk" && matches!(pin, Pin::Svn(..)) => "*",
         // The target may be a short id, or that of an annotated tag.
-        (None, None) if refs::is_commit_prefix(target) => target,
-        _ => pin.rev(),
+        Label::None if refs::is_commit_prefix(target) => target,
+        _ => &at.rev,
     };
-    let resolution = match (&pin.tag, &pin.branch) {
-        (Some(tag), _) if version.is_some() => json!({"type": "version", "tag": tag, "commit": commit}),
-        (Some(tag), _) => json!({"type": "tag", "tag": tag, "commit": commit}),
-        (None, Some(branch)) => json!({"type": "branch", "branch": branch, "commit": commit}),
-        (None, None) => json!({"type": "commit", "commit": commit}),
+    let resolution = match &at.label {
+        Label::Tag { name, .. } if version.is_some() => {
+            json!({"type": "version", "tag": name, "commit": commit})
+        }
+        Label::Tag { name, .. } => json!({"type": "tag", "tag": name, "commit": commit}),
+        Label::Branch(name) => json!({"type": "branch", "branch": name, "commit": commit}),
+        Label::None => json!({"type": "commit", "commit": commit}),
     };
-    let release = version.or_else(|| pin.tag.clone()).unwrap_or_else(|| commit.chars().take(10).collect());
+    let release =
+        version.or(at.tag().map(str::to_owned)).unwrap_or_else(|| commit.chars().take(10).collect());
     meta.insert("_release".into(), release.into());
     meta.insert("_resolution".into(), resolution);
 }

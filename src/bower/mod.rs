@@ -9,8 +9,10 @@ pub mod installed;
 pub mod location;
 pub mod manifest;
 pub mod package;
+pub mod pin;
+mod pin_fields;
 pub mod range;
-pub mod refs;
+pub mod target;
 
 #[cfg(test)]
 mod differential;

@@ -11,11 +11,9 @@ use crate::{
         installed::{META_FILE, Prepared, as_javascript_keeps},
         location::Location,
         manifest,
-        range::parse_version,
     },
     error::Result,
     javascript,
-    lock::plan::Candidate,
     text::encode_component,
     tree::{self, File, Folder, Node},
 };
@@ -77,15 +75,6 @@ pub fn package_in(cache: Node) -> Result<Option<Prepared>> {
         meta.insert("_source".into(), url.into());
     }
     Ok(Some(Prepared { files, meta }))
-}
-
-/// Fills in what a classic entry does not say about its package.
-pub fn describe(package: &Prepared, candidate: &mut Candidate) -> Result<()> {
-    let text = |key: &str| package.meta.get(key).and_then(Value::as_str);
-    candidate.version = text("version").and_then(parse_version);
-    candidate.release = text("version").or(text("_release")).unwrap_or("*").to_owned();
-    candidate.dependencies = Some(manifest::dependency_table(&package.meta, "dependencies")?);
-    Ok(())
 }
 
 fn folder(entries: impl IntoIterator<Item = (impl AsRef<str>, Node)>) -> Node {

@@ -6,7 +6,8 @@ use crate::{
         endpoint::Endpoint,
         installed::Contents,
         manifest::Project,
-        package::{Elected, Kind, Package, Settlement},
+        package::{Elected, Package, Settlement},
+        pin::Pin,
         range::Range,
     },
     error::{Result, error},
@@ -61,8 +62,8 @@ fn refuse_what_it_cannot_hold(lock: &Lock) -> Result<()> {
     let of_package = |package: &Package| {
         let what = match &package.pin {
             pin if pin.is_local() => "a local path",
-            pin if pin.kind == Kind::Svn => "Subversion",
-            pin if pin.branch.is_some() => "a branch",
+            Pin::Svn(..) => "Subversion",
+            pin if pin.branch().is_some() => "a branch",
             _ => return None,
         };
         Some(format!("{}: {what}", package.want))

@@ -1,9 +1,9 @@
 //! What the registry and Bower used to give, which old hashes still cover.
 
 use super::bower_cache::Form;
-use crate::bower::{
-    config::{PUBLIC_REGISTRY, RETIRED_REGISTRY_HOST},
-    location,
+use crate::{
+    bower::config::{PUBLIC_REGISTRY, RETIRED_REGISTRY_HOST},
+    urls,
 };
 
 /// Repositories on GitHub that have moved: each one's address today, and an earlier one.
@@ -24,7 +24,7 @@ pub fn host(url: &str) -> String {
 
 /// Today's form first.
 pub fn forms(today: &Form) -> Vec<Form> {
-    let listed = today.lookup.as_ref().and_then(|(_, url)| location::github_repository(url));
+    let listed = today.lookup.as_ref().and_then(|(_, url)| urls::github_repository(url));
     let moved = MOVED.iter().filter(|(now, _)| listed.is_some_and(|listed| listed.eq_ignore_ascii_case(now)));
     let at_earlier_address = moved.map(|(_, before)| {
         let url = format!("https://github.com/{before}.git");
@@ -38,7 +38,7 @@ pub fn forms(today: &Form) -> Vec<Form> {
 /// and later Bower rewrote.
 fn spellings(today: &Form) -> Vec<Form> {
     let with_scheme = |url: &str, scheme: &str| match url.split_once("://") {
-        Some(("https" | "git", rest)) if location::github_repository(url).is_some() => {
+        Some(("https" | "git", rest)) if urls::github_repository(url).is_some() => {
             format!("{scheme}://{rest}")
         }
         _ => url.to_owned(),

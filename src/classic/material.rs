@@ -6,15 +6,17 @@ use crate::{
     bower::{
         config::PUBLIC_REGISTRY,
         endpoint::Endpoint,
-        installed::{Contents, META_FILE, Prepared},
-        location::{self, Location},
-        package::{Kind, Package, Pin},
+        installed::{Arrival, Contents, META_FILE, Prepared},
+        location::Location,
+        package::Package,
+        pin::Pin,
     },
     error::{IoContext, Result, error},
     lock::Classic,
-    source::{Sources, download},
+    source::Sources,
     text,
     tree::{self, Folder, Node, disk, nar},
+    urls,
 };
 
 use std::{
@@ -45,13 +47,12 @@ impl Material {
             (sources.tree(pin)?, None)
         } else {
             // The hash covers the headers of the reply, which a pin does not keep.
-            let download = download::from_url(sources, pin.place(), Some(pin))?;
+            let download = sources.download_with_headers(pin)?;
             (download.tree, Some(download.headers))
         };
         let with_links = match &tree {
-            Node::Folder(files) if pin.kind == Kind::Github && tree::has_links(files) => {
-                let mut checkout =
-                    Contents::of(tree.clone(), &Pin { kind: Kind::Git, ..pin.clone() }, package.name())?;
+            Node::Folder(files) if matches!(pin, Pin::Github(..)) && tree::has_links(files) => {
+                let mut checkout = Contents::after(Arrival::Git, tree.clone(), package.name())?;
                 checkout.remove_ignored()?;
                 Some(checkout.files)
             }
@@ -63,7 +64,7 @@ impl Material {
         meta.extend(headers.map(|headers| ("_cacheHeaders".to_owned(), headers.into())));
         meta.insert("_target".into(), target.into());
         let today = Form { source: pin.place().to_owned(), ..empty_form(sources, exact)? };
-        let is_kept = pin.branch.is_none() && !pin.is_local();
+        let is_kept = pin.branch().is_none() && !pin.is_local();
         let has_derived_homepage = meta.get("homepage") != contents.manifest.json.get("homepage");
         let package = Prepared { files: contents.files, meta };
         Ok(Self { package, with_links, has_derived_homepage, is_kept, today, exact: exact.clone() })
@@ -115,7 +116,7 @@ impl Material {
         for form in history::forms(&self.today) {
             let mut meta = self.package.meta.clone();
             if let Some(repository) =
-                location::github_repository(&form.source).filter(|_| self.has_derived_homepage)
+                urls::github_repository(&form.source).filter(|_| self.has_derived_homepage)
             {
                 meta.insert("homepage".into(), format!("https://github.com/{repository}").into());
             }

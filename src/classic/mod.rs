@@ -6,7 +6,7 @@ mod history;
 mod material;
 mod rebuild;
 
-pub use bower_cache::{describe, package_in};
+pub use bower_cache::package_in;
 pub use generate::generate;
 pub use material::Material;
 pub use rebuild::{Rebuilt, confirm, rebuild, surviving_copy, tree};

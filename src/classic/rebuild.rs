@@ -62,16 +62,18 @@ pub fn rebuild(sources: &Sources, entry: &Classic) -> Result<Rebuilt> {
         |target: &str| sources.fetch(&Endpoint { target: target.to_owned(), ..entry.exact.clone() }, &|_| {});
     let newest = confirm(sources, entry, fetch(&entry.exact.target)?)?;
     let Rebuilt::Different(package) = &newest else { return Ok(newest) };
-    let Some(version) = package.pin.tag_version() else { return Ok(newest) };
+    let Some((version, repository)) = package.pin.tag_version().zip(package.pin.repository()) else {
+        return Ok(newest);
+    };
 
     // `2.1.1` and `v2.1.1` can be different code.
-    let refs = sources.refs(&package.pin)?;
+    let refs = sources.refs(&repository)?;
     let is_twin = |name: &&String| {
-        package.pin.tag.as_ref() != Some(*name)
+        package.pin.tag() != Some(name)
             && parse_version(name).is_some_and(|other| other.cmp_precedence(&version).is_eq())
     };
     let twins = refs.tags.keys().filter(is_twin).map(|name| {
-        sources.fetch_revision(&entry.exact, package.pin.at_tag(name, &refs.tags[name]), &|_| {})
+        sources.fetch_revision(&entry.exact, &repository, repository.at_tag(name, &refs.tags[name]), &|_| {})
     });
     // For `latest` and a bare URL, bower2nix 3 did not write down the version that it hashed.
     let is_floating = parse_version(&entry.exact.target).is_none();

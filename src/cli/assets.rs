@@ -123,7 +123,7 @@ pub fn run(workspace: &Workspace, arguments: &Arguments, console: &Console) -> R
         let Filter { dev, with_project, .. } = *filter;
         let (extensions, patterns) = (filter.extensions.clone(), filter.patterns.clone());
         Components::new(
-            workspace,
+            workspace.site(),
             Selection { dir: arguments.dir.clone(), dev, with_project, extensions, patterns },
         )
     };

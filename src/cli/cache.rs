@@ -3,8 +3,8 @@
 use super::{arguments::Cache, console::Console};
 use crate::{
     error::{Result, error},
+    report::Report,
     source::cache,
-    workflow::Report,
 };
 
 pub fn run(action: &Cache, console: &Console) -> Result<()> {

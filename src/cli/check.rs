@@ -3,7 +3,8 @@
 use super::console::Console;
 use crate::{
     error::Result,
-    workflow::{Report, Workspace, check},
+    report::Report,
+    workflow::{Workspace, check},
 };
 
 pub fn run(workspace: &Workspace, remote: bool, console: &Console) -> Result<()> {

@@ -1,10 +1,10 @@
 //! All output. The result goes to standard output, and everything else to standard error.
 
 use crate::{
-    bower::location::redact,
     error::{Error, Result, error},
     parallel::locked,
-    workflow::Report,
+    report::Report,
+    urls::redact,
 };
 use anstyle::{AnsiColor, Style};
 use std::{

@@ -3,7 +3,8 @@
 use super::console::Console;
 use crate::{
     error::Result,
-    workflow::{Report, Workspace, export},
+    report::Report,
+    workflow::{Workspace, export},
 };
 use std::path::Path;
 

@@ -5,11 +5,11 @@ use crate::{
     bower::config::Config,
     classic,
     error::{IoContext, Result},
+    report::Report,
     source::{
         self, Sources,
         cache::{self, Cache},
     },
-    workflow::Report,
 };
 use clap::{ArgAction, Parser};
 use std::{

@@ -4,7 +4,8 @@ use super::console::Console;
 use crate::{
     error::Result,
     link::ownership::{Obstacle, Verdict},
-    workflow::{Report, Workspace, install},
+    report::Report,
+    workflow::{Workspace, install},
 };
 
 pub fn run(workspace: &Workspace, prune: bool, console: &Console) -> Result<()> {

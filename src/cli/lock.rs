@@ -3,8 +3,9 @@
 use super::{arguments::Writing, console::Console};
 use crate::{
     error::Result,
+    report::Report,
     workflow::{
-        Goal, Report, Workspace,
+        Goal, Workspace,
         relock::{Relocked, relock},
     },
 };

@@ -3,7 +3,8 @@
 use super::console::Console;
 use crate::{
     error::Result,
-    workflow::{Report, Workspace, outdated::outdated},
+    report::Report,
+    workflow::{Workspace, outdated::outdated},
 };
 use serde_json::json;
 

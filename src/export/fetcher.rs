@@ -3,13 +3,15 @@
 use super::Export;
 use crate::{
     bower::{
-        installed, location,
-        package::{Format, Kind, Package},
+        installed,
+        package::Package,
+        pin::{Download, Packing, Pin, Place},
     },
     error::Result,
     lock::syntax::string,
     paths, store,
     tree::{self, Node},
+    urls,
 };
 use data_encoding::HEXLOWER;
 use sha2::{Digest, Sha256};
@@ -65,21 +67,21 @@ impl Export<'_> {
         let pin = &package.pin;
         let named =
             Arguments::default().text("name", &store::pinned_name(package.name(), &package.release()));
-        let hash = pin.hash.map(|hash| hash.to_string()).unwrap_or_default();
+        let hash = pin.hash().map(|hash| hash.to_string()).unwrap_or_default();
         let path = self.path(&paths::real(&self.project_folder.join(pin.place())));
-        let url = match &pin.url {
+        let url = match pin.path() {
             // A fetcher splits a URL at spaces.
-            Some(url) => string(Url::parse(url).as_ref().map_or(url, Url::as_str)),
-            None => format!("\"file://${{builtins.path {{ name = \"download\"; path = {path}; }}}}\""),
+            None => string(Url::parse(pin.place()).as_ref().map_or(pin.place(), Url::as_str)),
+            Some(_) => format!("\"file://${{builtins.path {{ name = \"download\"; path = {path}; }}}}\""),
         };
         let stock = |call: String, functions| Fetcher { call, functions, helpers: &[] };
-        Ok(match (pin.kind, location::github_repository(pin.place()).and_then(|name| name.split_once('/'))) {
-            (Kind::Github, Some((owner, repo))) => {
-                let arguments = named.text("owner", owner).text("repo", repo).text("rev", pin.rev());
+        Ok(match (pin, urls::github_repository(pin.place()).and_then(|name| name.split_once('/'))) {
+            (Pin::Github(at, _), Some((owner, repo))) => {
+                let arguments = named.text("owner", owner).text("repo", repo).text("rev", &at.rev);
                 stock(arguments.text("hash", &hash).to("fetchFromGitHub"), &["fetchFromGitHub"])
             }
-            (Kind::Github | Kind::Git, _) => {
-                let arguments = named.text("url", pin.place()).text("rev", pin.rev()).text("hash", &hash);
+            (Pin::Github(at, _) | Pin::Git(at, _), _) => {
+                let arguments = named.text("url", pin.place()).text("rev", &at.rev).text("hash", &hash);
                 let arguments = arguments.code("fetchSubmodules", "false");
                 if is_converted_on_checkout(upstream) {
                     Fetcher {
@@ -91,14 +93,17 @@ impl Export<'_> {
                     stock(arguments.to("fetchgit"), &["fetchgit"])
                 }
             }
-            (Kind::Svn, _) => {
+            (Pin::Svn(at, _), _) => {
                 // Without the `@`, Subversion looks for the folder in the newest revision first.
-                let url = format!("{}/{}@{}", pin.place(), pin.subversion_folder(), pin.rev());
-                let arguments = named.text("url", &url).text("rev", pin.rev()).text("sha256", &hash);
+                let url = format!("{}/{}@{}", pin.place(), at.subversion_folder(), at.rev);
+                let arguments = named.text("url", &url).text("rev", &at.rev).text("sha256", &hash);
                 stock(arguments.code("ignoreExternals", "true").to("fetchsvn"), &["fetchsvn"])
             }
-            (Kind::Archive, _) => {
-                let extension = if pin.format == Some(Format::Zip) { "zip" } else { "tar" };
+            (
+                Pin::Download(Download { packing: packing @ (Packing::Tar(_) | Packing::Zip(_)), .. }, _),
+                _,
+            ) => {
+                let extension = if let Packing::Zip(_) = packing { "zip" } else { "tar" };
                 let call = named
                     .code("url", &url)
                     .text("extension", extension)
@@ -106,18 +111,18 @@ impl Export<'_> {
                     .to("fetchArchive");
                 Fetcher { call, functions: &["fetchzip"], helpers: &[FETCH_ARCHIVE] }
             }
-            (Kind::File, _) if pin.path.is_some() && pin.format.is_none() => {
+            (Pin::Download(Download { place: Place::Path(_), packing: Packing::Plain(_), .. }, _), _) => {
                 stock(named.code("path", &path).text("sha256", &hash).to("builtins.path"), &[])
             }
-            (Kind::File, _) => {
+            (Pin::Download(download, _), _) => {
                 let mut arguments = named.code("url", &url).text("hash", &hash).code("recursiveHash", "true");
-                if pin.format.is_some() {
+                if let Packing::Gzip(_) = download.packing {
                     let unzip = "gzip -dcf < \"$downloadedFile\" > \"$out\"";
                     arguments = arguments.code("downloadToTemp", "true").text("postFetch", unzip);
                 }
                 stock(arguments.to("fetchurl"), &["fetchurl"])
             }
-            (Kind::Folder, _) => {
+            (Pin::Folder(_), _) => {
                 let call = named
                     .code("path", &path)
                     .code("manifests", &manifest_hashes(upstream)?)

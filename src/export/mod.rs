@@ -8,10 +8,7 @@ mod recipe;
 pub use header::{Header, is_export};
 
 use crate::{
-    bower::{
-        manifest::Project,
-        package::{Kind, Package},
-    },
+    bower::{manifest::Project, package::Package},
     error::{Result, error},
     link::{Linker, Supply},
     lock::{
@@ -82,8 +79,8 @@ impl Export<'_> {
         let mut digest = Sha256::new();
         digest.update(self.lock.render());
         digest.update(self.exported_for());
-        if self.lock.winners().any(|package| package.pin.kind == Kind::Folder) {
-            self.entries(|package| package.pin.kind == Kind::Folder)?
+        if self.lock.winners().any(|package| package.pin.is_folder()) {
+            self.entries(|package| package.pin.is_folder())?
                 .iter()
                 .for_each(|entry| digest.update(entry.render()));
         }

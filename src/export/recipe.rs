@@ -5,7 +5,8 @@ use crate::{
         endpoint::Endpoint,
         ignore,
         installed::{self, Contents, META_FILE},
-        package::{Format, Kind, Package},
+        package::Package,
+        pin::Packing,
     },
     error::Result,
     lock::syntax::string,
@@ -36,14 +37,15 @@ impl Recipe {
         let mut contents = Contents::of(upstream.clone(), pin, package.name())?;
         contents.remove_ignored()?;
         let meta = contents.meta(pin, &package.want.target);
-        let mut recipe = Self { meta, clears_modes: pin.format == Some(Format::Zip), ..Self::default() };
+        let mut recipe =
+            Self { meta, clears_modes: matches!(pin.packing(), Some(Packing::Zip(_))), ..Self::default() };
         let Node::Folder(mut before) = upstream else {
             recipe.file = contents.files.keys().next().map(|name| escaped(name));
             return Ok(recipe);
         };
-        if let Some(Node::Folder(inner)) = pin.root.as_ref().and_then(|root| before.remove(OsStr::new(root)))
-        {
-            (before, recipe.root) = (inner, pin.root.as_ref().map(|root| escaped(root.as_ref())));
+        let root = pin.packing().and_then(Packing::root);
+        if let Some(Node::Folder(inner)) = root.and_then(|root| before.remove(OsStr::new(root))) {
+            (before, recipe.root) = (inner, root.map(|root| escaped(root.as_ref())));
         }
         let mut after = contents.files;
         after.remove(OsStr::new(META_FILE));
@@ -54,7 +56,7 @@ impl Recipe {
             recipe.rename = Some((escaped(from), escaped(to.as_ref()))).filter(|(from, to)| from != to);
         }
         list_dropped(&before, &after, "", &mut recipe.drop);
-        if let Some(patterns) = contents.manifest.ignore.as_ref().filter(|_| pin.kind == Kind::Folder) {
+        if let Some(patterns) = contents.manifest.ignore.as_ref().filter(|_| pin.is_folder()) {
             recipe.drop.extend(named_outright(patterns, &after));
         }
         Ok(recipe)

@@ -1,14 +1,19 @@
 //! The three ways to reach `git-upload-pack`: HTTP, a socket and ssh.
 
-use super::protocol::{self, Greeting};
+use super::{
+    protocol::{self, Greeting},
+    settings::Settings,
+};
 use crate::{
     error::{Code, Error, Result, error},
     net::{
+        Net,
         hosts::{STREAMS, Turn},
         http::{self, Http, Request},
         process::Running,
     },
-    source::{Sources, archive},
+    sniff,
+    urls::is_safe_ssh_name,
 };
 use percent_encoding::percent_decode_str;
 use std::{
@@ -41,8 +46,8 @@ struct Address {
 }
 
 impl<'a> Connection<'a> {
-    pub fn open(sources: &'a Sources, url: &'a str) -> Result<Self> {
-        sources.require_network(url)?;
+    pub fn open(net: &'a Net, settings: &Settings, url: &'a str) -> Result<Self> {
+        net.require(url)?;
         let scheme =
             url.split_once("://").map_or("ssh".to_owned(), |(scheme, _)| scheme.to_ascii_lowercase());
         if env::var("GIT_ALLOW_PROTOCOL").is_ok_and(|allowed| !allowed.split(':').any(|name| name == scheme))
@@ -50,9 +55,9 @@ impl<'a> Connection<'a> {
             return Err(error!(Unsupported, "{url}: GIT_ALLOW_PROTOCOL does not allow {scheme}"));
         }
         let stream = match scheme.as_str() {
-            "http" | "https" => return Ok(Self::Http { http: sources.http(url)?, url }),
-            "git" => Stream::daemon(sources, url),
-            "ssh" => Stream::ssh(sources, url),
+            "http" | "https" => return Ok(Self::Http { http: net.http(url)?, url }),
+            "git" => Stream::daemon(net, url),
+            "ssh" => Stream::ssh(net, settings, url),
             _ => Err(error!(Unsupported, "git over {scheme} is not supported")),
         };
         stream.map(Self::Stream).map_err(|error| error.about(url))
@@ -84,8 +89,8 @@ impl<'a> Connection<'a> {
         let headers = [("Content-Type", "application/x-git-upload-pack-request"), VERSION_2];
         let headers = if request.contains("command=") { &headers[..] } else { &headers[..1] };
         http.fetch(&Request { url: &url, headers, body: Some(request.as_bytes()) }, |reply| {
-            let (start, reply) = archive::peek(reply)?;
-            if http::looks_like_html(&start) {
+            let (start, reply) = sniff::peek(reply).map_err(http::unreadable)?;
+            if sniff::is_html(&start) {
                 return Err(http::html_instead_of("git's protocol"));
             }
             read(&mut BufReader::new(reply))
@@ -102,9 +107,9 @@ impl<'a> Connection<'a> {
 }
 
 impl<'a> Stream<'a> {
-    fn daemon(sources: &'a Sources, url: &'a str) -> Result<Self> {
+    fn daemon(net: &'a Net, url: &'a str) -> Result<Self> {
         let Address { host, port, path } = Address::parse(url)?;
-        let turn = sources.hosts.turn(host.clone(), STREAMS);
+        let turn = net.streams.turn(host.clone(), STREAMS);
         let cannot_connect = |cause: io::Error| error!(Network, "cannot connect: {cause}");
         let connect = async {
             let socket =
@@ -112,19 +117,19 @@ impl<'a> Stream<'a> {
             socket.set_nonblocking(false)?;
             Ok((socket.try_clone()?, socket))
         };
-        let (mut input, output) = sources.waiter.wait(connect)?.map_err(cannot_connect)?;
+        let (mut input, output) = net.waiter.wait(connect)?.map_err(cannot_connect)?;
         let port = port.map(|port| format!(":{port}")).unwrap_or_default();
         let hello = protocol::packet(&format!("git-upload-pack {path}\0host={host}{port}\0\0version=2\0"));
         input.write_all(hello.as_bytes()).map_err(cannot_connect)?;
-        let output = BufReader::new(Box::new(sources.waiter.reader(output)) as Box<dyn Read>);
+        let output = BufReader::new(Box::new(net.waiter.reader(output)) as Box<dyn Read>);
         Ok(Self { url, input: Box::new(input), output, ssh: None, _turn: turn })
     }
 
     /// The user's own `ssh` is what knows of the agent, `~/.ssh/config` and known hosts.
-    fn ssh(sources: &'a Sources, url: &'a str) -> Result<Self> {
+    fn ssh(net: &'a Net, settings: &Settings, url: &'a str) -> Result<Self> {
         let Address { host, port, path } = Address::parse(url)?;
-        let turn = sources.hosts.turn(host.clone(), STREAMS);
-        let mut ssh = match &sources.git_settings().ssh_command {
+        let turn = net.streams.turn(host.clone(), STREAMS);
+        let mut ssh = match &settings.ssh_command {
             Some(line) => {
                 let mut shell = Command::new("sh");
                 shell.args(["-c", &format!("{line} \"$@\""), "ssh"]);
@@ -140,7 +145,7 @@ impl<'a> Stream<'a> {
         ssh.args(port.iter().flat_map(|port| ["-p".to_owned(), port.to_string()]));
         ssh.args([host, format!("git-upload-pack '{}'", path.replace('\'', "'\\''"))]);
         let (running, input, output) =
-            Running::start(&mut ssh, &sources.waiter.more_patient(if can_prompt { 10 } else { 1 }))?;
+            Running::start(&mut ssh, &net.waiter.more_patient(if can_prompt { 10 } else { 1 }))?;
         let output = BufReader::new(Box::new(output) as Box<dyn Read>);
         Ok(Self { url, input: Box::new(input), output, ssh: Some(running), _turn: turn })
     }
@@ -185,10 +190,4 @@ impl Address {
         }
         Ok(address)
     }
-}
-
-/// ssh reads a leading `-` as an option, and may put a host or user name into a shell command.
-pub fn is_safe_ssh_name(name: &str) -> bool {
-    let allowed = |character: char| character.is_ascii_alphanumeric() || "-._:[]".contains(character);
-    !name.is_empty() && !name.starts_with('-') && name.chars().all(allowed)
 }

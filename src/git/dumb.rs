@@ -2,10 +2,10 @@
 
 use super::{connection::Connection, objects};
 use crate::{
-    bower::refs::{self, Refs},
     error::{Code, Result, error},
     limits::{self, Capped},
     net::http,
+    refs::{self, Refs},
 };
 use flate2::read::ZlibDecoder;
 use git2::{ObjectType, Oid, Repository};

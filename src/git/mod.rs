@@ -7,46 +7,91 @@ mod objects;
 pub mod protocol;
 mod settings;
 
-pub use connection::is_safe_ssh_name;
-pub use objects::{beside_commits, read_local};
-pub use settings::Settings;
+pub use objects::{Checkout, beside_commits, read_local};
 
-use crate::source::{Checkout, Sources, local};
 use crate::{
-    bower::{
-        location,
-        refs::{self, Refs},
-    },
-    error::{Code, Error, Result, error},
+    error::{Code, Error, IoContext, Result, error},
+    net::Net,
+    paths,
+    refs::{self, Refs},
+    urls,
 };
 use connection::Connection;
 use git2::Repository;
 use protocol::Greeting;
+use settings::Settings;
+use std::{
+    path::{Path, PathBuf},
+    sync::{Arc, OnceLock},
+};
 
-pub fn refs(sources: &Sources, url: &str) -> Result<Refs> {
-    let url = sources.git_settings().rewrite(url);
-    if location::is_local_url(&url) {
-        return objects::local_refs(&local::locate(&sources.project, &url));
+pub struct Git {
+    net: Arc<Net>,
+    /// Where a relative path starts.
+    base: PathBuf,
+    settings: OnceLock<Settings>,
+}
+
+impl Git {
+    pub fn new(net: Arc<Net>, base: &Path) -> Self {
+        Self { net, base: base.to_owned(), settings: OnceLock::new() }
     }
-    let list = || {
-        let mut connection = Connection::open(sources, &url)?;
-        // GitHub takes a version 2 request without a greeting, and then leaves out pull requests.
-        // Whatever refuses that shortcut is asked again in the ordinary way.
-        if connection.is_http() && location::github_repository(&url).is_some() {
-            match connection.ask(&protocol::list_refs_request(), protocol::read_ref_list) {
-                Err(error)
-                    if matches!(
-                        error.code,
-                        Code::NoTarget | Code::NotFound | Code::Auth | Code::Unsupported
-                    ) => {}
-                outcome => return outcome,
-            }
+
+    /// Whether `url.*.insteadOf` sends `url` elsewhere.
+    pub fn is_redirected(&self, url: &str) -> bool {
+        self.settings().rewrite(url) != url
+    }
+
+    pub fn refs(&self, url: &str) -> Result<Refs> {
+        let url = self.settings().rewrite(url);
+        if urls::is_local_url(&url) {
+            return objects::local_refs(&paths::locate(&self.base, &url));
         }
-        // Over HTTP the old protocol lists the refs in one round trip, and the new one in two.
-        let greeting = connection.greet(!connection.is_http())?;
-        refs_after(greeting, &mut connection)
-    };
-    list().map_err(explain)
+        let list = || {
+            let mut connection = Connection::open(&self.net, self.settings(), &url)?;
+            // GitHub takes a version 2 request without a greeting, and then leaves out pull requests.
+            // Whatever refuses that shortcut is asked again in the ordinary way.
+            if connection.is_http() && urls::github_repository(&url).is_some() {
+                match connection.ask(&protocol::list_refs_request(), protocol::read_ref_list) {
+                    Err(error)
+                        if matches!(
+                            error.code,
+                            Code::NoTarget | Code::NotFound | Code::Auth | Code::Unsupported
+                        ) => {}
+                    outcome => return outcome,
+                }
+            }
+            // Over HTTP the old protocol lists the refs in one round trip, and the new one in two.
+            let greeting = connection.greet(!connection.is_http())?;
+            refs_after(greeting, &mut connection)
+        };
+        list().map_err(explain)
+    }
+
+    /// `rev` may be a short id.
+    pub fn checkout(&self, url: &str, rev: &str, scratch: &Path) -> Result<Checkout> {
+        let url = self.settings().rewrite(url);
+        if urls::is_local_url(&url) {
+            return read_local(&paths::locate(&self.base, &url), rev, scratch);
+        }
+        let folder = tempfile::TempDir::new_in(scratch).cannot("write to", scratch)?;
+        let repository = objects::create(folder.path())?;
+        let fetch = |whole: bool| {
+            fetch_into(&repository, &mut Connection::open(&self.net, self.settings(), &url)?, rev, whole)?;
+            objects::read_commit(&repository, rev, scratch).map_err(|error| error.about(&url))
+        };
+        let single = if refs::is_commit(rev) { fetch(false) } else { Err(not_offered()) };
+        // An old server hands out only the tips of its refs, and none knows a short id.
+        let whole = single.or_else(|error| match error.code {
+            Code::NoTarget | Code::Auth => fetch(true),
+            _ => Err(error),
+        });
+        whole.map_err(explain)
+    }
+
+    fn settings(&self) -> &Settings {
+        self.settings.get_or_init(Settings::load)
+    }
 }
 
 fn refs_after(greeting: Greeting, connection: &mut Connection) -> Result<Refs> {
@@ -55,28 +100,6 @@ fn refs_after(greeting: Greeting, connection: &mut Connection) -> Result<Refs> {
         Greeting::Version0 { refs, .. } => Ok(refs),
         Greeting::Dumb(refs) => Ok(Refs { default_branch: dumb::default_branch(connection), ..refs }),
     }
-}
-
-/// The files of a commit. `rev` may be a short id.
-pub fn checkout(sources: &Sources, url: &str, rev: &str) -> Result<Checkout> {
-    let url = sources.git_settings().rewrite(url);
-    let scratch = sources.cache.scratch()?;
-    if location::is_local_url(&url) {
-        return read_local(&local::locate(&sources.project, &url), rev, scratch);
-    }
-    let folder = sources.cache.scratch_folder()?;
-    let repository = objects::create(folder.path())?;
-    let fetch = |whole: bool| {
-        fetch_into(&repository, &mut Connection::open(sources, &url)?, rev, whole)?;
-        objects::read_commit(&repository, rev, scratch).map_err(|error| error.about(&url))
-    };
-    let single = if refs::is_commit(rev) { fetch(false) } else { Err(not_offered()) };
-    // An old server hands out only the tips of its refs, and none knows a short id.
-    let whole = single.or_else(|error| match error.code {
-        Code::NoTarget | Code::Auth => fetch(true),
-        _ => Err(error),
-    });
-    whole.map_err(explain)
 }
 
 fn fetch_into(repository: &Repository, connection: &mut Connection, rev: &str, whole: bool) -> Result<()> {

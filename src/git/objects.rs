@@ -1,20 +1,22 @@
 //! Git's object store, through libgit2.
 
 use crate::{
-    bower::{
-        package::Kind,
-        refs::{Refs, Tag},
-    },
     error::{Error, Result, error},
     limits,
-    source::Checkout,
-    tree::{self, Builder},
+    refs::{Refs, Tag},
+    tree::{self, Builder, Folder},
 };
 use git2::{ErrorClass, ErrorCode, ObjectType, Odb, Repository, RepositoryInitOptions};
 use std::{io::Write, path::Path};
 
 const EXECUTABLE: i32 = 0o100_755;
 const SYMLINK: i32 = 0o120_000;
+
+/// The files of one commit.
+pub struct Checkout {
+    pub rev: String,
+    pub files: Folder,
+}
 
 pub fn failed(cause: git2::Error) -> Error {
     match cause.class() {
@@ -73,7 +75,7 @@ pub fn read_commit(repository: &Repository, rev: &str, scratch: &Path) -> Result
             }
         }
     }
-    Ok(Checkout { kind: Kind::Git, rev: commit.id().to_string(), files: builder.finish()? })
+    Ok(Checkout { rev: commit.id().to_string(), files: builder.finish()? })
 }
 
 /// Opens the objects alone, because libgit2 refuses a repository that another user owns, as

@@ -1,11 +1,11 @@
 //! The messages of git's fetch protocol, versions 0 and 2. See gitprotocol-v2(5).
 
 use crate::{
-    bower::refs::{self, Refs, Tag},
     error::{Result, error},
     limits::{self, Capped},
     net::http,
-    source::archive,
+    refs::{self, Refs, Tag},
+    sniff,
 };
 use std::io::{BufRead, BufReader, Read};
 
@@ -121,8 +121,8 @@ pub fn read_greeting(from: &mut dyn Read) -> Result<Greeting> {
 
 /// The answer to a request for `info/refs`, from a smart server or a dumb one.
 pub fn read_http_greeting(from: &mut dyn Read) -> Result<Greeting> {
-    let (start, mut from) = archive::peek(from)?;
-    if http::looks_like_html(&start) {
+    let (start, mut from) = sniff::peek(from).map_err(http::unreadable)?;
+    if sniff::is_html(&start) {
         return Err(http::html_instead_of("a list of refs"));
     }
     if !start.is_empty() && start.get(40) != Some(&b'\t') {

@@ -6,11 +6,13 @@ pub mod replace;
 
 use crate::{
     bower::{
-        installed::{self, Contents, Prepared},
+        installed::{self, Arrival, Contents, Prepared},
         manifest::Project,
-        package::{Kind, Package, Pin},
+        manifest::dependency_table,
+        package::Package,
+        pin::{Packing, Pin, Top},
+        range::parse_version,
     },
-    classic,
     error::{Result, error},
     lock::{
         Classic, Lock,
@@ -27,7 +29,8 @@ use std::{
 /// Hands over trees whose hashes have been checked.
 pub trait Supply: Sync {
     fn pinned(&self, package: &Package) -> Result<Node>;
-    fn classic(&self, entry: &Classic) -> Result<Node>;
+    /// `None` if the entry never held a package.
+    fn classic(&self, entry: &Classic) -> Result<Option<Prepared>>;
     /// What `.bower.json` gives as `_source`.
     fn source_name(&self, pin: &Pin) -> String {
         pin.place().to_owned()
@@ -107,14 +110,12 @@ impl<'a> Linker<'a, '_> {
         match candidate.role {
             Role::Classic(entry) if !entry.is_placeholder() => {
                 match self.classic_contents(entry).map_err(|error| error.about(&label))? {
-                    Some(cached) => {
-                        classic::describe(&cached, &mut candidate).map_err(|error| error.about(&label))?
-                    }
+                    Some(cached) => describe(&cached, &mut candidate).map_err(|error| error.about(&label))?,
                     None => candidate.defect = Some(plan::never_held("a branch")),
                 }
             }
             // A folder that is missing is no fault unless something wants it.
-            Role::Winner(package, _) if is_overridden || package.pin.kind == Kind::Folder => {
+            Role::Winner(package, _) if is_overridden || package.pin.is_folder() => {
                 match self.pinned_contents(package) {
                     Ok(contents) => {
                         if !is_overridden {
@@ -150,19 +151,22 @@ impl<'a> Linker<'a, '_> {
             Some(Override { tree, made_from: Some(_) }) => {
                 Contents::of(disk::read(tree)?, &package.pin, package.name())
             }
-            Some(Override { tree, .. }) => Contents::of(
-                disk::read(tree)?,
-                &Pin { format: None, root: None, ..package.pin.clone() },
-                package.name(),
-            ),
+            // Nothing has packed it, but a single file still needs its name.
+            Some(Override { tree, .. }) => {
+                let file = package.pin.packing().and_then(Packing::file);
+                let unpacked = Packing::Tar(file.map_or(Top::Package, |name| Top::File(name.to_owned())));
+                let arrival =
+                    package.pin.packing().map_or(Arrival::of(&package.pin), |_| Arrival::Download(&unpacked));
+                Contents::after(arrival, disk::read(tree)?, package.name())
+            }
             None => Contents::of(self.supply.pinned(package)?, &package.pin, package.name()),
         }
     }
 
     fn classic_contents(&self, entry: &Classic) -> Result<Option<Prepared>> {
-        let cached = classic::package_in(self.supply.classic(entry)?)?;
+        let cached = self.supply.classic(entry)?;
         let Some(given) = self.overrides.get(&entry.want.name) else { return Ok(cached) };
-        let mut contents = Contents::of(disk::read(&given.tree)?, &Pin::default(), &entry.want.name)?;
+        let mut contents = Contents::after(Arrival::Git, disk::read(&given.tree)?, &entry.want.name)?;
         contents.remove_ignored()?;
         let mut meta = contents.manifest.json;
         let locked = cached.into_iter().flat_map(|cached| cached.meta);
@@ -173,4 +177,13 @@ impl<'a> Linker<'a, '_> {
         meta.extend(kept);
         Ok(Some(Prepared { files: contents.files, meta }))
     }
+}
+
+/// Fills in what a classic entry does not say about its package.
+fn describe(package: &Prepared, candidate: &mut Candidate) -> Result<()> {
+    let text = |key: &str| package.meta.get(key).and_then(|value| value.as_str());
+    candidate.version = text("version").and_then(parse_version);
+    candidate.release = text("version").or(text("_release")).unwrap_or("*").to_owned();
+    candidate.dependencies = Some(dependency_table(&package.meta, "dependencies")?);
+    Ok(())
 }

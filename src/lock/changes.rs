@@ -47,9 +47,11 @@ fn moved(old: &Package, new: &Package) -> Option<String> {
         format!(" → {}", new.release())
     } else if from.place() != to.place() {
         format!(": now from {}, was from {}", to.place(), from.place())
-    } else if let Some(tag) = to.tag.as_ref().filter(|_| from.rev != to.rev) {
-        format!(": the tag {tag} moved, {} → {}", from.short_rev(), to.short_rev())
-    } else if from.hash != to.hash {
+    } else if let (Some(tag), Some(was), Some(is)) = (to.tag(), from.revision(), to.revision())
+        && was.rev != is.rev
+    {
+        format!(": the tag {tag} moved, {} → {}", was.short(), is.short())
+    } else if from.hash() != to.hash() {
         ": its content changed".to_owned()
     } else {
         return None;

@@ -5,7 +5,8 @@ use crate::{
     bower::{
         endpoint::Endpoint,
         manifest::Dependencies,
-        package::{Elected, Package, Pin, Settlement},
+        package::{Elected, Package, Settlement},
+        pin::Pin,
         range::parse_version,
     },
     error::{Result, error},
@@ -118,8 +119,7 @@ impl Call {
 
 /// Reads the fields that say where a tree is, and checks them.
 pub fn parse_pin(fields: Value) -> Result<Pin> {
-    let pin: Pin = typed(fields)?;
-    pin.fault().map_or(Ok(pin), |fault| Err(error!(Lock, "{fault}")))
+    typed(fields)
 }
 
 fn package(name: &str, version: &str, target: &str, mut fields: Object) -> Result<Package> {

@@ -1,9 +1,6 @@
 //! Versions from an earlier lock, which are used before anything is fetched.
 
-use crate::bower::{
-    endpoint::Endpoint,
-    package::{Kind, Package},
-};
+use crate::bower::{endpoint::Endpoint, package::Package};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Default)]
@@ -20,7 +17,7 @@ pub struct Kept {
 impl Kept {
     pub fn add(&mut self, package: Package) {
         // What lies on disk and has no revision is always read again.
-        if package.pin.is_repository() || package.pin.kind != Kind::Folder && !package.pin.is_local() {
+        if package.pin.is_repository() || !package.pin.is_folder() && !package.pin.is_local() {
             self.packages.entry(package.name().to_owned()).or_default().push(package);
         }
     }
@@ -48,7 +45,9 @@ impl Kept {
     /// A tag that was published again stays at its old commit until its package is updated.
     pub(super) fn keep_old_commit(&self, fresh: Package) -> Package {
         let same_tag = |kept: &&Package| {
-            kept.pin.tag.is_some() && kept.pin.tag == fresh.pin.tag && kept.pin.place() == fresh.pin.place()
+            kept.pin.tag().is_some()
+                && kept.pin.tag() == fresh.pin.tag()
+                && kept.pin.place() == fresh.pin.place()
         };
         match self.named(fresh.name()).find(same_tag) {
             Some(kept) => Package { want: fresh.want, ..kept.clone() },

@@ -4,7 +4,8 @@ use super::*;
 use crate::{
     bower::{
         manifest::Project,
-        package::{Pin, Settlement},
+        package::Settlement,
+        pin::{Label, Pin, Place, Revision},
         range,
     },
     error::{Code, error},
@@ -88,13 +89,9 @@ impl Provider for Graph {
         };
         let (version, dependencies) =
             self.packages[&want.name].iter().rfind(fits).ok_or_else(|| error!(NoTarget, "none"))?;
-        let pin = Pin {
-            url: Some("git://host/repository".into()),
-            tag: Some(version.clone()),
-            rev: Some("0".repeat(40)),
-            hash: Some(NarHash([0; 32])),
-            ..Pin::default()
-        };
+        let (place, label) =
+            (Place::of("git://host/repository"), Label::Tag { name: version.clone(), object: None });
+        let pin = Pin::Git(Revision { place, label, rev: "0".repeat(40) }, NarHash([0; 32]));
         Ok(Package {
             want: want.clone(),
             version: pin.tag_version(),

@@ -1,18 +1,19 @@
 //! Reads tar, gzip and zip into a tree, as the bytes arrive where the format allows.
 
-use super::http;
 use crate::{
     bower::{
         manifest::{self, Dependencies},
-        package::Format,
+        pin::Format,
     },
     error::{Error, IoContext, Result, error},
     limits::{self, Capped},
+    net::http,
+    sniff::{self, peek},
     tree::{Builder, Folder, Node},
 };
 use flate2::read::MultiGzDecoder;
 use std::{
-    io::{self, BufReader, Cursor, Read},
+    io::{self, BufReader, Read},
     path::Path,
 };
 use tar::EntryType;
@@ -38,17 +39,17 @@ pub fn unpack(
     scratch: &Path,
     notice: EarlyNotice,
 ) -> Result<Unpacked> {
-    let (start, from) = peek(Capped::new(from, "the download", limits::UNPACKED_BYTES))?;
+    let (start, from) = peek(Capped::new(from, "the download", limits::UNPACKED_BYTES)).map_err(damaged)?;
     let inflated: Box<dyn Read> =
         if start.starts_with(&[0x1f, 0x8b]) { Box::new(MultiGzDecoder::new(from)) } else { Box::new(from) };
-    let (start, from) = peek(inflated)?;
+    let (start, from) = peek(inflated).map_err(damaged)?;
     if start.starts_with(b"PK") {
         return unzip(from, scratch).map(|top| Unpacked::Archive { top, format: Format::Zip, commit: None });
     }
     if expected == Format::Gzip && start.get(257..262) != Some(b"ustar") {
         return single_file(from, scratch).map(Unpacked::Single);
     }
-    if http::looks_like_html(&start) {
+    if sniff::is_html(&start) {
         return Err(http::html_instead_of("an archive"));
     }
     if start.len() < 512 {
@@ -61,13 +62,6 @@ pub fn single_file(from: impl Read, scratch: &Path) -> Result<Node> {
     let mut builder = Builder::new(scratch)?;
     builder.add_file(b"file", false, from)?;
     builder.finish()?.into_values().next().ok_or_else(|| error!(Io, "the download was lost"))
-}
-
-/// The first 512 bytes, and a reader that still begins with them.
-pub fn peek<R: Read>(mut from: R) -> Result<(Vec<u8>, impl Read)> {
-    let mut start = Vec::new();
-    from.by_ref().take(512).read_to_end(&mut start).map_err(damaged)?;
-    Ok((start.clone(), Cursor::new(start).chain(from)))
 }
 
 fn untar(from: impl Read, scratch: &Path, notice: EarlyNotice) -> Result<Unpacked> {

@@ -1,17 +1,17 @@
 //! Reads what the lock needs out of a fetched tree, and notes what will surprise its user.
 
-use super::download;
+use super::{kind::Fetched, packing};
 use crate::{
     bower::{
         glob::Glob,
         ignore,
         installed::Contents,
         manifest::Dependencies,
-        package::{Kind, Pin},
+        pin::{Packing, Pin},
         range,
     },
     error::Result,
-    tree::{self, Folder, Node},
+    tree::{self, Folder},
 };
 use serde::{Deserialize, Serialize};
 
@@ -25,16 +25,16 @@ pub struct Facts {
     pub warnings: Vec<String>,
 }
 
-pub fn inspect(tree: Node, pin: Pin, name: &str) -> Result<Facts> {
+pub fn inspect(Fetched { tree, pin }: Fetched, name: &str) -> Result<Facts> {
     let mut contents = Contents::of(tree, &pin, name)?;
     let mut warnings = Vec::new();
-    if pin.kind == Kind::Github && uses_export_subst(&mut contents.files) {
+    if matches!(pin, Pin::Github(..)) && uses_export_subst(&mut contents.files) {
         warnings.push(
             "it uses export-subst, so GitHub's archive of this commit, and its hash, can change".to_owned(),
         );
     }
-    if pin.kind == Kind::File
-        && pin.file.as_deref().is_some_and(|file| download::format_of(file, None).is_some())
+    if let Some(Packing::Plain(file) | Packing::Gzip(file)) = pin.packing()
+        && packing::format_of(file, None).is_some()
     {
         warnings.push(
             "it is not unpacked, as in Bower, because its Content-Type is not one that Bower unpacks"

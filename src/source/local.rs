@@ -1,60 +1,55 @@
-//! Sources on this machine: folders, files, archives and git repositories.
+//! A folder, a file or an archive on this machine.
 
-use super::{download, git};
+use super::{
+    kind::{Fetched, Job, Source},
+    packing,
+};
 use crate::{
     bower::{
         ignore,
         manifest::Manifest,
-        package::{Kind, Package, Pin},
+        package::Package,
+        pin::{Download, Packing, Pin, Place},
     },
     error::{IoContext, Result},
-    text,
+    git, paths, text,
     tree::{self, File, Folder, Node, disk},
 };
-use std::{
-    env, fs,
-    path::{Path, PathBuf},
-};
+use std::{fs, path::Path};
 
-/// Where a path or `file://` URL from a manifest is. As in Bower, a relative path starts at the
-/// project, even when a local package wrote it.
-pub fn locate(project: &Path, place: &str) -> PathBuf {
-    let path = place.split_once("file://").map_or(place, |(_, path)| path);
-    match (path.strip_prefix("~/"), env::home_dir()) {
-        (Some(in_home), Some(home)) => home.join(in_home),
-        _ => project.join(path),
-    }
+pub struct Local<'a> {
+    /// The path as a manifest has it.
+    pub written: &'a str,
+    pub path: &'a Path,
+    /// The file is read as it was when it was locked, whatever its name is here.
+    pub locked: Option<&'a Packing>,
 }
 
-pub fn read_file(path: &Path, scratch: &Path) -> Result<(Node, Pin)> {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    match download::format_of(&name, None) {
-        None => {
-            Ok((disk::read(path)?, Pin { kind: Kind::File, file: Some(name.into_owned()), ..Pin::default() }))
+impl Source for Local<'_> {
+    fn fetch(&self, job: &Job) -> Result<Fetched> {
+        let path = self.path;
+        if self.locked.is_none() && fs::metadata(path).cannot("read", path)?.is_dir() {
+            return Ok(Fetched { tree: disk::read(path)?, pin: Pin::Folder(self.written.to_owned()) });
         }
-        format => {
-            let mut file = fs::File::open(path).cannot("read", path)?;
-            download::read(&mut file, &name, format, scratch).map_err(|error| error.about(path.display()))
-        }
-    }
-}
-
-/// The tree of a pin whose file or repository is at `path`.
-pub fn read_pinned(pin: &Pin, path: &Path, scratch: &Path) -> Result<Node> {
-    match (pin.kind, pin.format) {
-        (Kind::Git, _) => Ok(Node::Folder(git::read_local(path, pin.rev(), scratch)?.files)),
-        (_, None) => disk::read(path),
-        (_, format) => {
-            let mut file = fs::File::open(path).cannot("read", path)?;
-            Ok(download::read(&mut file, "archive", format, scratch)?.0)
-        }
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let (tree, packing) =
+            match self.locked.map_or_else(|| packing::format_of(&name, None), Packing::format) {
+                None => (disk::read(path)?, Packing::Plain(name.into_owned())),
+                format => {
+                    let mut file = fs::File::open(path).cannot("read", path)?;
+                    packing::read(&mut file, &name, format, job.scratch)
+                        .map_err(|error| error.about(path.display()))?
+                }
+            };
+        let place = Place::Path(self.written.to_owned());
+        job.pin(tree, |hash| Pin::Download(Download { place, packing, etag: None }, hash))
     }
 }
 
 /// A warning if Bower would install more from a working tree than the pinned commit holds.
 pub fn left_out(project: &Path, package: &Package) -> Option<String> {
-    let place = package.pin.path.as_ref().filter(|_| package.pin.kind == Kind::Git)?;
-    let (path, name) = (locate(project, place), package.name());
+    let place = package.pin.path().filter(|_| matches!(package.pin, Pin::Git(..)))?;
+    let (path, name) = (paths::locate(project, place), package.name());
     let manifest = Manifest::find(&disk::read_levels(&path, 1).ok()?.into_folder()?, name).ok();
     let is_installed = |extra: &String| {
         let Some(Manifest { ignore: Some(patterns), main, .. }) = &manifest else { return true };

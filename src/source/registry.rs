@@ -1,13 +1,12 @@
 //! Looks a name up in the configured registries.
 
-use super::{Sources, github, http};
+use super::cache::Cache;
 use crate::{
-    bower::{
-        config::PUBLIC_REGISTRY,
-        location::{self, Location},
-    },
+    bower::{config::PUBLIC_REGISTRY, location::Location},
     error::{Code, Result, error},
-    limits, text,
+    limits,
+    net::{Net, http},
+    sniff, text, urls,
 };
 use serde::{Deserialize, Serialize};
 use std::time::{Duration, SystemTime};
@@ -23,44 +22,55 @@ pub struct Listing {
     asked: SystemTime,
 }
 
-pub fn look_up(sources: &Sources, name: &str) -> Result<Listing> {
-    let registries = &sources.config.registries;
-    let key = ["lookup", &registries.join(" "), name];
-    let is_fresh = |listing: &Listing| listing.asked.elapsed().is_ok_and(|age| age < KEPT_FOR);
-    let usable = |listing: &Listing| sources.options.offline || !sources.options.refresh && is_fresh(listing);
-    if let Some(listing) = sources.cache.get(&key).filter(usable) {
-        return Ok(listing);
-    }
-    for registry in registries {
-        if registry == PUBLIC_REGISTRY && !sources.options.offline {
-            // Nearly all that it lists is on GitHub.
-            github::prepare(sources);
-        }
-        let url = match ask(sources, registry, name) {
-            Err(error) if error.code == Code::NotFound => continue,
-            answer => answer?,
-        };
-        if registry == PUBLIC_REGISTRY && Location::of(&url)?.is_local() {
-            return Err(error!(Unsafe, "the registry gives the local path {url} for {name}"));
-        }
-        let [registry, public_url] = [registry, &url].map(|url| sources.http.take_credentials(url));
-        let listing = Listing { registry, url: public_url, asked: SystemTime::now() };
-        // An answer with credentials is asked for again, so that they stay off the disk.
-        if listing.url == url {
-            sources.cache.put(&key, &listing);
-        }
-        return Ok(listing);
-    }
-    Err(error!(NotFound, "no package {name} in {}", location::redact(&registries.join(" or ")))
-        .hint("check the spelling, or name its repository: \"owner/repo#version\""))
+pub struct Registries<'a> {
+    pub urls: &'a [String],
+    pub net: &'a Net,
+    pub cache: &'a Cache,
+    /// Ask again, whatever the cache remembers.
+    pub refresh: bool,
+    /// Called before the public registry is asked.
+    pub before_public: &'a dyn Fn(),
 }
 
-fn ask(sources: &Sources, registry: &str, name: &str) -> Result<String> {
+impl Registries<'_> {
+    pub fn look_up(&self, name: &str) -> Result<Listing> {
+        let registries = self.urls;
+        let key = ["lookup", &registries.join(" "), name];
+        let is_fresh = |listing: &Listing| listing.asked.elapsed().is_ok_and(|age| age < KEPT_FOR);
+        let usable = |listing: &Listing| self.net.is_offline || !self.refresh && is_fresh(listing);
+        if let Some(listing) = self.cache.get(&key).filter(usable) {
+            return Ok(listing);
+        }
+        for registry in registries {
+            if registry == PUBLIC_REGISTRY {
+                (self.before_public)();
+            }
+            let url = match ask(self.net, registry, name) {
+                Err(error) if error.code == Code::NotFound => continue,
+                answer => answer?,
+            };
+            if registry == PUBLIC_REGISTRY && Location::of(&url)?.is_local() {
+                return Err(error!(Unsafe, "the registry gives the local path {url} for {name}"));
+            }
+            let [registry, public_url] = [registry, &url].map(|url| self.net.take_credentials(url));
+            let listing = Listing { registry, url: public_url, asked: SystemTime::now() };
+            // An answer with credentials is asked for again, so that they stay off the disk.
+            if listing.url == url {
+                self.cache.put(&key, &listing);
+            }
+            return Ok(listing);
+        }
+        Err(error!(NotFound, "no package {name} in {}", urls::redact(&registries.join(" or ")))
+            .hint("check the spelling, or name its repository: \"owner/repo#version\""))
+    }
+}
+
+fn ask(net: &Net, registry: &str, name: &str) -> Result<String> {
     let url = format!("{registry}/packages/{}", text::encode_component(name));
-    sources.http(&url)?.get(&url, |reply| {
+    net.http(&url)?.get(&url, |reply| {
         let body = limits::read_up_to(reply, "the registry's reply", limits::MANIFEST_BYTES)
             .map_err(http::unreadable)?;
-        if http::looks_like_html(&body) {
+        if sniff::is_html(&body) {
             return Err(http::html_instead_of("a registry entry"));
         }
         let entry = text::parse_object(&text::decode(&body)).ok();

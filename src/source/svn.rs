@@ -1,14 +1,14 @@
 //! Subversion, through the `svn` program, with the usual trunk, tags and branches.
 
-use super::{Sources, http, local, process};
+use super::kind::{Fetched, Job, Source};
 use crate::{
-    bower::{
-        location,
-        package::Pin,
-        refs::{Refs, Tag},
-    },
-    error::{Code, Result, error},
-    tree::{Builder, Folder, Node, disk},
+    bower::pin::{Pin, Revision},
+    error::{Code, IoContext, Result, error},
+    net::{Net, Network, http, process},
+    paths,
+    refs::{Refs, Tag},
+    tree::{Builder, Node, disk},
+    urls,
 };
 use std::{collections::BTreeMap, os::unix::ffi::OsStrExt, path::Path, process::Command};
 use url::Url;
@@ -29,38 +29,30 @@ pub fn revision(target: &str) -> Option<&str> {
     target.strip_prefix('r').filter(|number| number.parse::<u64>().is_ok())
 }
 
-pub fn refs(sources: &Sources, url: &str) -> Result<Refs> {
-    let top = list(sources, url, "")?;
-    let below = |folder: &str| {
-        if top.contains_key(folder) { list(sources, url, folder) } else { Ok(BTreeMap::new()) }
-    };
-    let tags = below("tags")?.into_iter().map(|(name, rev)| (name, Tag { rev, object: None })).collect();
-    let mut branches = below("branches")?;
-    branches.extend(top.get(TRUNK).map(|rev| (TRUNK.to_owned(), rev.clone())));
-    Ok(Refs { tags, branches, default_branch: Some(TRUNK.to_owned()) })
+#[derive(Clone, Copy)]
+pub struct Subversion<'a> {
+    pub net: &'a Net,
+    /// Where a relative path starts.
+    pub project: &'a Path,
 }
 
-/// Each folder in `folder`, with the revision that last changed it.
-fn list(sources: &Sources, url: &str, folder: &str) -> Result<BTreeMap<String, String>> {
-    let listing = run(sources, url, &["list", "--verbose"], &format!("{folder}@HEAD"), None)?;
-    let entry = |line: &str| {
-        let mut words = line.split_whitespace();
-        let (rev, name) = (words.next()?, words.last()?.strip_suffix('/')?);
-        (name != ".").then(|| (name.to_owned(), rev.to_owned()))
-    };
-    Ok(listing.lines().filter_map(entry).collect())
+pub struct Export<'a> {
+    pub svn: Subversion<'a>,
+    pub at: &'a Revision,
 }
 
-pub fn export(sources: &Sources, pin: &Pin) -> Result<Folder> {
-    let folder = pin.subversion_folder();
-    let scratch = sources.cache.scratch_folder()?;
-    let into = scratch.path().join("export");
-    // Externals are not pinned, and line ends would depend on the machine.
-    let arguments = ["export", "--ignore-externals", "--native-eol", "LF"];
-    run(sources, pin.place(), &arguments, &format!("{folder}@{}", pin.rev()), Some(&into))?;
-    let mut builder = Builder::new(sources.cache.scratch()?)?;
-    copy_into(&mut builder, Path::new(""), &disk::read(&into)?)?;
-    builder.finish()
+impl Source for Export<'_> {
+    fn fetch(&self, job: &Job) -> Result<Fetched> {
+        let scratch = tempfile::TempDir::new_in(job.scratch).cannot("write to", job.scratch)?;
+        let into = scratch.path().join("export");
+        // Externals are not pinned, and line ends would depend on the machine.
+        let arguments = ["export", "--ignore-externals", "--native-eol", "LF"];
+        let within = format!("{}@{}", self.at.subversion_folder(), self.at.rev);
+        self.svn.run(self.at.place.as_str(), &arguments, &within, Some(&into))?;
+        let mut builder = Builder::new(job.scratch)?;
+        copy_into(&mut builder, Path::new(""), &disk::read(&into)?)?;
+        job.pin(Node::Folder(builder.finish()?), |hash| Pin::Svn(self.at.clone(), hash))
+    }
 }
 
 /// The builder applies the limits, and lets the exported folder go.
@@ -78,40 +70,57 @@ fn copy_into(builder: &mut Builder, path: &Path, node: &Node) -> Result<()> {
     }
 }
 
-fn run(
-    sources: &Sources,
-    url: &str,
-    arguments: &[&str],
-    within: &str,
-    into: Option<&Path>,
-) -> Result<String> {
-    let mut svn = Command::new("svn");
-    // Keywords such as $Date$ are written in the local time and language.
-    svn.args(arguments).arg("--non-interactive").env("TZ", "UTC").env("LC_ALL", "C.UTF-8");
-    let root = if url.contains("://") {
-        url.to_owned()
-    } else {
-        local::locate(&sources.project, url).display().to_string()
-    };
-    if !location::is_local_url(url) {
-        sources.require_network(url)?;
-        let parsed = Url::parse(url)
-            .ok()
-            .filter(|parsed| super::git::is_safe_ssh_name(parsed.host_str().unwrap_or_default()));
-        let parsed = parsed.filter(|parsed| !parsed.username().starts_with('-'));
-        let parsed = parsed.ok_or_else(|| error!(InvalidEndpoint, "{url} has no usable host"))?;
-        svn.args(network_options(sources, &parsed));
+impl Subversion<'_> {
+    pub fn refs(self, url: &str) -> Result<Refs> {
+        let top = self.list(url, "")?;
+        let below = |folder: &str| {
+            if top.contains_key(folder) { self.list(url, folder) } else { Ok(BTreeMap::new()) }
+        };
+        let tags = below("tags")?.into_iter().map(|(name, rev)| (name, Tag { rev, object: None })).collect();
+        let mut branches = below("branches")?;
+        branches.extend(top.get(TRUNK).map(|rev| (TRUNK.to_owned(), rev.clone())));
+        Ok(Refs { tags, branches, default_branch: Some(TRUNK.to_owned()) })
     }
-    svn.arg("--").arg(format!("{root}/{within}")).args(into);
-    process::output(&mut svn, b"", &sources.waiter.more_patient(4)).map_err(|error| match error.code {
-        Code::Command if error.message.starts_with("cannot run") => error.hint("install Subversion"),
-        _ => error.about(url),
-    })
+
+    /// Each folder in `folder`, with the revision that last changed it.
+    fn list(self, url: &str, folder: &str) -> Result<BTreeMap<String, String>> {
+        let listing = self.run(url, &["list", "--verbose"], &format!("{folder}@HEAD"), None)?;
+        let entry = |line: &str| {
+            let mut words = line.split_whitespace();
+            let (rev, name) = (words.next()?, words.last()?.strip_suffix('/')?);
+            (name != ".").then(|| (name.to_owned(), rev.to_owned()))
+        };
+        Ok(listing.lines().filter_map(entry).collect())
+    }
+
+    fn run(self, url: &str, arguments: &[&str], within: &str, into: Option<&Path>) -> Result<String> {
+        let mut svn = Command::new("svn");
+        // Keywords such as $Date$ are written in the local time and language.
+        svn.args(arguments).arg("--non-interactive").env("TZ", "UTC").env("LC_ALL", "C.UTF-8");
+        let root = if url.contains("://") {
+            url.to_owned()
+        } else {
+            paths::locate(self.project, url).display().to_string()
+        };
+        if !urls::is_local_url(url) {
+            self.net.require(url)?;
+            let parsed = Url::parse(url)
+                .ok()
+                .filter(|parsed| urls::is_safe_ssh_name(parsed.host_str().unwrap_or_default()));
+            let parsed = parsed.filter(|parsed| !parsed.username().starts_with('-'));
+            let parsed = parsed.ok_or_else(|| error!(InvalidEndpoint, "{url} has no usable host"))?;
+            svn.args(network_options(&self.net.settings, &parsed));
+        }
+        svn.arg("--").arg(format!("{root}/{within}")).args(into);
+        process::output(&mut svn, b"", &self.net.waiter.more_patient(4)).map_err(|error| match error.code {
+            Code::Command if error.message.starts_with("cannot run") => error.hint("install Subversion"),
+            _ => error.about(url),
+        })
+    }
 }
 
 /// svn reads neither the proxy variables nor the certificate ones.
-fn network_options(sources: &Sources, url: &Url) -> Vec<String> {
-    let network = &sources.config.network;
+fn network_options(network: &Network, url: &Url) -> Vec<String> {
     let mut options: Vec<(&str, String)> = Vec::new();
     let proxy = if url.scheme() == "https" { &network.https_proxy } else { &network.http_proxy };
     if let Some(proxy) = proxy.as_deref().and_then(|proxy| Url::parse(proxy).ok()) {

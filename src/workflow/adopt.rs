@@ -2,11 +2,7 @@
 
 use super::Workspace;
 use crate::{
-    bower::{
-        endpoint::Endpoint,
-        installed::META_FILE,
-        package::{Package, Pin},
-    },
+    bower::{endpoint::Endpoint, installed::META_FILE, package::Package, pin::Label},
     error::{IoContext, Result, error},
     parallel,
     source::Sources,
@@ -51,7 +47,7 @@ pub fn installed_package(
     let own = workspace.project.wants(true).into_iter().find(|want| want.name == name);
     let source = field("/_originalSource").or(own.map(|want| want.source)).unwrap_or_else(|| name.to_owned());
     let want = Endpoint::parse(name, &format!("{source}#{}", field("/_target").unwrap_or_default()))?;
-    let Some(repository) = sources.repository(&sources.locate(&source)?) else { return Ok(None) };
+    let Some(repository) = sources.repository(&source)? else { return Ok(None) };
 
     let (tag, branch) = (field("/_resolution/tag"), field("/_resolution/branch"));
     let refs = sources.refs(&repository)?;
@@ -63,10 +59,15 @@ pub fn installed_package(
         None if commit == "*" => return Ok(None),
         None => &commit,
     };
-    let pin = Pin { tag, branch, rev: Some(rev.clone()), ..repository };
-    let mut package = sources.fetch_revision(&want, pin, &|_| {})?;
-    if package.pin.tag.is_some() && package.pin.rev() != commit {
-        package.pin.tag_object = Some(commit);
+    let label = match tag {
+        Some(name) => Label::Tag { name, object: None },
+        None => branch.map_or(Label::None, Label::Branch),
+    };
+    let mut package = sources.fetch_revision(&want, &repository, repository.at(label, rev), &|_| {})?;
+    if let Some(at) = package.pin.revision_mut().filter(|at| at.rev != commit)
+        && let Label::Tag { object, .. } = &mut at.label
+    {
+        *object = Some(commit);
     }
     Ok(Some(package))
 }

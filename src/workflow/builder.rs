@@ -3,20 +3,21 @@
 
 use crate::{
     atomic,
-    bower::{
-        config::Config,
-        manifest::Project,
-        package::{Package, Pin},
-    },
+    bower::{config::Config, installed::Prepared, manifest::Project, package::Package, pin::Pin},
     classic,
     error::{Code, Error, IoContext, Result, error},
-    limits,
+    git, limits,
     link::{Linker, Override, Supply},
     lock::{self, Call, Classic, Document},
     parallel,
-    source::{self, Sources, cache::Cache, local},
+    source::{
+        self, Sources,
+        cache::Cache,
+        kind::{self, Job, Source},
+        local,
+    },
     text,
-    tree::{self, Folder, Node, disk},
+    tree::{self, Folder, Node, disk, nar},
 };
 use serde::Deserialize;
 use std::{
@@ -89,14 +90,21 @@ impl Local {
     /// The upstream tree of `pin`, checked against its hash.
     fn read(&self, pin: &Pin) -> Result<Node> {
         let Self::Whole(path) = self else { return self.as_it_lies() };
-        let mut tree = local::read_pinned(pin, path, &env::temp_dir())?;
-        // A file that Nix read through a link has lost its mode.
-        if source::verify(pin, &tree).is_err()
-            && let Node::File(file) = &mut tree
-        {
-            file.executable = true;
-        }
-        source::verify(pin, &tree).map(|()| tree).map_err(|error| error.hint(lock::REGENERATE))
+        let scratch = env::temp_dir();
+        let job = Job::plain(&scratch);
+        let mut tree = match pin {
+            Pin::Git(at, _) => Node::Folder(git::read_local(path, &at.rev, &scratch)?.files),
+            Pin::Folder(_) => return disk::read(path),
+            _ => local::Local { written: pin.place(), path, locked: pin.packing() }.fetch(&job)?.tree,
+        };
+        let checked = |tree: Node| kind::check_hash(pin, nar::hash(&tree)?).map(|()| tree);
+        checked(tree.clone()).or_else(|error| {
+            // A file that Nix read through a link has lost its mode.
+            if let Node::File(file) = &mut tree {
+                file.executable = true;
+            }
+            checked(tree).map_err(|_| error.hint(lock::REGENERATE))
+        })
     }
 }
 
@@ -160,11 +168,10 @@ fn fetch(call: Call, local: Option<Local>) -> Result<Node> {
     if let Some(local) = local {
         return local.read(&pin);
     }
-    if pin.path.is_some() {
+    if pin.path().is_some() {
         return Err(error!(NoFile, "{} is not inside `src` (in a flake, `git add` it)", pin.place()));
     }
-    let tree = sources.download(&pin)?;
-    source::verify(&pin, &tree).map(|()| tree)
+    sources.download(&pin)
 }
 
 fn suggest_prefetch(error: Error) -> Error {
@@ -217,8 +224,8 @@ impl Supply for FromStore {
         self.read(&(want.name.clone(), None), |local| local.read(pin))
     }
 
-    fn classic(&self, Classic { want, exact, .. }: &Classic) -> Result<Node> {
+    fn classic(&self, Classic { want, exact, .. }: &Classic) -> Result<Option<Prepared>> {
         let key = (want.name.clone(), Some((exact.written.clone(), want.written.clone())));
-        self.read(&key, |_| Err(error!(NoCache, "a classic entry has no local source")))
+        classic::package_in(self.read(&key, |_| Err(error!(NoCache, "a classic entry has no local source")))?)
     }
 }

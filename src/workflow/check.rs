@@ -4,14 +4,14 @@ use super::{Workspace, install::FromSources};
 use crate::{
     bower::{
         installed::Contents,
-        package::{Elected, Kind, Package},
+        package::{Elected, Package},
     },
     classic,
     error::{Code, Result, error},
     link::Linker,
     lock::{Classic, Lock, plan, staleness},
-    parallel,
-    source::{self, Sources, cache::Cache, local},
+    parallel, paths,
+    source::{Sources, cache::Cache},
     tree::disk,
 };
 
@@ -56,10 +56,10 @@ pub fn differences(workspace: &Workspace, lock: &Lock, read_classic: bool) -> Re
 
 fn local_change(sources: &Sources, package: &Package) -> Result<Option<String>> {
     let pin = &package.pin;
-    if pin.kind != Kind::Folder {
-        return source::verify(pin, &sources.download(pin)?).map(|()| None);
+    if !pin.is_folder() {
+        return sources.download(pin).map(|_| None);
     }
-    let top = disk::read_levels(&local::locate(sources.project(), pin.place()), 1)?;
+    let top = disk::read_levels(&paths::locate(sources.project(), pin.place()), 1)?;
     let contents = Contents::of(top, pin, package.name())?;
     let is_same =
         contents.version(pin) == package.version && contents.manifest.dependencies == package.dependencies;
@@ -83,10 +83,7 @@ pub fn check_remote(workspace: &Workspace, lock: &Lock) -> Result<()> {
                 )
             })
         });
-        let content = sources
-            .download(&package.pin)
-            .and_then(|tree| source::verify(&package.pin, &tree))
-            .map(|()| None);
+        let content = sources.download(&package.pin).map(|_| None);
         findings(package, [moved, moved_tag(&sources, package), content])
     })?;
     let classic = parallel::try_map(&lock.classic, jobs, cancel, |entry: &Classic| {
@@ -106,10 +103,13 @@ pub fn check_remote(workspace: &Workspace, lock: &Lock) -> Result<()> {
 }
 
 fn moved_tag(sources: &Sources, package: &Package) -> Result<Option<String>> {
-    let Some(name) = &package.pin.tag else { return Ok(None) };
-    Ok(match sources.refs(&package.pin)?.tags.get(name) {
-        Some(tag) if tag.rev == package.pin.rev() => None,
-        Some(tag) => Some(format!("the tag {name} moved from {} to {}", package.pin.rev(), tag.rev)),
+    let pin = &package.pin;
+    let (Some(name), Some(at), Some(repository)) = (pin.tag(), pin.revision(), pin.repository()) else {
+        return Ok(None);
+    };
+    Ok(match sources.refs(&repository)?.tags.get(name) {
+        Some(tag) if tag.rev == at.rev => None,
+        Some(tag) => Some(format!("the tag {name} moved from {} to {}", at.rev, tag.rev)),
         None => Some(format!("the tag {name} is gone")),
     })
 }

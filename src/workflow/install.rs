@@ -1,10 +1,12 @@
 //! The components folder from the lock, without Nix.
 
-use super::{Report, Workspace};
+use super::Workspace;
 use crate::{
     bower::{
+        installed::Prepared,
         location::Location,
-        package::{Elected, Package, Pin},
+        package::{Elected, Package},
+        pin::Pin,
     },
     classic,
     error::Result,
@@ -15,7 +17,8 @@ use crate::{
     },
     lock::{Classic, Lock},
     paths,
-    source::{Sources, local},
+    report::Report,
+    source::Sources,
     tree::Node,
 };
 use std::path::PathBuf;
@@ -53,7 +56,7 @@ fn protected(workspace: &Workspace, lock: &Lock) -> Vec<PathBuf> {
     let written = written.filter_map(|value| value.split('#').next());
     let written = written.filter(|source| Location::of(source).is_ok_and(|location| location.is_local()));
     let pinned = locked.filter(|package| package.pin.is_local()).map(|package| package.pin.place());
-    let sources = written.chain(pinned).map(|place| local::locate(&workspace.folder, place));
+    let sources = written.chain(pinned).map(|place| paths::locate(&workspace.folder, place));
     sources.chain([workspace.manifest_path.clone(), workspace.lock_path.clone()]).collect()
 }
 
@@ -68,15 +71,15 @@ impl Supply for FromSources<'_> {
         self.sources.tree(&package.pin)
     }
 
-    fn classic(&self, entry: &Classic) -> Result<Node> {
+    fn classic(&self, entry: &Classic) -> Result<Option<Prepared>> {
         self.report.working_on(&entry.want.name);
-        classic::tree(self.sources, entry)
+        classic::package_in(classic::tree(self.sources, entry)?)
     }
 
     /// Bower writes a local source as an absolute path.
     fn source_name(&self, pin: &Pin) -> String {
         let project = paths::real(self.sources.project());
-        let absolute = pin.path.as_ref().map(|path| paths::absolute(&local::locate(&project, path)));
+        let absolute = pin.path().map(|path| paths::absolute(&paths::locate(&project, path)));
         absolute.map_or_else(|| pin.place().to_owned(), |path| path.display().to_string())
     }
 

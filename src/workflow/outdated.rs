@@ -2,10 +2,11 @@
 
 use super::Workspace;
 use crate::{
-    bower::{package::Pin, range::Range, refs::Refs},
+    bower::range::Range,
     error::Result,
     lock::plan::{Ask, Candidate, Role},
     parallel,
+    refs::Refs,
     source::Sources,
 };
 use serde::Serialize;
@@ -45,16 +46,14 @@ pub fn outdated(workspace: &Workspace) -> Result<Vec<Row>> {
 }
 
 fn row(sources: &Sources, candidate: &Candidate, asks: &[Ask]) -> Result<Option<Row>> {
-    let pin = match candidate.role {
-        Role::Winner(package, _) | Role::Loser(package) => {
-            Some(package.pin.clone()).filter(Pin::is_repository)
-        }
-        Role::Classic(_) if candidate.version.is_none() => None,
-        Role::Classic(entry) => sources.repository(&sources.locate(&entry.exact.source)?),
+    let (repository, branch) = match candidate.role {
+        Role::Winner(package, _) | Role::Loser(package) => (package.pin.repository(), package.pin.branch()),
+        Role::Classic(_) if candidate.version.is_none() => (None, None),
+        Role::Classic(entry) => (sources.repository(&entry.exact.source)?, None),
     };
-    let Some(pin) = pin else { return Ok(None) };
-    let refs = sources.refs(&pin)?;
-    let wanted = match &pin.branch {
+    let Some(repository) = repository else { return Ok(None) };
+    let refs = sources.refs(&repository)?;
+    let wanted = match branch {
         Some(branch) => refs.branches.get(branch).map(|rev| rev.chars().take(10).collect()),
         None if candidate.version.is_some() => newest_admitted(&refs, candidate, asks),
         None => None,

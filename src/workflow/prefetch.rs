@@ -67,7 +67,7 @@ fn wanted(lock: &Lock, production: bool) -> Vec<Wanted<'_>> {
     };
     for locked in lock.pinned.iter().filter(|locked| !(locked.dev && production)) {
         let package = &locked.elected.winner;
-        if let Some(hash) = package.pin.hash {
+        if let Some(hash) = package.pin.hash() {
             add(Entry::Pinned(package), store::pinned_name(package.name(), &package.release()), hash);
         }
     }

@@ -4,7 +4,8 @@ use super::{Goal, Workspace, adopt};
 use crate::{
     bower::{
         manifest::{self, Dependencies},
-        package::{Package, Pin},
+        package::Package,
+        pin::{Label, Pin, Place, Revision},
         range::parse_version,
     },
     classic::{self, Rebuilt},
@@ -124,8 +125,9 @@ fn stand_in(entry: &Classic, meta: Option<&Object>) -> Result<Package> {
     let release = stated.unwrap_or(&entry.exact.target);
     let dependencies =
         meta.map_or(Ok(Dependencies::new()), |meta| manifest::dependency_table(meta, "dependencies"))?;
-    let url = Some(format!("classic:{}", entry.exact.source));
-    let pin = Pin { url, tag: Some(release.to_owned()), hash: Some(entry.hash), ..Pin::default() };
+    let place = Place::Url(format!("classic:{}", entry.exact.source));
+    let label = Label::Tag { name: release.to_owned(), object: None };
+    let pin = Pin::Git(Revision { place, label, rev: String::new() }, entry.hash);
     Ok(Package { want: entry.want.clone(), version: parse_version(release), pin, dependencies })
 }
 
@@ -140,8 +142,8 @@ impl Recovery {
             let packages = new.elected().flat_map(|elected| elected.all());
             let named = packages.filter(|package| package.name() == entry.want.name);
             let pin = &named.min_by_key(|package| package.release() != entry.exact.target)?.pin;
-            let tag = pin.tag.as_ref().map(|tag| format!(", tag {tag}")).unwrap_or_default();
-            let commit = pin.rev.as_ref().map(|rev| format!(", commit {rev}")).unwrap_or_default();
+            let tag = pin.tag().map(|tag| format!(", tag {tag}")).unwrap_or_default();
+            let commit = pin.revision().map(|at| format!(", commit {}", at.rev)).unwrap_or_default();
             Some(format!("{}: {why}; took {}{tag}{commit}, so review this package", entry.exact, pin.place()))
         };
         self.doubts.iter().filter_map(describe).collect()

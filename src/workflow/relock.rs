@@ -1,7 +1,7 @@
 //! Making a lock: afresh, or from an old one, moving as little as it can.
 
 use super::{
-    Goal, Report, Workspace, adopt, check,
+    Goal, Workspace, adopt, check,
     recover::{Recovery, recover},
     save::Pending,
 };
@@ -16,6 +16,7 @@ use crate::{
     error::{Error, Result, error},
     lock::{self, Classic, Lock, Settings, changes},
     paths,
+    report::Report,
     resolve::{self, Kept, Provider, Request},
     source::Sources,
     text,

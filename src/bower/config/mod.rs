@@ -4,6 +4,7 @@ mod layers;
 
 use crate::{
     error::{Error, IoContext, Result, error},
+    net::Network,
     text::{self, Object},
 };
 use layers::Environment;
@@ -30,18 +31,6 @@ pub struct Config {
     pub network: Network,
     /// Settings that are not obeyed as written.
     pub notices: Vec<String>,
-}
-
-#[derive(Debug, Clone)]
-pub struct Network {
-    pub http_proxy: Option<String>,
-    pub https_proxy: Option<String>,
-    pub no_proxy: Option<String>,
-    /// Each is PEM text or the path of a PEM file.
-    pub certificates: Vec<String>,
-    pub strict_ssl: bool,
-    pub timeout: Duration,
-    pub user_agent: String,
 }
 
 impl Config {

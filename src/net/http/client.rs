@@ -2,9 +2,9 @@
 
 use super::{spares::Spares, tls};
 use crate::{
-    bower::config::Network,
     error::{Result, error},
     net::hosts::HTTP_REQUESTS,
+    net::settings::Network,
 };
 use reqwest::{Client, NoProxy, Proxy, redirect::Policy};
 

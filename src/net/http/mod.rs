@@ -9,12 +9,13 @@ pub use tls::certificate_files;
 
 use super::{
     hosts::{HTTP_REQUESTS, Hosts, Turn},
+    settings::Network,
     wait::Waiter,
 };
 use crate::{
-    bower::{config::Network, location},
     error::{Code, Error, Result, error},
     parallel::locked,
+    urls,
 };
 use bytes::Bytes;
 use credentials::Credentials;
@@ -141,7 +142,7 @@ impl Http {
             }
             attempt += 1;
         };
-        Err(error.about(location::redact(request.url)))
+        Err(error.about(urls::redact(request.url)))
     }
 
     fn follow(&self, request: &Request) -> std::result::Result<Reply<'_>, Failure> {
@@ -246,13 +247,6 @@ impl Read for Reply<'_> {
 /// The error for a body that could not be read or understood.
 pub fn unreadable(cause: io::Error) -> Error {
     Error::from_io(&cause, |cause| error!(InvalidReply, "cannot read the reply: {cause}"))
-}
-
-/// Whether a body begins as a web page does, which is what a login portal sends for any URL.
-pub fn looks_like_html(start: &[u8]) -> bool {
-    let start = start.trim_ascii_start();
-    let begins = |tag: &[u8]| start.get(..tag.len()).is_some_and(|found| found.eq_ignore_ascii_case(tag));
-    begins(b"<!doctype html") || begins(b"<html")
 }
 
 pub fn html_instead_of(expected: &str) -> Error {

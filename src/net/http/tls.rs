@@ -1,8 +1,8 @@
 //! Which servers to trust.
 
 use crate::{
-    bower::config::Network,
     error::{IoContext, Result, error},
+    net::settings::Network,
 };
 use rustls::{
     CertificateError, ClientConfig, DigitallySignedStruct, NamedGroup, RootCertStore, SignatureScheme,

@@ -1,28 +1,12 @@
-//! A repository's tags and branches, and which of them a target means.
+//! Which of a repository's tags and branches a target means.
 
 use super::range::{Range, parse_version};
 use crate::{
     error::{Error, Result, error},
+    refs::{Refs, Tag},
     text,
 };
 use semver::Version;
-use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
-
-#[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Refs {
-    pub tags: BTreeMap<String, Tag>,
-    /// Each branch's revision.
-    pub branches: BTreeMap<String, String>,
-    pub default_branch: Option<String>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Tag {
-    pub rev: String,
-    /// The id of an annotated tag itself.
-    pub object: Option<String>,
-}
 
 pub enum Selected<'a> {
     Tag(&'a str, &'a Tag),
@@ -86,13 +70,4 @@ fn listing(what: &str, items: impl ExactSizeIterator<Item = impl ToString>) -> S
         1..=SHOWN => format!("its {what} are {shown}"),
         _ => format!("its {what} are {shown} and {} more", count - SHOWN),
     }
-}
-
-/// Whether `text` can be a commit id, whole or shortened.
-pub fn is_commit_prefix(text: &str) -> bool {
-    (4..=40).contains(&text.len()) && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
-}
-
-pub fn is_commit(text: &str) -> bool {
-    text.len() == 40 && is_commit_prefix(text)
 }

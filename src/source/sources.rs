@@ -1,0 +1,353 @@
+//! From a dependency or a pin to the kind of source that serves it, by way of the cache.
+
+use super::{
+    archive::EarlyNotice,
+    cache::Cache,
+    download::{Downloaded, Url},
+    git::Commit,
+    github::{self, Tarball},
+    inspect::{Facts, inspect},
+    kind::{Fetched, Job, Source},
+    local::Local,
+    registry::{Listing, Registries},
+    svn::{self, Export, Subversion},
+};
+use crate::{
+    bower::{
+        config::Config,
+        endpoint::Endpoint,
+        location::Location,
+        package::Package,
+        pin::{Label, Pin, Place, Repository, Revision},
+        range::parse_version,
+        target::Selected,
+    },
+    error::{Code, Error, Result, error},
+    git::Git,
+    net::Net,
+    parallel::{OnceMap, locked},
+    paths,
+    refs::{self, Refs},
+    tree::Node,
+    urls,
+};
+use std::{
+    collections::HashMap,
+    path::{Path, PathBuf},
+    sync::{Arc, Mutex},
+};
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Options {
+    pub offline: bool,
+    /// Ask the registry and download again, whatever the cache remembers.
+    pub refresh: bool,
+}
+
+pub struct Sources {
+    config: Config,
+    project: PathBuf,
+    options: Options,
+    cache: Cache,
+    net: Arc<Net>,
+    git: Git,
+    listings: OnceMap<String, Result<Listing>>,
+    refs: OnceMap<Repository, Result<Arc<Refs>>>,
+    revisions: OnceMap<String, Result<Facts>>,
+    warnings: Mutex<HashMap<String, Vec<String>>>,
+}
+
+/// A source once the registry and the shorthand have had their say.
+enum Found {
+    Git(String),
+    Svn(String),
+    Url(String),
+    Path(String),
+}
+
+impl Sources {
+    /// Cheap: nothing is opened until it is needed.
+    pub fn new(config: Config, project: &Path, cache: Cache, options: Options) -> Self {
+        let net = Arc::new(Net::new(config.network.clone(), options.offline));
+        // A locked URL has lost the login that the shorthand gave it.
+        net.take_credentials(&config.expand_shorthand("owner/package"));
+        Self {
+            config,
+            project: project.to_owned(),
+            options,
+            cache,
+            git: Git::new(Arc::clone(&net), project),
+            net,
+            listings: OnceMap::default(),
+            refs: OnceMap::default(),
+            revisions: OnceMap::default(),
+            warnings: Mutex::default(),
+        }
+    }
+
+    pub fn cache(&self) -> &Cache {
+        &self.cache
+    }
+
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
+    pub fn is_offline(&self) -> bool {
+        self.options.offline
+    }
+
+    pub fn project(&self) -> &Path {
+        &self.project
+    }
+
+    /// Makes every wait, now and later, fail at once.
+    pub fn cancel(&self) {
+        self.net.waiter.cancel();
+    }
+
+    pub fn look_up(&self, name: &str) -> Result<Listing> {
+        let registries = Registries {
+            urls: &self.config.registries,
+            net: &self.net,
+            cache: &self.cache,
+            refresh: self.options.refresh,
+            // Nearly all that it lists is on GitHub.
+            before_public: &|| github::prepare(&self.net, &self.git),
+        };
+        self.listings.get(name.to_owned(), || registries.look_up(name))
+    }
+
+    fn locate(&self, source: &str) -> Result<Found> {
+        let location = match Location::of(source)? {
+            Location::Registry(name) => Location::of(&self.look_up(&name)?.url)?,
+            written => written,
+        };
+        let location = match location {
+            Location::Shorthand(shorthand) => {
+                Location::of(&self.net.take_credentials(&self.config.expand_shorthand(&shorthand)))?
+            }
+            direct => direct,
+        };
+        match location {
+            Location::Git(url) => Ok(Found::Git(url)),
+            Location::Svn(url) => Ok(Found::Svn(url)),
+            Location::Url(url) => Ok(Found::Url(url)),
+            Location::Path(path) => Ok(match paths::locate(&self.project, &path) {
+                found if found.join(".git").is_dir() => Found::Git(path),
+                found if found.join(".svn").is_dir() => Found::Svn(path),
+                _ => Found::Path(path),
+            }),
+            Location::Registry(other) | Location::Shorthand(other) => {
+                Err(error!(InvalidEndpoint, "{source} stands for {other}, which is not a URL or a path"))
+            }
+        }
+    }
+
+    /// The repository that `source` leads to, if it leads to one.
+    pub fn repository(&self, source: &str) -> Result<Option<Repository>> {
+        Ok(match self.locate(source)? {
+            Found::Git(url) => Some(Repository::Git(Place::of(&url))),
+            Found::Svn(source) => {
+                let mut all: Vec<Repository> =
+                    svn::urls(&source).iter().map(|url| Repository::Svn(Place::of(url))).collect();
+                let first =
+                    if all.len() > 1 { all.iter().position(|one| self.refs(one).is_ok()) } else { None };
+                first.map(|index| all.swap_remove(index)).or_else(|| all.pop())
+            }
+            Found::Url(_) | Found::Path(_) => None,
+        })
+    }
+
+    /// Whether `source` still leads to where `pin` is; if not, where it leads now.
+    pub fn moved_to(&self, source: &str, pin: &Pin) -> Result<Option<String>> {
+        let mut places = match self.locate(source)? {
+            Found::Svn(source) => svn::urls(&source),
+            Found::Git(place) | Found::Url(place) | Found::Path(place) => vec![place],
+        };
+        Ok(if places.iter().any(|place| place == pin.place()) { None } else { places.pop() })
+    }
+
+    /// Asked for once in a run.
+    pub fn refs(&self, repository: &Repository) -> Result<Arc<Refs>> {
+        self.refs.get(repository.clone(), || {
+            let url = repository.place().as_str();
+            let key = ["refs", url];
+            if let Some(refs) = self.options.offline.then(|| self.cache.get(&key)).flatten() {
+                return Ok(Arc::new(refs));
+            }
+            let refs = match repository {
+                Repository::Git(_) => self.git.refs(url)?,
+                Repository::Svn(_) => self.svn().refs(url)?,
+            };
+            if !urls::is_local_url(url) {
+                self.cache.put(&key, &refs);
+            }
+            Ok(Arc::new(refs))
+        })
+    }
+
+    /// The newest package that `want` means.
+    pub fn fetch(&self, want: &Endpoint, notice: EarlyNotice) -> Result<Package> {
+        if let Some(repository) = self.repository(&want.source)? {
+            return self.fetch_revision(want, &repository, self.select(&repository, &want.target)?, notice);
+        }
+        if want.target != "*" {
+            return Err(error!(NoTarget, "a file or folder has no versions to choose {} from", want.target)
+                .hint("remove the part from `#` on, or name a repository, whose URL ends in .git"));
+        }
+        let facts = match self.locate(&want.source)? {
+            Found::Url(url) => self.describe_url(&url, &want.name)?,
+            Found::Path(written) | Found::Git(written) | Found::Svn(written) => {
+                let path = &paths::locate(&self.project, &written);
+                let fetched = self.keeping(&Local { written: &written, path, locked: None }, notice)?;
+                inspect(fetched, &want.name).map_err(|error| error.about(path.display()))?
+            }
+        };
+        Ok(self.package(want, facts))
+    }
+
+    /// The package at one revision of a repository.
+    pub fn fetch_revision(
+        &self,
+        want: &Endpoint,
+        repository: &Repository,
+        at: Revision,
+        notice: EarlyNotice,
+    ) -> Result<Package> {
+        let subject = format!("{}#{}", at.place.as_str(), at.tag().or(at.branch()).unwrap_or(at.short()));
+        let about = |error: Error| if error.message.contains("://") { error } else { error.about(&subject) };
+        Ok(self.package(want, self.describe_revision(repository, at, &want.name, notice).map_err(about)?))
+    }
+
+    /// What was noticed when `package` was fetched in this run.
+    pub fn warnings(&self, package: &Package) -> Vec<String> {
+        locked(&self.warnings).get(&warning_key(&package.pin)).cloned().unwrap_or_default()
+    }
+
+    /// The upstream tree of a locked package, checked against its hash.
+    pub fn tree(&self, pin: &Pin) -> Result<Node> {
+        if let Some(tree) = pin.hash().and_then(|hash| self.cache.tree(hash)) {
+            return Ok(tree);
+        }
+        self.with_source(pin, |source| self.keeping(source, &|_| {}))?.checked(pin)
+    }
+
+    /// As `tree`, but past the cache.
+    pub fn download(&self, pin: &Pin) -> Result<Node> {
+        self.with_source(pin, |source| source.fetch(&Job::plain(self.cache.scratch()?)))?.checked(pin)
+    }
+
+    /// What a pin's URL gives now, with the headers of the reply.
+    pub fn download_with_headers(&self, pin: &Pin) -> Result<Downloaded> {
+        Url { net: &self.net, url: pin.place(), locked: pin.packing() }.download(self.cache.scratch()?)
+    }
+
+    fn with_source(&self, pin: &Pin, fetch: impl FnOnce(&dyn Source) -> Result<Fetched>) -> Result<Fetched> {
+        let (place, locked) = (pin.place(), pin.packing());
+        match (pin, urls::github_repository(place)) {
+            (Pin::Github(at, _), Some(repository)) => fetch(&Tarball { net: &self.net, repository, at }),
+            (Pin::Github(at, _) | Pin::Git(at, _), _) => fetch(&Commit { git: &self.git, at }),
+            (Pin::Svn(at, _), _) => fetch(&Export { svn: self.svn(), at }),
+            (Pin::Download(..), _) if !pin.is_local() => fetch(&Url { net: &self.net, url: place, locked }),
+            _ => fetch(&Local { written: place, path: &paths::locate(&self.project, place), locked }),
+        }
+    }
+
+    /// Fetches, and puts the tree in the cache.
+    fn keeping(&self, source: &dyn Source, notice: EarlyNotice) -> Result<Fetched> {
+        source.fetch(&Job { scratch: self.cache.scratch()?, notice, hash: &|tree| self.cache.put_tree(tree) })
+    }
+
+    /// The revision that `target` means now.
+    fn select(&self, repository: &Repository, target: &str) -> Result<Revision> {
+        let is_git = matches!(repository, Repository::Git(_));
+        let exact =
+            if is_git { Some(target).filter(|id| refs::is_commit(id)) } else { svn::revision(target) };
+        if let Some(rev) = exact {
+            return Ok(repository.at(Label::None, rev));
+        }
+        Ok(match self.refs(repository)?.select(target) {
+            Ok(Selected::Tag(name, tag)) => repository.at_tag(name, tag),
+            Ok(Selected::Branch(name, rev)) => repository.at(Label::Branch(name.to_owned()), rev),
+            Err(_) if is_git && refs::is_commit_prefix(target) => repository.at(Label::None, target),
+            Err(error) => return Err(error.about(repository.place().as_str())),
+        })
+    }
+
+    /// From the cache where it can.
+    fn describe_revision(
+        &self,
+        repository: &Repository,
+        at: Revision,
+        name: &str,
+        notice: EarlyNotice,
+    ) -> Result<Facts> {
+        let (written, is_svn) = (at.place.as_str(), matches!(repository, Repository::Svn(_)));
+        let is_local = urls::is_local_url(written);
+        let place = if is_local {
+            paths::locate(&self.project, written).display().to_string()
+        } else {
+            written.to_owned()
+        };
+        // In Subversion one revision holds every tag and branch.
+        let folder = if is_svn { format!("{:?} {:?}", at.tag(), at.branch()) } else { String::new() };
+        let key = ["revision", &place, &at.rev, &folder];
+        let mut facts = self.revisions.get(key.join(" "), || {
+            let may_reuse = !is_local && (self.options.offline || !self.options.refresh);
+            if let Some(facts) = self.cache.get(&key).filter(|_| may_reuse) {
+                return Ok(facts);
+            }
+            let fetched = if is_svn {
+                self.keeping(&Export { svn: self.svn(), at: &at }, notice)
+            } else {
+                self.commit(&at, notice)
+            };
+            inspect(fetched?, name).inspect(|facts| self.cache.put(&key, facts))
+        })?;
+        if let Some(found) = facts.pin.revision_mut() {
+            (found.place, found.label) = (at.place, at.label);
+        }
+        Ok(facts)
+    }
+
+    fn commit(&self, at: &Revision, notice: EarlyNotice) -> Result<Fetched> {
+        if let Some(repository) = urls::github_repository(at.place.as_str()) {
+            // The two ways give different hashes, so a passing fault must not choose between them.
+            match self.keeping(&Tarball { net: &self.net, repository, at }, notice) {
+                Err(error) if matches!(error.code, Code::NotFound | Code::Auth) => {}
+                Err(error) if error.code == Code::Network && self.git.is_redirected(at.place.as_str()) => {}
+                outcome => return outcome,
+            }
+        }
+        self.keeping(&Commit { git: &self.git, at }, notice)
+    }
+
+    fn describe_url(&self, url: &str, name: &str) -> Result<Facts> {
+        let key = ["download", url];
+        if let Some(facts) = self.options.offline.then(|| self.cache.get(&key)).flatten() {
+            return Ok(facts);
+        }
+        let fetched = self.keeping(&Url { net: &self.net, url, locked: None }, &|_| {})?;
+        inspect(fetched, name).map_err(|error| error.about(url)).inspect(|facts| self.cache.put(&key, facts))
+    }
+
+    fn package(&self, want: &Endpoint, facts: Facts) -> Package {
+        let Facts { pin, declared_version, dependencies, warnings } = facts;
+        let version = if pin.is_repository() {
+            pin.tag_version()
+        } else {
+            declared_version.as_deref().and_then(parse_version)
+        };
+        locked(&self.warnings).insert(warning_key(&pin), warnings);
+        Package { want: want.clone(), version, pin, dependencies }
+    }
+
+    fn svn(&self) -> Subversion<'_> {
+        Subversion { net: &self.net, project: &self.project }
+    }
+}
+
+fn warning_key(pin: &Pin) -> String {
+    format!("{} {:?}", pin.place(), pin.revision().map(|at| &at.rev))
+}

@@ -1,0 +1,185 @@
+//! One project, as the command line names it.
+
+use super::discover::{self, Found};
+use crate::{
+    assets::Site,
+    atomic,
+    bower::{config::Config, manifest::Project},
+    error::{Code, Result},
+    limits,
+    lock::{
+        self, Lock,
+        plan::{self, Plan},
+    },
+    paths::within,
+    report::Report,
+    source::{
+        self, Sources,
+        cache::{self, Cache},
+    },
+    text,
+};
+use std::path::{Path, PathBuf};
+
+#[derive(Debug, Clone)]
+pub struct Options {
+    pub manifest: Option<PathBuf>,
+    pub lock: Option<PathBuf>,
+    /// With no manifest named, look above the current folder too.
+    pub search_upwards: bool,
+    pub classic: bool,
+    /// `None` leaves it as the lock has it.
+    pub production: Option<bool>,
+    pub force_latest: bool,
+    pub offline: bool,
+    pub jobs: usize,
+}
+
+pub struct OldLock {
+    pub lock: Lock,
+    /// It holds both sides of a merge.
+    pub is_conflicted: bool,
+}
+
+pub struct Workspace<'a> {
+    pub options: Options,
+    pub report: &'a dyn Report,
+    pub config: Config,
+    pub project: Project,
+    pub folder: PathBuf,
+    pub manifest_path: PathBuf,
+    pub lock_path: PathBuf,
+}
+
+impl<'a> Workspace<'a> {
+    pub fn open(options: Options, report: &'a dyn Report) -> Result<Self> {
+        let in_folder = |folder: &Path| within(folder, Project::file_in(folder).unwrap_or("bower.json"));
+        let named =
+            options.manifest.as_ref().map(|path| if path.is_dir() { in_folder(path) } else { path.clone() });
+        let found = if named.is_none() { discover::project() } else { None };
+        let is_above = |found: &&Found| found.start != Path::new(".");
+        let taken = found.as_ref().filter(|found| options.search_upwards || !is_above(found));
+        // A manifest that comes through a pipe belongs to the current folder.
+        let on_disk = named.as_deref().filter(|path| path.is_file() && !path.starts_with("/dev"));
+        let start =
+            on_disk.map(atomic::parent).or(taken.map(|found| &*found.start)).unwrap_or(Path::new("."));
+        let config = Config::load(start)?;
+        config.notices.iter().for_each(|notice| report.warn(notice));
+        let moved = config.cwd.as_deref().filter(|_| named.is_none());
+        let folder = taken.map(|found| &*found.folder).or(moved).unwrap_or(start).to_owned();
+        let manifest_path = named.clone().unwrap_or_else(|| in_folder(&folder));
+        if taken.filter(is_above).is_some() || named.is_none() && !manifest_path.ends_with("bower.json") {
+            report.note(&format!("using {}", manifest_path.display()));
+        }
+        let lock_path = match &options.lock {
+            // As for Nix's `import`.
+            Some(path) if path.is_dir() => path.join("default.nix"),
+            Some(path) => path.clone(),
+            None => within(&folder, lock::FILE_NAME),
+        };
+        let project = Project::read(&manifest_path).map_err(|error| match error.code {
+            Code::NoFile => error.hint(match &found {
+                Some(above) => format!("the project is in {}; run bower2nix there", above.folder.display()),
+                None => "run bower2nix in the project's folder, or name the file; see `bower2nix --help`"
+                    .to_owned(),
+            }),
+            _ => error,
+        })?;
+        Ok(Self { options, report, config, project, folder, manifest_path, lock_path })
+    }
+
+    pub fn site(&self) -> Site<'_> {
+        let Self { project, config, folder, manifest_path, report, .. } = self;
+        Site { project, config, folder, manifest_path, report: *report }
+    }
+
+    pub fn components_folder(&self) -> PathBuf {
+        within(&self.folder, &self.config.directory)
+    }
+
+    pub fn lock(&self) -> Result<Lock> {
+        let text = self.lock_text().map_err(|error| match error.code {
+            Code::NoFile => error
+                .hint(self.other_lock().unwrap_or_else(|| "run `bower2nix lock` to create it".to_owned())),
+            _ => error,
+        })?;
+        self.parse_lock(&text)
+    }
+
+    /// The lock that a new one starts from. `None` if there is none, or nothing in it to lose.
+    pub fn old_lock(&self) -> Result<Option<OldLock>> {
+        match self.lock_text() {
+            Err(error) if error.code == Code::NoFile => {
+                if let Some(advice) = self.other_lock() {
+                    self.report.warn(&format!(
+                        "{} is a new lock, at today's versions, but {advice}",
+                        self.lock_path.display()
+                    ));
+                }
+                Ok(None)
+            }
+            Ok(text) if text.trim().is_empty() => Ok(None),
+            text => {
+                let text = text?;
+                Ok(Some(match lock::conflict::both_sides(&text) {
+                    Some(Ok(lock)) => OldLock { lock, is_conflicted: true },
+                    _ => OldLock { lock: self.parse_lock(&text)?, is_conflicted: false },
+                }))
+            }
+        }
+    }
+
+    /// Advice for a project that keeps its lock under another name.
+    fn other_lock(&self) -> Option<String> {
+        let found = self.options.lock.is_none().then(|| discover::lock_near(&self.folder))??;
+        Some(format!("{0} is a lock; to use it, pass `--lock-file {0}`", found.display()))
+    }
+
+    pub(super) fn warn_of_working_trees(&self, lock: &Lock) {
+        let warnings = lock.winners().filter_map(|package| source::local::left_out(&self.folder, package));
+        warnings.for_each(|warning| self.report.warn(&warning));
+    }
+
+    pub fn wants_production(&self) -> bool {
+        self.options.production == Some(true)
+    }
+
+    /// What the lock alone says is installed.
+    pub(super) fn plan<'l>(&self, lock: &'l Lock) -> Result<Plan<'l>> {
+        Plan::new(&self.project, lock, plan::candidates(lock), self.wants_production())?.complete()
+    }
+
+    pub fn sources(&self, refresh: bool) -> Sources {
+        self.sources_with(Cache::new(cache::user_folder()), refresh)
+    }
+
+    pub(super) fn sources_with(&self, cache: Cache, refresh: bool) -> Sources {
+        Sources::new(
+            self.config.clone(),
+            &self.folder,
+            cache,
+            source::Options { offline: self.options.offline, refresh },
+        )
+    }
+
+    /// The settings that a lock written now would record.
+    pub(super) fn settings(&self, old: Option<&Lock>) -> lock::Settings {
+        lock::Settings {
+            production: self.options.production.unwrap_or(old.is_some_and(|lock| lock.settings.production)),
+            ignored_dependencies: self.config.ignored_dependencies.clone(),
+        }
+    }
+
+    fn lock_text(&self) -> Result<String> {
+        let bytes = text::read_bytes(&self.lock_path, limits::LOCK_BYTES)?;
+        if bytes.contains(&0) {
+            self.report
+                .warn(&format!("Nix cannot read {} unless it is saved as UTF-8", self.lock_path.display()));
+        }
+        Ok(text::decode(&bytes))
+    }
+
+    fn parse_lock(&self, text: &str) -> Result<Lock> {
+        Lock::parse(text).map_err(|error| error.about(self.lock_path.display()))
+    }
+}
