@@ -2,6 +2,7 @@
 
 use crate::{
     error::{Result, error},
+    net::trace,
     tree::{self, NarHash, Node, nar},
 };
 use sha2::{Digest, Sha256};
@@ -12,6 +13,7 @@ use std::{
     io::{self, Read, Seek},
     path::{Path, PathBuf},
     process::{Command, Stdio},
+    time::Instant,
 };
 
 /// The first variable is set in a build, and the second by a user.
@@ -85,7 +87,7 @@ impl Store<'_> {
         if !offline {
             self.run(&["--realise"], &[&path]).ok()?;
         }
-        let mut export = self.command();
+        let (mut export, started) = (self.command(), Instant::now());
         let mut export =
             export.args(["--export", &path]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
         let mut saved = tempfile::tempfile_in(scratch).ok()?;
@@ -93,7 +95,7 @@ impl Store<'_> {
         let copied = export.stdout.take().map(|mut stream| {
             stream.read_exact(&mut [0; 8]).and_then(|()| io::copy(&mut stream, &mut saved))
         });
-        export.wait().ok()?;
+        trace::done(started, format!("nix-store --export {path}"), export.wait().ok()?);
         copied?.and_then(|_| saved.rewind()).ok()?;
         let (tree, _) = nar::read(saved).ok()?;
         (nar::hash(&tree).ok()? == hash).then_some(tree)
@@ -109,9 +111,15 @@ impl Store<'_> {
         if paths.is_empty() {
             return Ok(Vec::new());
         }
+        let started = Instant::now();
         let output = self.command().args(options).args(paths).output().map_err(|cause| {
             error!(Command, "cannot run nix-store: {cause}").hint("install Nix, or put it on PATH")
         })?;
+        trace::done(
+            started,
+            format!("nix-store {} on {} paths", options.join(" "), paths.len()),
+            output.status,
+        );
         let lines = |bytes: &[u8]| -> Vec<String> {
             String::from_utf8_lossy(bytes).lines().map(str::to_owned).collect()
         };

@@ -27,13 +27,25 @@ impl Location {
         if source.split_once("::").is_some_and(|(name, _)| is_helper(name)) {
             return Err(error!(Unsafe, "`{source}` names a git remote helper, which can run any command"));
         }
+        let plug_in = match scheme.as_deref() {
+            Some("art") => Some("Artifactory's bower-art-resolver"),
+            Some("nexus" | "nexus+http" | "nexus+https") => Some("Nexus's bower-nexus3-resolver"),
+            _ => None,
+        };
+        if let Some(plug_in) = plug_in {
+            return Err(error!(
+                Unsupported,
+                "{source} is an address for {plug_in}, and plug-ins are not run"
+            )
+            .hint("name the package's repository, or the URL of its archive on that server"));
+        }
         Ok(match scheme.as_deref() {
             Some("git" | "git+ssh" | "git+http" | "git+https" | "git+file" | "ssh") => git(source),
             _ if named_git => git(source),
             Some("svn" | "svn+ssh" | "svn+http" | "svn+https" | "svn+file") => {
                 Self::Svn(source.trim_end_matches('/').to_owned())
             }
-            Some("http" | "https") => Self::Url(source.to_owned()),
+            Some("http" | "https") => Self::Url(without_slash_before_query(source)),
             _ if is_path(source) => Self::Path(source.to_owned()),
             _ if source.matches('/').count() == 1 && !source.contains([':', '@']) => {
                 Self::Shorthand(source.to_owned())
@@ -68,6 +80,12 @@ fn git(source: &str) -> Location {
         url = url.replacen("git://", "https://", 1);
     }
     Location::Git(url)
+}
+
+/// Bower drops it where the URL would else give no file name.
+fn without_slash_before_query(url: &str) -> String {
+    let is_nameless = url.trim_end_matches('/').rsplit('/').next().is_some_and(|last| last.starts_with('?'));
+    if is_nameless { url.replacen("/?", "?", 1) } else { url.to_owned() }
 }
 
 fn is_path(source: &str) -> bool {

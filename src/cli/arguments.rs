@@ -62,6 +62,9 @@ pub struct Common {
     /// Show no progress, notes or warnings
     #[arg(short, long, global = true)]
     pub quiet: bool,
+    /// Show each request and each child process, with its outcome and time
+    #[arg(long, global = true)]
+    pub verbose: bool,
 }
 
 #[derive(Subcommand)]

@@ -35,6 +35,13 @@ impl Console {
         Self { quiet, shows_progress, started: Mutex::default(), warned: Mutex::default() }
     }
 
+    /// Shows each request and child process, in the place of the progress line.
+    pub fn trace(&mut self) {
+        self.shows_progress = false;
+        // One write, as lines come from many threads.
+        crate::net::trace::listen(|line| _ = io::stderr().write_all((harmless(line) + "\n").as_bytes()));
+    }
+
     /// Prints a file's content, untouched.
     pub fn print(&self, text: &str) -> Result<()> {
         self.clear_progress();

@@ -35,7 +35,10 @@ pub fn run_bower2nix() -> ExitCode {
         Arguments::command().error(ErrorKind::ArgumentConflict, message).exit();
     }
     parallel::reserve_file_table();
-    let console = Console::new(arguments.common.quiet);
+    let mut console = Console::new(arguments.common.quiet);
+    if arguments.common.verbose {
+        console.trace();
+    }
     console.finish(dispatch(&arguments, &console))
 }
 

@@ -2,15 +2,16 @@
 
 use super::{
     protocol::{self, Greeting},
-    settings::Settings,
+    remote::Remote,
 };
 use crate::{
     error::{Code, Error, Result, error},
     net::{
         Net,
         hosts::{STREAMS, Turn},
-        http::{self, Http, Request},
+        http::{self, Access, Reply, Request},
         process::Running,
+        trace, wait,
     },
     sniff,
     urls::is_safe_ssh_name,
@@ -18,16 +19,21 @@ use crate::{
 use percent_encoding::percent_decode_str;
 use std::{
     env,
-    io::{self, BufReader, IsTerminal, Read, Write},
+    io::{self, BufReader, Read, Write},
     process::Command,
+    time::Instant,
 };
 use url::Url;
 
 const VERSION_2: (&str, &str) = ("Git-Protocol", "version=2");
 
 pub enum Connection<'a> {
-    Http { http: &'a Http, url: &'a str },
-    Stream(Stream<'a>),
+    /// `base` is the remote's URL, until the greeting is redirected.
+    Http {
+        remote: &'a Remote<'a>,
+        base: String,
+    },
+    Stream(Box<Stream<'a>>),
 }
 
 pub struct Stream<'a> {
@@ -46,8 +52,8 @@ struct Address {
 }
 
 impl<'a> Connection<'a> {
-    pub fn open(net: &'a Net, settings: &Settings, url: &'a str) -> Result<Self> {
-        net.require(url)?;
+    pub fn open(remote: &'a Remote<'a>) -> Result<Self> {
+        let (net, url) = (remote.net, &remote.url);
         let scheme =
             url.split_once("://").map_or("ssh".to_owned(), |(scheme, _)| scheme.to_ascii_lowercase());
         if env::var("GIT_ALLOW_PROTOCOL").is_ok_and(|allowed| !allowed.split(':').any(|name| name == scheme))
@@ -55,12 +61,12 @@ impl<'a> Connection<'a> {
             return Err(error!(Unsupported, "{url}: GIT_ALLOW_PROTOCOL does not allow {scheme}"));
         }
         let stream = match scheme.as_str() {
-            "http" | "https" => return Ok(Self::Http { http: net.http(url)?, url }),
+            "http" | "https" => return Ok(Self::Http { remote, base: url.clone() }),
             "git" => Stream::daemon(net, url),
-            "ssh" => Stream::ssh(net, settings, url),
+            "ssh" => Stream::ssh(net, remote.ssh_command.as_deref(), url),
             _ => Err(error!(Unsupported, "git over {scheme} is not supported")),
         };
-        stream.map(Self::Stream).map_err(|error| error.about(url))
+        stream.map(|stream| Self::Stream(stream.into())).map_err(|error| error.about(url))
     }
 
     pub fn is_http(&self) -> bool {
@@ -71,24 +77,32 @@ impl<'a> Connection<'a> {
     pub fn greet(&mut self, version_2: bool) -> Result<Greeting> {
         match self {
             Self::Stream(stream) => stream.exchange("", protocol::read_greeting),
-            Self::Http { http, url } => {
-                let url = format!("{url}/info/refs?service=git-upload-pack");
+            Self::Http { remote, base } => {
+                let url = format!("{base}/info/refs?service=git-upload-pack");
                 let headers: &[_] = if version_2 { &[VERSION_2] } else { &[] };
-                http.fetch(&Request { url: &url, headers, body: None }, |reply| {
+                request(remote, &url, headers, None, |reply| {
+                    // GitLab redirects this request for a URL without `.git`, and no other.
+                    if let Some((moved, _)) = reply.url.as_str().rsplit_once("/info/refs") {
+                        moved.clone_into(base);
+                    }
                     protocol::read_http_greeting(reply)
                 })
             }
         }
     }
 
-    pub fn ask<T>(&mut self, request: &str, mut read: impl FnMut(&mut dyn Read) -> Result<T>) -> Result<T> {
-        let (http, url) = match self {
-            Self::Stream(stream) => return stream.exchange(request, read),
-            Self::Http { http, url } => (http, format!("{url}/git-upload-pack")),
+    pub fn ask<T>(&mut self, question: &str, mut read: impl FnMut(&mut dyn Read) -> Result<T>) -> Result<T> {
+        let (remote, url) = match self {
+            Self::Stream(stream) => return stream.exchange(question, read),
+            Self::Http { remote, base } => (remote, format!("{base}/git-upload-pack")),
         };
-        let headers = [("Content-Type", "application/x-git-upload-pack-request"), VERSION_2];
-        let headers = if request.contains("command=") { &headers[..] } else { &headers[..1] };
-        http.fetch(&Request { url: &url, headers, body: Some(request.as_bytes()) }, |reply| {
+        let headers = [
+            ("Content-Type", "application/x-git-upload-pack-request"),
+            ("Accept", "application/x-git-upload-pack-result"),
+            VERSION_2,
+        ];
+        let headers = if question.contains("command=") { &headers[..] } else { &headers[..2] };
+        request(remote, &url, headers, Some(question.as_bytes()), |reply| {
             let (start, reply) = sniff::peek(reply).map_err(http::unreadable)?;
             if sniff::is_html(&start) {
                 return Err(http::html_instead_of("git's protocol"));
@@ -100,10 +114,24 @@ impl<'a> Connection<'a> {
     /// One of the repository's files, from a dumb server.
     pub fn file<T>(&self, path: &str, mut read: impl FnMut(&mut dyn Read) -> Result<T>) -> Result<T> {
         match self {
-            Self::Http { http, url } => http.get(&format!("{url}/{path}"), |reply| read(reply)),
+            Self::Http { remote, base } => {
+                request(remote, &format!("{base}/{path}"), &[], None, |reply| read(reply))
+            }
             Self::Stream(_) => Err(error!(Unsupported, "only a web server has files")),
         }
     }
+}
+
+fn request<T>(
+    remote: &Remote,
+    url: &str,
+    headers: &[(&str, &str)],
+    body: Option<&[u8]>,
+    read: impl FnMut(&mut Reply) -> Result<T>,
+) -> Result<T> {
+    let log_in = |error: &Error| _ = remote.log_in_if_throttled(error);
+    let (access, before_retry) = (Access::Prompting, Some(&log_in as &dyn Fn(&Error)));
+    remote.http.fetch(&Request { url, headers, body, access, before_retry, passing_status: None }, read)
 }
 
 impl<'a> Stream<'a> {
@@ -117,7 +145,14 @@ impl<'a> Stream<'a> {
             socket.set_nonblocking(false)?;
             Ok((socket.try_clone()?, socket))
         };
-        let (mut input, output) = net.waiter.wait(connect)?.map_err(cannot_connect)?;
+        let started = Instant::now();
+        let connected = net.waiter.wait(connect).and_then(|socket| socket.map_err(cannot_connect));
+        trace::done(
+            started,
+            url,
+            connected.as_ref().map_or_else(|error| error.message.as_str(), |_| "connected"),
+        );
+        let (mut input, output) = connected?;
         let port = port.map(|port| format!(":{port}")).unwrap_or_default();
         let hello = protocol::packet(&format!("git-upload-pack {path}\0host={host}{port}\0\0version=2\0"));
         input.write_all(hello.as_bytes()).map_err(cannot_connect)?;
@@ -126,10 +161,10 @@ impl<'a> Stream<'a> {
     }
 
     /// The user's own `ssh` is what knows of the agent, `~/.ssh/config` and known hosts.
-    fn ssh(net: &'a Net, settings: &Settings, url: &'a str) -> Result<Self> {
+    fn ssh(net: &'a Net, command: Option<&str>, url: &'a str) -> Result<Self> {
         let Address { host, port, path } = Address::parse(url)?;
         let turn = net.streams.turn(host.clone(), STREAMS);
-        let mut ssh = match &settings.ssh_command {
+        let mut ssh = match command {
             Some(line) => {
                 let mut shell = Command::new("sh");
                 shell.args(["-c", &format!("{line} \"$@\""), "ssh"]);
@@ -137,15 +172,13 @@ impl<'a> Stream<'a> {
             }
             None => Command::new(env::var_os("GIT_SSH").unwrap_or("ssh".into())),
         };
-        let can_prompt = io::stdin().is_terminal() && io::stderr().is_terminal();
-        if !can_prompt {
+        if !wait::has_terminal() {
             ssh.args(["-o", "BatchMode=yes"]);
         }
         ssh.env("GIT_PROTOCOL", VERSION_2.1).args(["-o", "SendEnv=GIT_PROTOCOL"]);
         ssh.args(port.iter().flat_map(|port| ["-p".to_owned(), port.to_string()]));
         ssh.args([host, format!("git-upload-pack '{}'", path.replace('\'', "'\\''"))]);
-        let (running, input, output) =
-            Running::start(&mut ssh, &net.waiter.more_patient(if can_prompt { 10 } else { 1 }))?;
+        let (running, input, output) = Running::start(&mut ssh, &net.waiter.for_a_person())?;
         let output = BufReader::new(Box::new(output) as Box<dyn Read>);
         Ok(Self { url, input: Box::new(input), output, ssh: Some(running), _turn: turn })
     }

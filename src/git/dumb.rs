@@ -1,6 +1,9 @@
 //! A repository on a plain web server: loose objects one by one, and whole packs.
 
-use super::{connection::Connection, objects};
+use super::{
+    connection::Connection,
+    objects::{self, Header},
+};
 use crate::{
     error::{Code, Result, error},
     limits::{self, Capped},
@@ -28,10 +31,11 @@ pub fn fetch_into(repository: &Repository, connection: &Connection, refs: &Refs,
         if seen.len() > limits::FILES {
             return Err(limits::too_many_files());
         }
-        let object = walk.object(id)?;
-        pending.extend(object.as_tag().map(git2::Tag::target_id));
-        pending.extend(object.as_commit().map(git2::Commit::tree_id));
-        let entries = object.as_tree().into_iter().flat_map(git2::Tree::iter);
+        if let Some(header) = walk.header(id)? {
+            pending.extend([header.ids("object"), header.ids("tree")].concat());
+        }
+        let tree = repository.find_tree(id);
+        let entries = tree.iter().flat_map(git2::Tree::iter);
         pending
             .extend(entries.filter(|entry| entry.kind() != Some(ObjectType::Commit)).map(|entry| entry.id()));
     }
@@ -55,15 +59,16 @@ impl<'a> Walk<'a> {
                 return Ok(Some(id));
             }
             if seen.insert(id) {
-                pending.extend(self.object(id)?.as_commit().into_iter().flat_map(git2::Commit::parent_ids));
+                pending.extend(self.header(id)?.iter().flat_map(|header| header.ids("parent")));
             }
         }
         Ok(None)
     }
 
-    fn object(&mut self, id: Oid) -> Result<git2::Object<'a>> {
+    /// Downloads an object of any kind, unless it is here already.
+    fn header(&mut self, id: Oid) -> Result<Option<Header>> {
         let repository = self.repository;
-        let stored = || repository.find_object(id, None);
+        let stored = || repository.odb().and_then(|objects| objects.read_header(id));
         if stored().is_err() {
             match self.add_loose(id) {
                 Err(error) if matches!(error.code, Code::NotFound | Code::Auth) => {
@@ -72,7 +77,8 @@ impl<'a> Walk<'a> {
                 outcome => outcome?,
             }
         }
-        stored().map_err(|_| error!(NoTarget, "the server does not have the object {id}"))
+        stored().map_err(|_| error!(NoTarget, "the server does not have the object {id}"))?;
+        Ok(Header::read(repository, id))
     }
 
     fn add_loose(&self, id: Oid) -> Result<()> {

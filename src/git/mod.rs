@@ -1,35 +1,49 @@
-//! Git remotes. We speak the wire protocol ourselves, over the shared HTTP pool, a socket or
-//! `ssh`; libgit2 indexes the packs and reads the objects.
+//! A URL to its refs, and a commit to its tree. Our own client goes first, and the user's `git`
+//! takes over where that cannot do what git would. Both fill a repository that libgit2 reads, so
+//! both give the same files.
 
+mod client;
 mod connection;
 mod dumb;
+mod local;
 mod objects;
+mod program;
 pub mod protocol;
+mod remote;
 mod settings;
 
-pub use objects::{Checkout, beside_commits, read_local};
+pub use local::{beside_commits, read_local};
+pub use objects::Checkout;
 
 use crate::{
-    error::{Code, Error, IoContext, Result, error},
-    net::Net,
+    error::{Code, Error, IoContext, Result},
+    net::{Net, http::Http, process, wait},
     paths,
     refs::{self, Refs},
     urls,
 };
-use connection::Connection;
 use git2::Repository;
-use protocol::Greeting;
+use program::Program;
+use remote::{Remote, Wanted};
 use settings::Settings;
 use std::{
+    fs,
     path::{Path, PathBuf},
     sync::{Arc, OnceLock},
 };
+use tempfile::TempDir;
 
 pub struct Git {
     net: Arc<Net>,
     /// Where a relative path starts.
     base: PathBuf,
     settings: OnceLock<Settings>,
+}
+
+/// A bare repository that lasts as long as this does.
+struct Fetched {
+    repository: Repository,
+    folder: TempDir,
 }
 
 impl Git {
@@ -42,105 +56,142 @@ impl Git {
         self.settings().rewrite(url) != url
     }
 
-    pub fn refs(&self, url: &str) -> Result<Refs> {
-        let url = self.settings().rewrite(url);
-        if urls::is_local_url(&url) {
-            return objects::local_refs(&paths::locate(&self.base, &url));
+    /// An HTTP client with git's proxy and certificates for the repository at `url`.
+    pub fn http(&self, url: &str) -> Result<Arc<Http>> {
+        self.net.http_with(self.settings().network(url, &self.net.settings), url)
+    }
+
+    pub fn refs(&self, url: &str, scratch: &Path) -> Result<Refs> {
+        if let Some(path) = self.on_disk(url) {
+            return local::refs(&path, &self.net.waiter);
         }
-        let list = || {
-            let mut connection = Connection::open(&self.net, self.settings(), &url)?;
-            // GitHub takes a version 2 request without a greeting, and then leaves out pull requests.
-            // Whatever refuses that shortcut is asked again in the ordinary way.
-            if connection.is_http() && urls::github_repository(&url).is_some() {
-                match connection.ask(&protocol::list_refs_request(), protocol::read_ref_list) {
-                    Err(error)
-                        if matches!(
-                            error.code,
-                            Code::NoTarget | Code::NotFound | Code::Auth | Code::Unsupported
-                        ) => {}
-                    outcome => return outcome,
-                }
-            }
-            // Over HTTP the old protocol lists the refs in one round trip, and the new one in two.
-            let greeting = connection.greet(!connection.is_http())?;
-            refs_after(greeting, &mut connection)
-        };
-        list().map_err(explain)
+        let remote = self.remote(url, scratch)?;
+        self.either_way(&remote, || client::refs(&remote), |program| program.refs())
     }
 
     /// `rev` may be a short id.
     pub fn checkout(&self, url: &str, rev: &str, scratch: &Path) -> Result<Checkout> {
-        let url = self.settings().rewrite(url);
-        if urls::is_local_url(&url) {
-            return read_local(&paths::locate(&self.base, &url), rev, scratch);
+        if let Some(path) = self.on_disk(url) {
+            return read_local(&path, rev, scratch);
         }
-        let folder = tempfile::TempDir::new_in(scratch).cannot("write to", scratch)?;
-        let repository = objects::create(folder.path())?;
-        let fetch = |whole: bool| {
-            fetch_into(&repository, &mut Connection::open(&self.net, self.settings(), &url)?, rev, whole)?;
-            objects::read_commit(&repository, rev, scratch).map_err(|error| error.about(&url))
+        let fetched = self.fetch_commit(&self.remote(url, scratch)?, rev)?;
+        objects::read_commit(&fetched.repository, rev, scratch).map_err(|error| error.about(url))
+    }
+
+    /// The tar that `git archive` makes of a commit, with its `export-*` attributes applied.
+    pub fn archive(&self, url: &str, rev: &str, scratch: &Path) -> Result<fs::File> {
+        let fetched = self.fetch_commit(&self.remote(url, scratch)?, rev)?;
+        let tar = fetched.folder.path().join("archive.tar");
+        process::output(&mut program::archive(fetched.folder.path(), rev, &tar), b"", &self.net.waiter)?;
+        fs::File::open(&tar).cannot("read", &tar)
+    }
+
+    fn fetch_commit(&self, remote: &Remote, rev: &str) -> Result<Fetched> {
+        let with = |fetch: &dyn Fn(&Fetched, Wanted) -> Result<()>| {
+            let attempt = |wanted: Wanted| {
+                let fetched = Fetched::new(remote.scratch)?;
+                fetch(&fetched, wanted)?;
+                objects::find_commit(&fetched.repository, rev).map_err(|error| error.about(&remote.url))?;
+                Ok(fetched)
+            };
+            // An old server hands out only the tips of its refs, and none knows a short id.
+            match refs::is_commit(rev).then(|| attempt(Wanted::Commit(rev))) {
+                None | Some(Err(Error { code: Code::NoTarget | Code::Auth | Code::Command, .. })) => {
+                    attempt(Wanted::Everything(rev))
+                }
+                Some(outcome) => outcome,
+            }
         };
-        let single = if refs::is_commit(rev) { fetch(false) } else { Err(not_offered()) };
-        // An old server hands out only the tips of its refs, and none knows a short id.
-        let whole = single.or_else(|error| match error.code {
-            Code::NoTarget | Code::Auth => fetch(true),
-            _ => Err(error),
-        });
-        whole.map_err(explain)
+        self.either_way(
+            remote,
+            || with(&|into, wanted| client::fetch(remote, &into.repository, wanted)),
+            |program| with(&|into, wanted| program.fetch(into.folder.path(), wanted)),
+        )
+    }
+
+    fn either_way<T>(
+        &self,
+        remote: &Remote,
+        ours: impl FnOnce() -> Result<T>,
+        gits: impl FnOnce(&Program) -> Result<T>,
+    ) -> Result<T> {
+        if self.settings().needs_git(&remote.url) && program::is_installed() {
+            return gits(&Program { remote, may_prompt: true })
+                .map_err(|error| explain(classify(error).about(&remote.url)));
+        }
+        let error = match ours() {
+            Err(error) if git_may_do_better(&error) && program::is_installed() => error,
+            outcome => return outcome.map_err(explain),
+        };
+        gits(&Program { remote, may_prompt: error.code != Code::Auth }).map_err(|second| match second.code {
+            Code::Command => explain(error.details([second.message])),
+            Code::Unsupported => second.about(&remote.url),
+            _ => explain(error),
+        })
+    }
+
+    fn on_disk(&self, url: &str) -> Option<PathBuf> {
+        let url = self.settings().rewrite(url);
+        urls::is_local_url(&url).then(|| paths::locate(&self.base, &url))
+    }
+
+    fn remote<'a>(&'a self, written: &'a str, scratch: &'a Path) -> Result<Remote<'a>> {
+        let url = self.settings().rewrite(written);
+        Ok(Remote {
+            net: &self.net,
+            http: self.http(&url)?,
+            ssh_command: self.settings().ssh_command(),
+            written,
+            url,
+            scratch,
+        })
     }
 
     fn settings(&self) -> &Settings {
-        self.settings.get_or_init(Settings::load)
+        self.settings.get_or_init(|| Settings::load(&self.net.waiter))
     }
 }
 
-fn refs_after(greeting: Greeting, connection: &mut Connection) -> Result<Refs> {
-    match greeting {
-        Greeting::Version2 { .. } => connection.ask(&protocol::list_refs_request(), protocol::read_ref_list),
-        Greeting::Version0 { refs, .. } => Ok(refs),
-        Greeting::Dumb(refs) => Ok(Refs { default_branch: dumb::default_branch(connection), ..refs }),
+impl Fetched {
+    fn new(scratch: &Path) -> Result<Self> {
+        let folder = TempDir::new_in(scratch).cannot("write to", scratch)?;
+        Ok(Self { repository: objects::create(folder.path())?, folder })
     }
 }
 
-fn fetch_into(repository: &Repository, connection: &mut Connection, rev: &str, whole: bool) -> Result<()> {
-    let greeting = connection.greet(true)?;
-    let request = match &greeting {
-        Greeting::Dumb(refs) => return dumb::fetch_into(repository, connection, refs, rev),
-        Greeting::Version2 { .. } if whole => {
-            let refs = connection.ask(&protocol::list_refs_request(), protocol::read_ref_list)?;
-            protocol::fetch_request(&greeting, &tips(&refs), false)
+/// Not where we refuse on purpose, where git would wait as long again, where the server wants fewer
+/// requests, or where ssh has asked the user already.
+fn git_may_do_better(error: &Error) -> bool {
+    let is_ssh_refusal = error.code == Code::Command
+        && ["Permission denied", "Host key"].iter().any(|words| error.message.contains(words));
+    let is_final = matches!(error.code, Code::Unsafe | Code::Limit | Code::Io | Code::NoCache);
+    let is_too_often = remote::is_throttling(&error.message) || error.message.contains("Too Many Requests");
+    !(is_final || is_ssh_refusal || is_too_often || wait::is_stall(error))
+}
+
+/// Gives a failure of git the code that ours would have had.
+fn classify(error: Error) -> Error {
+    let says = |words: &[&str]| words.iter().any(|word| error.message.contains(word));
+    let code = match error.code {
+        Code::Command
+            if says(&["Authentication failed", "could not read Username", "error: 401", "error: 403"]) =>
+        {
+            Code::Auth
         }
-        Greeting::Version2 { .. } => protocol::fetch_request(&greeting, &[rev], true),
-        Greeting::Version0 { refs, .. } if whole => protocol::fetch_request(&greeting, &tips(refs), false),
-        Greeting::Version0 { refs, .. } => {
-            let tag = refs.tags.values().find(|tag| tag.rev == rev);
-            let id = tag.and_then(|tag| tag.object.as_deref()).unwrap_or(rev);
-            if !tips(refs).contains(&id) && !greeting.offers("allow-reachable-sha1-in-want") {
-                return Err(not_offered());
-            }
-            protocol::fetch_request(&greeting, &[id], true)
-        }
+        Code::Command if says(&["' not found", "error: 404"]) => Code::NotFound,
+        Code::Command if says(&["unable to access", "retry later"]) => Code::Network,
+        other => other,
     };
-    connection.ask(&request, |reply| objects::add_pack(repository, |pack| protocol::read_pack(reply, pack)))
-}
-
-fn tips(refs: &Refs) -> Vec<&str> {
-    let tags = refs.tags.values().map(|tag| tag.object.as_deref().unwrap_or(&tag.rev));
-    let mut tips: Vec<&str> = tags.chain(refs.branches.values().map(String::as_str)).collect();
-    tips.sort_unstable();
-    tips.dedup();
-    tips
-}
-
-fn not_offered() -> Error {
-    error!(NoTarget, "the server does not offer the commit")
+    Error { code, ..error }
 }
 
 fn explain(mut error: Error) -> Error {
     if matches!(error.code, Code::Auth | Code::NotFound) {
         error.message.push_str(", so the repository is missing or private");
-        error = error
-            .hint("check the URL; for a private repository, set up ~/.netrc, a git credential helper or ssh");
+        error.hint("check the URL; for a private repository, set up ~/.netrc, a git credential helper or ssh")
+    } else if remote::is_throttling(&error.message) {
+        error.hint("try again later, or set GITHUB_TOKEN")
+    } else {
+        error
     }
-    error
 }

@@ -3,10 +3,9 @@
 use crate::{
     error::{Error, Result, error},
     limits,
-    refs::{Refs, Tag},
     tree::{self, Builder, Folder},
 };
-use git2::{ErrorClass, ErrorCode, ObjectType, Odb, Repository, RepositoryInitOptions};
+use git2::{ErrorClass, ErrorCode, ObjectType, Oid, Repository, RepositoryInitOptions};
 use std::{io::Write, path::Path};
 
 const EXECUTABLE: i32 = 0o100_755;
@@ -40,16 +39,58 @@ pub fn add_pack(
     writer.commit().map(drop).map_err(failed)
 }
 
+/// The header of a commit or a tag. It is read here because libgit2 refuses some that git takes,
+/// such as one whose author has no address.
+pub struct Header {
+    pub id: Oid,
+    text: String,
+}
+
+impl Header {
+    /// `None` for a tree or a file.
+    pub fn read(repository: &Repository, id: Oid) -> Option<Self> {
+        let objects = repository.odb().ok()?;
+        matches!(objects.read_header(id).ok()?.1, ObjectType::Commit | ObjectType::Tag).then_some(())?;
+        let object = objects.read(id).ok()?;
+        Some(Self { id, text: String::from_utf8_lossy(object.data()).split("\n\n").next()?.to_owned() })
+    }
+
+    /// The objects that lines such as `tree` or `parent` name.
+    pub fn ids(&self, field: &str) -> Vec<Oid> {
+        let values = self.text.lines().filter_map(|line| line.strip_prefix(field)?.strip_prefix(' '));
+        values.filter_map(|id| Oid::from_str(id.trim()).ok()).collect()
+    }
+}
+
+/// The commit that `rev` is, begins, or is a tag of.
+pub fn find_commit(repository: &Repository, rev: &str) -> Result<Header> {
+    let missing = || error!(NoTarget, "there is no commit {rev}");
+    let objects = repository.odb().map_err(failed)?;
+    let found = Oid::from_str(rev).and_then(|start| objects.exists_prefix(start, rev.len()));
+    let mut id = found.map_err(|cause| match cause.code() {
+        ErrorCode::Ambiguous => error!(NoTarget, "more than one commit begins with {rev}"),
+        _ => missing(),
+    })?;
+    loop {
+        let header = Header::read(repository, id).ok_or_else(missing)?;
+        match header.ids("object").first() {
+            Some(tagged) if header.ids("tree").is_empty() => id = *tagged,
+            _ => return Ok(header),
+        }
+    }
+}
+
 /// The commit's tree as it is stored: no attributes are applied, and a submodule is an empty folder.
 pub fn read_commit(repository: &Repository, rev: &str, scratch: &Path) -> Result<Checkout> {
-    let commit = repository.find_object_by_prefix(rev, None).and_then(|object| object.peel_to_commit());
-    let commit = commit.map_err(|cause| match cause.code() {
-        ErrorCode::Ambiguous => error!(NoTarget, "more than one commit begins with {rev}"),
-        _ => error!(NoTarget, "there is no commit {rev}"),
-    })?;
+    let commit = find_commit(repository, rev)?;
+    let top = commit
+        .ids("tree")
+        .first()
+        .copied()
+        .ok_or_else(|| error!(InvalidReply, "the commit {rev} has no tree"))?;
     let objects = repository.odb().map_err(failed)?;
     let mut builder = Builder::new(scratch)?;
-    let mut pending = vec![(Vec::new(), commit.tree_id())];
+    let mut pending = vec![(Vec::new(), top)];
     while let Some((folder, id)) = pending.pop() {
         for entry in &repository.find_tree(id).map_err(failed)? {
             if !tree::is_plain_name(entry.name_bytes()) {
@@ -75,70 +116,5 @@ pub fn read_commit(repository: &Repository, rev: &str, scratch: &Path) -> Result
             }
         }
     }
-    Ok(Checkout { rev: commit.id().to_string(), files: builder.finish()? })
-}
-
-/// Opens the objects alone, because libgit2 refuses a repository that another user owns, as
-/// every one in the Nix store is.
-pub fn read_local(path: &Path, rev: &str, scratch: &Path) -> Result<Checkout> {
-    let found =
-        [".git/objects", "objects"].iter().map(|objects| path.join(objects)).find(|objects| objects.is_dir());
-    // Nix copies the objects alone.
-    let found = found.or_else(|| path.starts_with(crate::store::folder()).then(|| path.to_owned()));
-    let repository = match found {
-        Some(folder) => {
-            let objects = Odb::new().map_err(failed)?;
-            objects.add_disk_alternate(&folder.to_string_lossy()).map_err(failed)?;
-            Repository::from_odb(objects).map_err(failed)?
-        }
-        None => open(path)?,
-    };
-    read_commit(&repository, rev, scratch).map_err(|error| error.about(path.display()))
-}
-
-pub fn local_refs(path: &Path) -> Result<Refs> {
-    let repository = open(path)?;
-    let mut refs = Refs::default();
-    for reference in repository.references().map_err(failed)?.flatten() {
-        let name = String::from_utf8_lossy(reference.name_bytes());
-        let (Some(id), Ok(commit)) = (reference.target(), reference.peel_to_commit()) else { continue };
-        if let Some(branch) = name.strip_prefix("refs/heads/") {
-            refs.branches.insert(branch.to_owned(), id.to_string());
-        } else if let Some(tag) = name.strip_prefix("refs/tags/") {
-            let object = (id != commit.id()).then(|| id.to_string());
-            refs.tags.insert(tag.to_owned(), Tag { rev: commit.id().to_string(), object });
-        }
-    }
-    let head = repository.head().ok().map(|head| String::from_utf8_lossy(head.name_bytes()).into_owned());
-    refs.default_branch = head.and_then(|head| head.strip_prefix("refs/heads/").map(str::to_owned));
-    Ok(refs)
-}
-
-/// What lies in a working tree and in no commit, though Bower would copy it: what git ignores, and
-/// the content of submodules. A folder ends in a slash.
-pub fn beside_commits(path: &Path) -> Vec<String> {
-    let Ok(repository) = Repository::open(path) else { return Vec::new() };
-    let mut options = git2::StatusOptions::new();
-    options
-        .include_ignored(true)
-        .include_untracked(true)
-        .recurse_untracked_dirs(true)
-        .exclude_submodules(true);
-    let mut found = Vec::new();
-    if let Ok(statuses) = repository.statuses(Some(&mut options)) {
-        let ignored = statuses.iter().filter(|entry| entry.status().is_ignored());
-        found.extend(ignored.map(|entry| String::from_utf8_lossy(entry.path_bytes()).into_owned()));
-    }
-    for module in repository.submodules().unwrap_or_default() {
-        if path.join(module.path()).join(".git").exists() {
-            found.push(format!("{}/", module.path().display()));
-        }
-    }
-    found
-}
-
-fn open(path: &Path) -> Result<Repository> {
-    Repository::open(path).map_err(|cause| {
-        error!(NotFound, "cannot open the repository {}: {}", path.display(), cause.message())
-    })
+    Ok(Checkout { rev: commit.id.to_string(), files: builder.finish()? })
 }

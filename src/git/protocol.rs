@@ -1,7 +1,8 @@
 //! The messages of git's fetch protocol, versions 0 and 2. See gitprotocol-v2(5).
 
+use super::remote::is_throttling;
 use crate::{
-    error::{Result, error},
+    error::{Code, Error, Result, error},
     limits::{self, Capped},
     net::http,
     refs::{self, Refs, Tag},
@@ -59,7 +60,9 @@ pub fn fetch_request(greeting: &Greeting, ids: &[&str], shallow: bool) -> String
         return [&lines(["command=fetch"]), DELIMITER, &lines(wants), &options, FLUSH].concat();
     }
     if let Some(first) = wants.first_mut() {
-        let used = ["side-band-64k", "ofs-delta", "no-progress", "shallow"];
+        // Azure DevOps refuses a client that offers neither `multi_ack`.
+        let used =
+            ["multi_ack", "multi_ack_detailed", "side-band-64k", "ofs-delta", "no-progress", "shallow"];
         first.extend(used.into_iter().filter(|name| greeting.offers(name)).flat_map(|name| [" ", name]));
     }
     [&lines(wants), FLUSH, &lines(["done"])].concat()
@@ -74,7 +77,9 @@ fn read_packet(from: &mut dyn Read, data: &mut Vec<u8>) -> Result<bool> {
     data.resize(length.saturating_sub(4), 0);
     from.read_exact(data).map_err(http::unreadable)?;
     if let Some(complaint) = data.strip_prefix(b"ERR ").or_else(|| data.strip_prefix(b"\x03")) {
-        return Err(error!(NoTarget, "the server says: {}", String::from_utf8_lossy(complaint).trim()));
+        let complaint = String::from_utf8_lossy(complaint);
+        let code = if is_throttling(&complaint) { Code::Network } else { Code::NoTarget };
+        return Err(Error::new(code, format!("the server says: {}", complaint.trim())));
     }
     Ok(length >= 4)
 }
@@ -90,7 +95,7 @@ fn read_lines(from: &mut dyn Read, mut each: impl FnMut(&str)) -> Result<()> {
 
 pub fn read_greeting(from: &mut dyn Read) -> Result<Greeting> {
     let (mut refs, mut capabilities) = (Refs::default(), Vec::new());
-    let (mut is_version2, mut only_service) = (false, true);
+    let (mut is_version2, mut only_service, mut is_sha256) = (false, true, false);
     // Over HTTP, a section that only names the service may come first.
     for _ in 0..2 {
         let mut has_service = false;
@@ -100,6 +105,7 @@ pub fn read_greeting(from: &mut dyn Read) -> Result<Greeting> {
                 return;
             }
             only_service = false;
+            is_sha256 |= line.contains("object-format=sha256");
             is_version2 |= line == "version 2";
             let (listed, offered) = line.split_once('\0').unwrap_or((line, ""));
             let offered = if is_version2 { line.strip_prefix("fetch=").unwrap_or_default() } else { offered };
@@ -110,6 +116,9 @@ pub fn read_greeting(from: &mut dyn Read) -> Result<Greeting> {
         if !(has_service && only_service) {
             break;
         }
+    }
+    if is_sha256 {
+        return Err(sha256_refused());
     }
     if is_version2 {
         return Ok(Greeting::Version2 { capabilities });
@@ -125,6 +134,9 @@ pub fn read_http_greeting(from: &mut dyn Read) -> Result<Greeting> {
     if sniff::is_html(&start) {
         return Err(http::html_instead_of("a list of refs"));
     }
+    if has_sha256_id(&start) {
+        return Err(sha256_refused());
+    }
     if !start.is_empty() && start.get(40) != Some(&b'\t') {
         return read_greeting(&mut from);
     }
@@ -139,6 +151,28 @@ pub fn read_ref_list(from: &mut dyn Read) -> Result<Refs> {
     let mut refs = Refs::default();
     read_lines(from, |line| add_ref(&mut refs, line))?;
     Ok(refs)
+}
+
+/// What `git ls-remote --symref` prints.
+pub fn read_listing(listing: &str) -> Result<Refs> {
+    let mut refs = Refs::default();
+    for line in listing.lines() {
+        if has_sha256_id(line.as_bytes()) {
+            return Err(sha256_refused());
+        }
+        add_ref(&mut refs, line);
+    }
+    let head = listing.lines().find_map(|line| line.strip_prefix("ref: refs/heads/")?.strip_suffix("\tHEAD"));
+    Ok(Refs { default_branch: head.map(str::to_owned), ..refs })
+}
+
+fn has_sha256_id(line: &[u8]) -> bool {
+    line.get(64) == Some(&b'\t') && line[..64].iter().all(u8::is_ascii_hexdigit)
+}
+
+pub fn sha256_refused() -> Error {
+    error!(Unsupported, "it is a SHA-256 repository, and a lock holds only SHA-1 commits")
+        .hint("name an archive of it, or a copy that uses SHA-1")
 }
 
 /// Takes `ID NAME` in any of its forms, and passes over every other line.

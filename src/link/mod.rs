@@ -19,7 +19,7 @@ use crate::{
         plan::{self, Candidate, Plan, Role},
     },
     parallel, text,
-    tree::{Node, disk},
+    tree::{Node, case, disk},
 };
 use std::{
     collections::BTreeMap,
@@ -85,7 +85,7 @@ impl<'a> Linker<'a, '_> {
             let Prepared { files, meta } =
                 self.contents(candidate).map_err(|error| error.about(candidate.label()))?;
             let want = plan.installed_for(name).unwrap_or(candidate.want());
-            disk::write(&installed::finish(files, meta, want), &folder.join(name))
+            case::write_for_store(&installed::finish(files, meta, want), &folder.join(name))
         };
         parallel::try_map(&chosen, self.jobs, || self.supply.cancel(), write_one).map(drop)
     }

@@ -4,13 +4,18 @@ pub mod hosts;
 pub mod http;
 pub mod process;
 mod settings;
+pub mod trace;
 pub mod wait;
 
 pub use settings::Network;
 
-use crate::error::{Result, error};
+use crate::{
+    error::{Result, error},
+    parallel::OnceMap,
+};
 use hosts::Hosts;
 use http::Http;
+use std::sync::Arc;
 use wait::Waiter;
 
 /// One run's ways out.
@@ -20,15 +25,17 @@ pub struct Net {
     /// For connections that are not HTTP.
     pub streams: Hosts,
     pub is_offline: bool,
-    http: Http,
+    http: Arc<Http>,
+    /// For the URLs to which git's configuration gives another proxy, or other certificates.
+    variants: OnceMap<Network, Arc<Http>>,
 }
 
 impl Net {
     /// Cheap: nothing is opened until it is needed.
     pub fn new(settings: Network, is_offline: bool) -> Self {
         let waiter = Waiter::new(settings.timeout);
-        let http = Http::new(settings.clone(), waiter.clone());
-        Self { settings, waiter, streams: Hosts::default(), is_offline, http }
+        let http = Arc::new(Http::new(settings.clone(), waiter.clone()));
+        Self { settings, waiter, streams: Hosts::default(), is_offline, http, variants: OnceMap::default() }
     }
 
     /// Fails if `url` may not be asked for now.
@@ -40,7 +47,16 @@ impl Net {
     }
 
     pub fn http(&self, url: &str) -> Result<&Http> {
-        self.require(url).map(|()| &self.http)
+        self.require(url).map(|()| &*self.http)
+    }
+
+    /// As `http`, with other settings but the same logins.
+    pub fn http_with(&self, settings: Network, url: &str) -> Result<Arc<Http>> {
+        self.require(url)?;
+        if settings == self.settings {
+            return Ok(Arc::clone(&self.http));
+        }
+        Ok(self.variants.get(settings.clone(), || Arc::new(self.http.with(settings))))
     }
 
     /// Returns `url` without its user and password, which are kept for requests to that host.

@@ -4,7 +4,7 @@
 use crate::error::{Error, Result, error};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use std::{
-    io::{self, Read},
+    io::{self, IsTerminal, Read},
     os::fd::AsFd,
     sync::LazyLock,
     time::{Duration, Instant},
@@ -29,6 +29,11 @@ impl Waiter {
     /// For a program that may rightly be silent for a while.
     pub fn more_patient(&self, times: u32) -> Self {
         Self { timeout: self.timeout.saturating_mul(times), ..self.clone() }
+    }
+
+    /// For a program that may ask the user something.
+    pub fn for_a_person(&self) -> Self {
+        self.more_patient(if has_terminal() { 10 } else { 1 })
     }
 
     pub fn cancel(&self) {
@@ -64,8 +69,18 @@ impl Waiter {
     }
 
     fn stalled(&self) -> Error {
-        error!(Network, "timed out after {:?} of silence", self.timeout)
+        error!(Network, "{STALLED} {:?} of silence", self.timeout)
     }
+}
+
+const STALLED: &str = "timed out after";
+
+pub fn is_stall(error: &Error) -> bool {
+    error.message.contains(STALLED)
+}
+
+pub fn has_terminal() -> bool {
+    io::stdin().is_terminal() && io::stderr().is_terminal()
 }
 
 fn cancelled() -> Error {

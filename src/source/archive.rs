@@ -43,7 +43,9 @@ pub fn unpack(
     let inflated: Box<dyn Read> =
         if start.starts_with(&[0x1f, 0x8b]) { Box::new(MultiGzDecoder::new(from)) } else { Box::new(from) };
     let (start, from) = peek(inflated).map_err(damaged)?;
-    if start.starts_with(b"PK") {
+    // A zip may have anything before it, such as a program that unpacks it.
+    let may_be_zip = expected == Format::Zip && !sniff::is_tar(&start) && !sniff::is_html(&start);
+    if sniff::is_zip(&start) || may_be_zip && start.len() == 512 {
         return unzip(from, scratch).map(|top| Unpacked::Archive { top, format: Format::Zip, commit: None });
     }
     if expected == Format::Gzip && start.get(257..262) != Some(b"ustar") {
@@ -51,6 +53,12 @@ pub fn unpack(
     }
     if sniff::is_html(&start) {
         return Err(http::html_instead_of("an archive"));
+    }
+    if let Some(kind) = sniff::packed_as(&start).filter(|kind| *kind != "tar") {
+        return Err(error!(
+            Unsupported,
+            "it is packed with {kind}, and only zip, tar and gzip can be unpacked"
+        ));
     }
     if start.len() < 512 {
         return Err(error!(NotArchive, "not a zip or tar archive"));

@@ -59,10 +59,13 @@ impl Url<'_> {
         let headers: Object = kept.collect();
         let name = reply
             .header("content-disposition")
-            .and_then(disposition_name)
+            .and_then(|header| disposition_name(&header))
             .unwrap_or_else(|| url_name(self.url));
-        let mime = reply.header("content-type").map(|value| value.split(';').next().unwrap_or_default());
-        let mime = mime.map(|mime| mime.trim().trim_matches(['"', '\'']).to_ascii_lowercase());
+        let mime = reply.header("content-type");
+        let mime = mime
+            .as_deref()
+            .and_then(|value| value.split(';').next())
+            .map(|mime| mime.trim().trim_matches(['"', '\'']).to_ascii_lowercase());
         let etag = reply
             .header("etag")
             .map(|etag| etag.chars().take(10).collect::<String>().trim_matches('"').to_owned());

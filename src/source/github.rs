@@ -9,7 +9,7 @@ use crate::{
     bower::pin::{Format, Pin, Revision},
     error::{Code, Result, error},
     git::Git,
-    net::Net,
+    net::http::{Access, Request},
     refs,
     tree::Node,
 };
@@ -19,30 +19,48 @@ const SITE: &str = "https://github.com";
 const ARCHIVES: &str = "https://codeload.github.com";
 
 /// Connects ahead of need, unless git's configuration sends us elsewhere.
-pub fn prepare(net: &Net, git: &Git) {
-    if let Some(http) = net.http(SITE).ok().filter(|_| !git.is_redirected(&format!("{SITE}/owner/repo.git")))
-    {
+pub fn prepare(git: &Git) {
+    let example = format!("{SITE}/owner/repo.git");
+    if let Some(http) = git.http(&example).ok().filter(|_| !git.is_redirected(&example)) {
         http.prepare(SITE);
         http.prepare(ARCHIVES);
     }
 }
 
 pub struct Tarball<'a> {
-    pub net: &'a Net,
+    pub git: &'a Git,
     /// `owner/repo`
     pub repository: &'a str,
     /// Its `rev` may be a short id.
     pub at: &'a Revision,
+    /// A new pin takes only what GitHub gives to anyone, so that a lock does not depend on who made
+    /// it. Release 4.0.0 also pinned private tarballs, and those need a login.
+    pub is_locked: bool,
 }
 
 impl Source for Tarball<'_> {
     fn fetch(&self, job: &Job) -> Result<Fetched> {
         let (repository, rev) = (self.repository, &self.at.rev);
-        let download = |url: String| self.net.http(&url)?.get(&url, |reply| self.unpack(reply, job));
+        let clone_url = format!("{SITE}/{repository}.git");
+        let http = self.git.http(&clone_url)?;
+        let download = |url: &str, access: Access| {
+            // The archive host answers 400 at times when it is asked for many at once.
+            let request = Request { url, access, passing_status: Some(400), ..Request::default() };
+            http.fetch(&request, |reply| self.unpack(reply, job))
+        };
         // The documented address only redirects to the first one, at the cost of a round trip.
-        let (tree, rev) = match download(format!("{ARCHIVES}/{repository}/tar.gz/{rev}")) {
-            Err(error) if error.code == Code::NotFound => {
-                download(format!("{SITE}/{repository}/archive/{rev}.tar.gz"))
+        let documented = format!("{SITE}/{repository}/archive/{rev}.tar.gz");
+        let public = match download(&format!("{ARCHIVES}/{repository}/tar.gz/{rev}"), Access::Anonymous) {
+            Err(error) if error.code == Code::NotFound => download(&documented, Access::Anonymous),
+            outcome => outcome,
+        };
+        let (tree, rev) = match public {
+            Err(error) if self.is_locked && matches!(error.code, Code::NotFound | Code::Auth) => {
+                let with_login =
+                    http.volunteer_login(&clone_url, None).then(|| download(&documented, Access::Stored));
+                let through_git =
+                    || self.unpack(&mut self.git.archive(self.at.place.as_str(), rev, job.scratch)?, job);
+                with_login.and_then(Result::ok).or_else(|| through_git().ok()).ok_or(error)
             }
             outcome => outcome,
         }?;

@@ -11,7 +11,8 @@ use crate::{
         range,
     },
     error::Result,
-    tree::{self, Folder},
+    sniff, text,
+    tree::{self, Folder, Node},
 };
 use serde::{Deserialize, Serialize};
 
@@ -33,15 +34,19 @@ pub fn inspect(Fetched { tree, pin }: Fetched, name: &str) -> Result<Facts> {
             "it uses export-subst, so GitHub's archive of this commit, and its hash, can change".to_owned(),
         );
     }
-    if let Some(Packing::Plain(file) | Packing::Gzip(file)) = pin.packing()
-        && packing::format_of(file, None).is_some()
-    {
-        warnings.push(
-            "it is not unpacked, as in Bower, because its Content-Type is not one that Bower unpacks"
-                .to_owned(),
-        );
+    if let Some(kind) = pin.packing().and_then(|packing| left_packed(packing, &contents.files)) {
+        warnings.push(format!(
+            "it is {kind} and is not unpacked, as in Bower, because its name or Content-Type is not one that Bower unpacks"
+        ));
     }
     contents.remove_ignored()?;
+    let pointers = if pin.is_repository() { lfs_pointers(&contents.files) } else { Vec::new() };
+    if !pointers.is_empty() {
+        warnings.push(format!(
+            "these are Git LFS pointers, and not the files that they stand for: {}",
+            text::some_of(&pointers)
+        ));
+    }
     for main in contents.manifest.main.iter().filter(|main| !exists(&contents.files, main)) {
         warnings.push(format!("its main file {main} does not exist"));
     }
@@ -53,6 +58,25 @@ pub fn inspect(Fetched { tree, pin }: Fetched, name: &str) -> Result<Facts> {
         dependencies: contents.manifest.dependencies,
         warnings,
     })
+}
+
+fn left_packed(packing: &Packing, files: &Folder) -> Option<String> {
+    let (name, Some(Node::File(file))) = (packing.file()?, files.values().next()) else { return None };
+    let (start, _) = sniff::peek(file.open().ok()?).ok()?;
+    let by_content = sniff::packed_as(&start).map(|kind| format!("a {kind} file"));
+    by_content.or_else(|| packing::format_of(name, None).map(|_| "named as an archive".to_owned()))
+}
+
+fn lfs_pointers(files: &Folder) -> Vec<String> {
+    const START: &[u8] = b"version https://git-lfs.github.com/spec/";
+    let is_pointer = |path: &String| match tree::find(files, path) {
+        // A pointer is its version, a hash and a size, and seldom more.
+        Some(Node::File(file)) if (120..400).contains(&file.size) => {
+            file.read_small().is_ok_and(|bytes| bytes.starts_with(START))
+        }
+        _ => false,
+    };
+    tree::file_paths(files).into_iter().filter(is_pointer).collect()
 }
 
 fn uses_export_subst(files: &mut Folder) -> bool {

@@ -5,7 +5,10 @@ use crate::{
     bower::{config::PUBLIC_REGISTRY, location::Location},
     error::{Code, Result, error},
     limits,
-    net::{Net, http},
+    net::{
+        Net,
+        http::{self, Request},
+    },
     sniff, text, urls,
 };
 use serde::{Deserialize, Serialize};
@@ -47,7 +50,9 @@ impl Registries<'_> {
             }
             let url = match ask(self.net, registry, name) {
                 Err(error) if error.code == Code::NotFound => continue,
-                answer => answer?,
+                Ok(None) => continue,
+                Ok(Some(url)) => url,
+                Err(error) => return Err(error),
             };
             if registry == PUBLIC_REGISTRY && Location::of(&url)?.is_local() {
                 return Err(error!(Unsafe, "the registry gives the local path {url} for {name}"));
@@ -65,18 +70,24 @@ impl Registries<'_> {
     }
 }
 
-fn ask(net: &Net, registry: &str, name: &str) -> Result<String> {
+/// `None` if the registry answers, but with no URL.
+fn ask(net: &Net, registry: &str, name: &str) -> Result<Option<String>> {
     let url = format!("{registry}/packages/{}", text::encode_component(name));
-    net.http(&url)?.get(&url, |reply| {
+    let request = Request { url: &url, headers: &[("Accept", "application/json")], ..Request::default() };
+    net.http(&url)?.fetch(&request, |reply| {
         let body = limits::read_up_to(reply, "the registry's reply", limits::MANIFEST_BYTES)
             .map_err(http::unreadable)?;
         if sniff::is_html(&body) {
             return Err(http::html_instead_of("a registry entry"));
         }
-        let entry = text::parse_object(&text::decode(&body)).ok();
-        let url = entry.as_ref().and_then(|entry| entry.get("url")?.as_str());
-        let url = url.filter(|url| !url.starts_with('-') && !url.contains(char::is_control));
-        url.map(str::to_owned)
-            .ok_or_else(|| error!(InvalidReply, "the reply is not a registry entry with a \"url\""))
+        let not_an_entry = || error!(InvalidReply, "the reply is not a registry entry with a \"url\"");
+        if body.trim_ascii().is_empty() {
+            return Ok(None);
+        }
+        let entry = text::parse_json(&text::decode(&body)).map_err(|_| not_an_entry())?;
+        match entry.get("url").and_then(|url| url.as_str()).filter(|url| !url.is_empty()) {
+            Some(url) if url.starts_with('-') || url.contains(char::is_control) => Err(not_an_entry()),
+            url => Ok(url.map(str::to_owned)),
+        }
     })
 }

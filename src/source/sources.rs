@@ -113,7 +113,7 @@ impl Sources {
             cache: &self.cache,
             refresh: self.options.refresh,
             // Nearly all that it lists is on GitHub.
-            before_public: &|| github::prepare(&self.net, &self.git),
+            before_public: &|| github::prepare(&self.git),
         };
         self.listings.get(name.to_owned(), || registries.look_up(name))
     }
@@ -177,7 +177,7 @@ impl Sources {
                 return Ok(Arc::new(refs));
             }
             let refs = match repository {
-                Repository::Git(_) => self.git.refs(url)?,
+                Repository::Git(_) => self.git.refs(url, self.cache.scratch()?)?,
                 Repository::Svn(_) => self.svn().refs(url)?,
             };
             if !urls::is_local_url(url) {
@@ -246,7 +246,9 @@ impl Sources {
     fn with_source(&self, pin: &Pin, fetch: impl FnOnce(&dyn Source) -> Result<Fetched>) -> Result<Fetched> {
         let (place, locked) = (pin.place(), pin.packing());
         match (pin, urls::github_repository(place)) {
-            (Pin::Github(at, _), Some(repository)) => fetch(&Tarball { net: &self.net, repository, at }),
+            (Pin::Github(at, _), Some(repository)) => {
+                fetch(&Tarball { git: &self.git, repository, at, is_locked: true })
+            }
             (Pin::Github(at, _) | Pin::Git(at, _), _) => fetch(&Commit { git: &self.git, at }),
             (Pin::Svn(at, _), _) => fetch(&Export { svn: self.svn(), at }),
             (Pin::Download(..), _) if !pin.is_local() => fetch(&Url { net: &self.net, url: place, locked }),
@@ -292,10 +294,13 @@ impl Sources {
         };
         // In Subversion one revision holds every tag and branch.
         let folder = if is_svn { format!("{:?} {:?}", at.tag(), at.branch()) } else { String::new() };
-        let key = ["revision", &place, &at.rev, &folder];
+        // Under the key "revision", release 4.0.0 may have kept a private tarball as GitHub's.
+        let [key, old_key] = ["public revision", "revision"].map(|kind| [kind, &place, &at.rev, &folder]);
         let mut facts = self.revisions.get(key.join(" "), || {
             let may_reuse = !is_local && (self.options.offline || !self.options.refresh);
-            if let Some(facts) = self.cache.get(&key).filter(|_| may_reuse) {
+            let known =
+                self.cache.get(&key).or_else(|| self.cache.get(&old_key).filter(|_| self.options.offline));
+            if let Some(facts) = known.filter(|_| may_reuse) {
                 return Ok(facts);
             }
             let fetched = if is_svn {
@@ -314,7 +319,7 @@ impl Sources {
     fn commit(&self, at: &Revision, notice: EarlyNotice) -> Result<Fetched> {
         if let Some(repository) = urls::github_repository(at.place.as_str()) {
             // The two ways give different hashes, so a passing fault must not choose between them.
-            match self.keeping(&Tarball { net: &self.net, repository, at }, notice) {
+            match self.keeping(&Tarball { git: &self.git, repository, at, is_locked: false }, notice) {
                 Err(error) if matches!(error.code, Code::NotFound | Code::Auth) => {}
                 Err(error) if error.code == Code::Network && self.git.is_redirected(at.place.as_str()) => {}
                 outcome => return outcome,

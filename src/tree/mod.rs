@@ -4,6 +4,7 @@
 //! checked one by one, so no later step can be led outside its folder.
 
 mod builder;
+pub mod case;
 pub mod disk;
 mod hash;
 pub mod nar;

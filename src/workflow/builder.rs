@@ -17,7 +17,7 @@ use crate::{
         local,
     },
     text,
-    tree::{self, Folder, Node, disk, nar},
+    tree::{self, Folder, Node, case, disk, nar},
 };
 use serde::Deserialize;
 use std::{
@@ -113,7 +113,10 @@ pub fn run() -> Result<()> {
     match read_request(&request)? {
         Request::Fetch { entry, local } => {
             let subject = format!("{} {}", entry.name, entry.version);
-            disk::write(&fetch(entry, local).map_err(|error| suggest_prefetch(error).about(subject))?, &out)
+            case::write_for_store(
+                &fetch(entry, local).map_err(|error| suggest_prefetch(error).about(subject))?,
+                &out,
+            )
         }
         Request::Join(parts) => {
             let mut union = Folder::new();
@@ -211,7 +214,7 @@ struct FromStore(HashMap<EntryKey, Given>);
 impl FromStore {
     fn read(&self, key: &EntryKey, in_src: impl FnOnce(&Local) -> Result<Node>) -> Result<Node> {
         match self.0.get(key) {
-            Some(Given::Fetched(path)) => disk::read(path),
+            Some(Given::Fetched(path)) => case::read_from_store(path),
             Some(Given::InSrc(local)) => in_src(local),
             Some(Given::Missing(why)) => Err(error!(NoCache, "{why}")),
             None => Err(error!(NoCache, "Nix passed no source for it")),

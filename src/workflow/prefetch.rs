@@ -9,7 +9,7 @@ use crate::{
     parallel,
     source::Sources,
     store::{self, Store},
-    tree::{Node, disk},
+    tree::{Node, case},
 };
 use std::{
     collections::HashMap,
@@ -50,7 +50,7 @@ pub fn prefetch(workspace: &Workspace, store: Store, root: Option<&Path>) -> Res
             let folder = scratch.path().join(index.to_string());
             fs::create_dir(&folder).cannot("create", &folder)?;
             let path = folder.join(&one.store_name);
-            disk::write(&fetch(workspace, &sources, &one.entry)?, &path).map(|()| path)
+            case::write_for_store(&fetch(workspace, &sources, &one.entry)?, &path).map(|()| path)
         };
         let unpacked = parallel::try_map(&numbered, workspace.options.jobs, || sources.cancel(), unpack)?;
         added.extend(batch.iter().map(|one| &one.path).zip(store.add(&unpacked)?));

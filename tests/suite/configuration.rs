@@ -103,7 +103,7 @@ fn instead_of_and_credential_helpers() {
 fn certificates_and_proxies() {
     let world = world_with_a();
     let project = Project::wanting(&world, json!({"b": "https://git.example.org/b.git"}));
-    let variables = ["SSL_CERT_FILE", "NIX_SSL_CERT_FILE", "GIT_SSL_CAINFO"];
+    let variables = ["SSL_CERT_FILE", "NIX_SSL_CERT_FILE", "GIT_SSL_CAINFO", "NODE_EXTRA_CA_CERTS"];
     let trusting = |kept: &str| {
         let mut command = project.command("");
         variables.iter().filter(|name| **name != kept).for_each(|name| _ = command.env_remove(name));

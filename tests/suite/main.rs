@@ -14,6 +14,7 @@ mod folders;
 mod generate;
 mod harness;
 mod hostile;
+mod hosts;
 mod layout;
 mod manual;
 mod network_faults;

@@ -1,15 +1,18 @@
 //! An HTTP/1.1 server on loopback. It also acts as a proxy that answers every request itself, so
 //! clients use ordinary URLs and nothing leaves the machine.
 
-use rustls::pki_types::PrivateKeyDer;
+use rustls::{
+    pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject},
+    sign::{CertifiedKey, SingleCertAndKey},
+};
 use std::{
     collections::HashMap,
     fs::File,
     io::{self, BufRead, BufReader, Read, Write},
     net::{TcpListener, TcpStream},
-    path::PathBuf,
+    path::{Path, PathBuf},
     sync::{
-        Arc,
+        Arc, Mutex,
         atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::SeqCst},
     },
     thread,
@@ -73,7 +76,7 @@ pub struct Server {
     /// A request costs this much, and a new connection twice as much.
     pub round_trip_ms: AtomicU64,
     stopped: AtomicBool,
-    tls: Arc<rustls::ServerConfig>,
+    tls: Mutex<Arc<rustls::ServerConfig>>,
     answer: Box<dyn Fn(&Request) -> Reply + Send + Sync>,
 }
 
@@ -87,7 +90,7 @@ impl Server {
             connections: AtomicUsize::new(0),
             round_trip_ms: AtomicU64::new(0),
             stopped: AtomicBool::new(false),
-            tls,
+            tls: Mutex::new(tls),
             answer: Box::new(answer),
         });
         let accepting = Arc::clone(&server);
@@ -98,6 +101,19 @@ impl Server {
             }
         });
         server
+    }
+
+    /// Shows this certificate from now on, whatever its form.
+    pub fn present(&self, certificate: &Path, key: &Path) {
+        #[allow(deprecated, reason = "ring is the only provider in the build")]
+        let builder = rustls::ServerConfig::builder();
+        let key = builder
+            .crypto_provider()
+            .key_provider
+            .load_private_key(PrivateKeyDer::from_pem_file(key).unwrap());
+        let pair = CertifiedKey::new(vec![CertificateDer::from_pem_file(certificate).unwrap()], key.unwrap());
+        let config = builder.with_no_client_auth().with_cert_resolver(Arc::new(SingleCertAndKey::from(pair)));
+        *self.tls.lock().unwrap() = Arc::new(config);
     }
 
     pub fn stop(&self) {
@@ -115,7 +131,7 @@ impl Server {
         }
         read_request(&mut plain)?;
         plain.get_mut().write_all(b"HTTP/1.1 200 OK\r\n\r\n")?;
-        let session = rustls::ServerConnection::new(Arc::clone(&self.tls)).unwrap();
+        let session = rustls::ServerConnection::new(Arc::clone(&self.tls.lock().unwrap())).unwrap();
         self.serve(BufReader::new(rustls::StreamOwned::new(session, plain.into_inner())))
     }
 
@@ -133,8 +149,10 @@ impl Server {
                     reply.headers.iter().map(|(name, value)| format!("{name}: {value}\r\n")).collect();
                 let head =
                     format!("HTTP/1.1 {} -\r\n{headers}Content-Length: {length}\r\n\r\n", reply.status);
+                // Latin-1, as old servers send.
+                let head: Vec<u8> = head.chars().map(|character| character as u8).collect();
                 let sent = if reply.fault.is_some() { length / 2 } else { length };
-                io::copy(&mut head.as_bytes().chain(body.by_ref().take(sent)), stream.get_mut())?;
+                io::copy(&mut head.as_slice().chain(body.by_ref().take(sent)), stream.get_mut())?;
                 stream.get_mut().flush()?;
             }
             match reply.fault {

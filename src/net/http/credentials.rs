@@ -1,25 +1,29 @@
 //! Logins from configured URLs, netrc and git's credential helpers. Each belongs to one scheme,
 //! host and port, and is sent nowhere else.
 
+use super::netrc::{self, Login};
 use crate::{
     net::{process, wait::Waiter},
     parallel::{OnceMap, locked},
-    text,
 };
 use percent_encoding::percent_decode_str;
-use std::{collections::HashMap, env, path::PathBuf, process::Command, sync::Mutex};
+use std::{collections::HashMap, sync::Mutex};
 use url::{Origin, Url};
 
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Login {
-    pub user: String,
-    pub password: String,
+/// Whether the user may be asked for a login.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Prompt {
+    Never,
+    /// Through git's askpass program, or on a terminal.
+    AsGitDoes,
 }
 
 #[derive(Default)]
 pub struct Credentials {
     known: Mutex<HashMap<Origin, Login>>,
-    looked_up: OnceMap<Origin, bool>,
+    looked_up: OnceMap<(Origin, Prompt), bool>,
+    /// What git's helpers are to be told once a login has worked, so that they can keep it.
+    unconfirmed: Mutex<HashMap<Origin, String>>,
 }
 
 impl Credentials {
@@ -48,12 +52,52 @@ impl Credentials {
 
     /// Called when a server asks for a login; true if there is one to try. netrc's `default`
     /// entry is not for a host that a redirect led to.
-    pub fn look_up(&self, url: &Url, asked_by_user: bool, waiter: &Waiter) -> bool {
-        self.looked_up.get(url.origin(), || {
-            let found = from_netrc(url, asked_by_user).or_else(|| from_helper(url, waiter));
-            found.map(|login| locked(&self.known).insert(url.origin(), login)).is_some()
+    pub fn look_up(&self, url: &Url, asked_by_user: bool, prompt: Prompt, waiter: &Waiter) -> bool {
+        self.looked_up.get((url.origin(), prompt), || {
+            let found = netrc::login_for(url.host_str().unwrap_or_default(), asked_by_user);
+            found.or_else(|| self.ask_git(url, prompt, waiter)).map(|login| self.keep(url, login)).is_some()
         })
     }
+
+    pub fn keep(&self, url: &Url, login: Login) {
+        locked(&self.known).insert(url.origin(), login);
+    }
+
+    pub fn confirm(&self, url: &Url, waiter: &Waiter) {
+        let Some(answer) = locked(&self.unconfirmed).remove(&url.origin()) else { return };
+        // A helper that cannot keep it only means another prompt.
+        let _ = process::output(process::git().args(["credential", "approve"]), answer.as_bytes(), waiter);
+    }
+
+    /// Helpers are git's own, so git is asked.
+    fn ask_git(&self, url: &Url, prompt: Prompt, waiter: &Waiter) -> Option<Login> {
+        static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+        let _turn = locked(&ONE_AT_A_TIME);
+        let mut git = process::git();
+        if prompt == Prompt::Never {
+            process::forbid_prompts(&mut git);
+        }
+        let repository = url.as_str().trim_end_matches("/git-upload-pack").split("/info/refs").next()?;
+        let question = format!("url={repository}\n\n");
+        let answer =
+            process::output(git.args(["credential", "fill"]), question.as_bytes(), &waiter.for_a_person())
+                .ok()?;
+        let field = |name: &str| answer.lines().find_map(|line| line.strip_prefix(name)).map(str::to_owned);
+        let login = Login { user: field("username=")?, password: field("password=")? };
+        if prompt == Prompt::AsGitDoes {
+            locked(&self.unconfirmed).insert(url.origin(), answer);
+        }
+        Some(login)
+    }
+}
+
+/// A login written in a URL holds through a redirect within its host.
+pub fn inherit_login(mut next: Url, from: &Url) -> Url {
+    if next.origin() == from.origin() && written_in(&next).is_none() {
+        // These fail only for a URL without a host.
+        let _ = next.set_username(from.username()).and(next.set_password(from.password()));
+    }
+    next
 }
 
 pub fn without_login(mut url: Url) -> Url {
@@ -66,54 +110,4 @@ fn written_in(url: &Url) -> Option<Login> {
     let decode = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
     let login = Login { user: decode(url.username()), password: decode(url.password().unwrap_or_default()) };
     (login != Login::default()).then_some(login)
-}
-
-fn from_netrc(url: &Url, with_default: bool) -> Option<Login> {
-    let path = env::var_os("NETRC").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".netrc")))?;
-    parse_netrc(&text::read(&path).ok()?, url.host_str()?, with_default)
-}
-
-fn parse_netrc(text: &str, host: &str, with_default: bool) -> Option<Login> {
-    let lines = text.lines().filter(|line| !line.trim_start().starts_with('#'));
-    let mut words = lines.flat_map(str::split_whitespace).map(|word| word.trim_matches('"'));
-    let mut found: Option<Login> = None;
-    while let Some(word) = words.next() {
-        match (word, &mut found) {
-            ("machine" | "default", Some(_)) => break,
-            ("machine", None) => found = words.next()?.eq_ignore_ascii_case(host).then(Login::default),
-            ("default", None) if with_default => found = Some(Login::default()),
-            ("login", Some(login)) => login.user = words.next()?.to_owned(),
-            ("password", Some(login)) => login.password = words.next()?.to_owned(),
-            ("login" | "password" | "account", _) => _ = words.next(),
-            _ => {}
-        }
-    }
-    found
-}
-
-/// Helpers are git's own, so git is asked. It is told never to prompt.
-fn from_helper(url: &Url, waiter: &Waiter) -> Option<Login> {
-    let mut git = Command::new("git");
-    git.args(["-c", "credential.interactive=false", "credential", "fill"]);
-    git.env("GIT_TERMINAL_PROMPT", "0").env("GIT_ASKPASS", "").env("GCM_INTERACTIVE", "never");
-    let repository = url.as_str().trim_end_matches("/git-upload-pack").split("/info/refs").next()?;
-    let answer = process::output(&mut git, format!("url={repository}\n\n").as_bytes(), waiter).ok()?;
-    let field = |name: &str| answer.lines().find_map(|line| line.strip_prefix(name)).map(str::to_owned);
-    Some(Login { user: field("username=")?, password: field("password=")? })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn netrc_gives_the_host_its_own_login() {
-        let netrc = "# work\nmachine a login x password machine\nmachine b\n login y\n password z\ndefault login d password e";
-        let user = |host, with_default| {
-            parse_netrc(netrc, host, with_default).map(|login| login.user + &login.password)
-        };
-        assert_eq!(user("b", true).unwrap(), "yz");
-        assert_eq!(user("c", true).unwrap(), "de");
-        assert_eq!(user("c", false), None);
-    }
 }

@@ -2,14 +2,17 @@
 
 mod client;
 mod credentials;
+mod netrc;
 mod spares;
 mod tls;
 
-pub use tls::certificate_files;
+pub use netrc::Login;
+pub use tls::{added_certificates, certificate_files};
 
 use super::{
     hosts::{HTTP_REQUESTS, Hosts, Turn},
     settings::Network,
+    trace,
     wait::Waiter,
 };
 use crate::{
@@ -18,14 +21,14 @@ use crate::{
     urls,
 };
 use bytes::Bytes;
-use credentials::Credentials;
+use credentials::{Credentials, Prompt};
 use reqwest::{Client, Response, StatusCode, header};
 use spares::{PURPOSE, Purpose};
 use std::{
     collections::HashSet,
     io::{self, Read},
-    sync::{Mutex, OnceLock},
-    time::{Duration, SystemTime},
+    sync::{Arc, Mutex, OnceLock},
+    time::{Duration, Instant, SystemTime},
 };
 use url::{Origin, Url};
 
@@ -37,7 +40,7 @@ const REDIRECTS: usize = 10;
 pub struct Http {
     network: Network,
     client: OnceLock<Result<Client>>,
-    credentials: Credentials,
+    credentials: Arc<Credentials>,
     hosts: Hosts,
     contacted: Mutex<HashSet<Origin>>,
     waiter: Waiter,
@@ -49,10 +52,27 @@ pub struct Request<'a> {
     pub headers: &'a [(&'a str, &'a str)],
     /// Makes it a POST.
     pub body: Option<&'a [u8]>,
+    pub access: Access,
+    /// A status that this server gives for a passing fault, besides the usual ones.
+    pub passing_status: Option<u16>,
+    /// Told of each failure after which there is another try.
+    pub before_retry: Option<&'a dyn Fn(&Error)>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Access {
+    /// With a login that is known, or that can be looked up when the server asks.
+    #[default]
+    Stored,
+    /// The same, but the user may be asked, as by git.
+    Prompting,
+    Anonymous,
 }
 
 /// A successful reply, whose body is read as it arrives.
 pub struct Reply<'a> {
+    /// Where the redirects led.
+    pub url: Url,
     response: Response,
     unread: Bytes,
     waiter: &'a Waiter,
@@ -80,11 +100,32 @@ impl Http {
         Self {
             network,
             client: OnceLock::new(),
-            credentials: Credentials::default(),
+            credentials: Arc::default(),
             hosts: Hosts::default(),
             contacted: Mutex::default(),
             waiter,
         }
+    }
+
+    pub fn with(&self, network: Network) -> Self {
+        Self { credentials: Arc::clone(&self.credentials), ..Self::new(network, self.waiter.clone()) }
+    }
+
+    pub fn settings(&self) -> &Network {
+        &self.network
+    }
+
+    pub fn known_login(&self, url: &str) -> Option<Login> {
+        self.credentials.known_for(&Url::parse(url).ok()?)
+    }
+
+    /// Sends a login to `url`'s host from now on, though it has not asked: `given`, else the user's.
+    /// False if there is none.
+    pub fn volunteer_login(&self, url: &str, given: Option<Login>) -> bool {
+        let Ok(url) = Url::parse(url) else { return false };
+        self.credentials.known_for(&url).is_some()
+            || given.map(|login| self.credentials.keep(&url, login)).is_some()
+            || self.credentials.look_up(&url, false, Prompt::Never, &self.waiter)
     }
 
     /// Returns `url` without its user and password, which are kept for requests to that host.
@@ -136,13 +177,25 @@ impl Http {
                     error.message = format!("{} (tried {ATTEMPTS} times)", error.message);
                     break error;
                 }
-                Err(Failure::Passing(_, asked)) => {
+                Err(Failure::Passing(error, asked)) => {
+                    request.before_retry.inspect(|tell| tell(&error));
                     self.waiter.sleep(asked.unwrap_or_default().max(FIRST_PAUSE * (1 << (attempt - 1))))?;
                 }
             }
             attempt += 1;
         };
-        Err(error.about(urls::redact(request.url)))
+        Err(self.with_proxy_named(error, request.url).about(urls::redact(request.url)))
+    }
+
+    fn with_proxy_named(&self, mut error: Error, url: &str) -> Error {
+        let proxy = Url::parse(url).ok().and_then(|url| self.network.proxy_for(&url));
+        let is_transport = matches!(error.code, Code::Network | Code::InvalidReply | Code::Unsupported);
+        // Through a tunnel, a refusal is the server's own.
+        let may_be_proxys = url.starts_with("http:") && matches!(error.code, Code::Auth | Code::NotFound);
+        if let Some(proxy) = proxy.filter(|_| is_transport || may_be_proxys) {
+            error.details.push(format!("the request went through the proxy {}", urls::redact(&proxy)));
+        }
+        error
     }
 
     fn follow(&self, request: &Request) -> std::result::Result<Reply<'_>, Failure> {
@@ -153,21 +206,37 @@ impl Http {
                 return Err(error!(Unsafe, "{}: is not HTTP, and is not followed", url.scheme()).into());
             }
             let turn = self.hosts.turn(url.origin().ascii_serialization(), HTTP_REQUESTS);
-            let mut response = self.send(request, &url)?;
-            if response.status() == StatusCode::UNAUTHORIZED
-                && self.credentials.look_up(&url, url.origin() == first.origin(), &self.waiter)
-            {
-                response = self.send(request, &url)?;
-            }
+            let response = self.send_with_login(request, &url, url.origin() == first.origin())?;
             let status = response.status();
-            let reply = Reply { response, unread: Bytes::new(), waiter: &self.waiter, _turn: turn };
-            match reply.header(header::LOCATION.as_str()).map(|next| url.join(next)) {
+            let reply =
+                Reply { url: url.clone(), response, unread: Bytes::new(), waiter: &self.waiter, _turn: turn };
+            match reply.header(header::LOCATION.as_str()).map(|next| url.join(&next)) {
                 _ if status.is_success() => return Ok(reply),
-                Some(Ok(next)) if status.is_redirection() => url = next,
-                _ => return Err(reply.refusal()),
+                Some(Ok(next)) if status.is_redirection() => url = credentials::inherit_login(next, &url),
+                _ => return Err(reply.refusal(request.passing_status)),
             }
         }
         Err(Failure::Lasting(error!(Network, "more than {REDIRECTS} redirects")))
+    }
+
+    fn send_with_login(
+        &self,
+        request: &Request,
+        url: &Url,
+        asked_by_user: bool,
+    ) -> std::result::Result<Response, Failure> {
+        let response = self.send(request, url)?;
+        let prompt = if request.access == Access::Prompting { Prompt::AsGitDoes } else { Prompt::Never };
+        let needs_login =
+            response.status() == StatusCode::UNAUTHORIZED && request.access != Access::Anonymous;
+        if !(needs_login && self.credentials.look_up(url, asked_by_user, prompt, &self.waiter)) {
+            return Ok(response);
+        }
+        let response = self.send(request, url)?;
+        if response.status().is_success() {
+            self.credentials.confirm(url, &self.waiter);
+        }
+        Ok(response)
     }
 
     fn send(&self, request: &Request, url: &Url) -> std::result::Result<Response, Failure> {
@@ -181,19 +250,27 @@ impl Http {
         for (name, value) in request.headers {
             builder = builder.header(*name, *value);
         }
-        if let Some(login) = self.credentials.known_for(url) {
+        let login = self.credentials.known_for(url).filter(|_| request.access != Access::Anonymous);
+        let what = format!(
+            "{} {url}{}{}",
+            if request.body.is_some() { "POST" } else { "GET" },
+            if login.is_some() { " with a login" } else { "" },
+            self.network.proxy_for(url).map(|proxy| format!(" through {proxy}")).unwrap_or_default()
+        );
+        if let Some(login) = login {
             builder = builder.basic_auth(login.user, Some(login.password));
         }
+        let started = Instant::now();
         let sending = PURPOSE.scope(Purpose::Request(url.origin()), async { builder.send().await });
-        self.waiter.wait(sending)?.map_err(|cause| {
-            let error = describe(cause);
-            if error.message.contains("invalid peer certificate") {
-                Failure::Lasting(
-                    error.hint("name the issuer's certificate in SSL_CERT_FILE, or as \"ca\" in .bowerrc"),
-                )
-            } else {
-                Failure::Passing(error, None)
-            }
+        let outcome = self.waiter.wait(sending).and_then(|sent| sent.map_err(describe));
+        trace::done(
+            started,
+            what,
+            outcome.as_ref().map_or_else(|error| error.message.clone(), |sent| sent.status().to_string()),
+        );
+        outcome.map_err(|error| match tls::advice(&error.message) {
+            Some(advice) => Failure::Lasting(error.hint(advice)),
+            None => error.into(),
         })
     }
 }
@@ -208,20 +285,27 @@ fn describe(cause: reqwest::Error) -> Error {
 }
 
 impl Reply<'_> {
-    pub fn header(&self, name: &str) -> Option<&str> {
-        self.response.headers().get(name)?.to_str().ok()
+    /// Bytes that are not UTF-8 are Latin-1, as to Node.
+    pub fn header(&self, name: &str) -> Option<String> {
+        let bytes = self.response.headers().get(name)?.as_bytes();
+        Some(
+            str::from_utf8(bytes)
+                .map_or_else(|_| bytes.iter().copied().map(char::from).collect(), str::to_owned),
+        )
     }
 
-    fn refusal(&self) -> Failure {
+    fn refusal(&self, passing_status: Option<u16>) -> Failure {
         let status = self.response.status();
         let error = |code: Code| Error::new(code, format!("the server answered {status}"));
         let pause = self.header("retry-after").and_then(|text| match text.trim().parse() {
             Ok(seconds) => Some(Duration::from_secs(seconds)),
-            Err(_) => httpdate::parse_http_date(text).ok()?.duration_since(SystemTime::now()).ok(),
+            Err(_) => httpdate::parse_http_date(&text).ok()?.duration_since(SystemTime::now()).ok(),
         });
         match status.as_u16() {
             // GitHub's rate limit is a 403 that asks for a pause.
             403 if pause.is_some() => Failure::Passing(error(Code::Network), pause),
+            passing if Some(passing) == passing_status => Failure::Passing(error(Code::Network), pause),
+            407 => Failure::Lasting(error(Code::Network).hint("put the proxy's login in its URL")),
             401 | 403 => Failure::Lasting(error(Code::Auth)),
             404 | 410 => Failure::Lasting(error(Code::NotFound)),
             408 | 429 | 500.. => Failure::Passing(error(Code::Network), pause),

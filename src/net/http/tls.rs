@@ -34,18 +34,10 @@ pub fn certificate_files() -> Vec<PathBuf> {
     files
 }
 
-pub fn configure(network: &Network) -> Result<ClientConfig> {
-    let mut trusted = Vec::new();
-    for path in certificate_files() {
-        trusted.extend(parse(&fs::read(&path).cannot("read", &path)?));
-    }
-    if trusted.is_empty() {
-        trusted = rustls_native_certs::load_native_certs().certs;
-    }
-    let mut roots = RootCertStore::empty();
-    if trusted.is_empty() {
-        roots.extend(webpki_roots::TLS_SERVER_ROOTS.iter().cloned());
-    }
+/// What is trusted besides those bundles, or besides the system's.
+fn extra_certificates(network: &Network) -> Result<Vec<CertificateDer<'static>>> {
+    let for_node = env::var_os("NODE_EXTRA_CA_CERTS").and_then(|path| fs::read(path).ok());
+    let mut extra = parse(&for_node.unwrap_or_default());
     for setting in &network.certificates {
         let pem = if setting.contains("-----") {
             setting.clone().into_bytes()
@@ -56,8 +48,72 @@ pub fn configure(network: &Network) -> Result<ClientConfig> {
         if found.is_empty() {
             return Err(error!(Invalid, "the setting \"ca\" holds no PEM certificate"));
         }
-        trusted.extend(found);
+        extra.extend(found);
     }
+    Ok(extra)
+}
+
+fn usual_certificates() -> Result<Vec<CertificateDer<'static>>> {
+    let mut usual = Vec::new();
+    for path in certificate_files() {
+        usual.extend(parse(&fs::read(&path).cannot("read", &path)?));
+    }
+    Ok(if usual.is_empty() { rustls_native_certs::load_native_certs().certs } else { usual })
+}
+
+/// All that we trust, as PEM for another program; `None` if that is only what the system trusts.
+pub fn added_certificates(network: &Network) -> Result<Option<String>> {
+    let extra = extra_certificates(network)?;
+    if extra.is_empty() && certificate_files().is_empty() {
+        return Ok(None);
+    }
+    let pem = |der: &CertificateDer| {
+        format!(
+            "-----BEGIN CERTIFICATE-----\n{}-----END CERTIFICATE-----\n",
+            data_encoding::BASE64_MIME.encode(der)
+        )
+    };
+    Ok(Some(usual_certificates()?.iter().chain(&extra).map(pem).collect()))
+}
+
+const BAD_FORM: &str = "the server's certificate is refused for its form";
+
+/// The next step, if `message` is about a certificate.
+pub fn advice(message: &str) -> Option<&'static str> {
+    if message.contains(BAD_FORM) {
+        return Some(
+            "have it issued anew, as a version 3 server certificate with a subjectAltName; until then, set \"strict-ssl\": false in .bowerrc",
+        );
+    }
+    message
+        .contains("invalid peer certificate")
+        .then_some("name the issuer's certificate in SSL_CERT_FILE, or as \"ca\" in .bowerrc")
+}
+
+/// Trusting the issuer does not help with these, so they must not read as if it would.
+fn in_words(error: rustls::Error) -> rustls::Error {
+    let rustls::Error::InvalidCertificate(cause) = &error else { return error };
+    let why = match (cause, format!("{cause:?}")) {
+        (CertificateError::NotValidForNameContext { presented, .. }, _) if presented.is_empty() => {
+            "it has no subjectAltName, and a common name alone is not accepted"
+        }
+        // These two have no variant of their own.
+        (_, named) if named.contains("CaUsedAsEndEntity") => {
+            "it is an authority's, and is not itself listed as trusted"
+        }
+        (_, named) if named.contains("UnsupportedCertVersion") => "it is X.509 version 1",
+        _ => return error,
+    };
+    rustls::Error::General(format!("{BAD_FORM}: {why}"))
+}
+
+pub fn configure(network: &Network) -> Result<ClientConfig> {
+    let mut trusted = usual_certificates()?;
+    let mut roots = RootCertStore::empty();
+    if trusted.is_empty() {
+        roots.extend(webpki_roots::TLS_SERVER_ROOTS.iter().cloned());
+    }
+    trusted.extend(extra_certificates(network)?);
     roots.add_parsable_certificates(trusted.iter().cloned());
 
     #[allow(
@@ -106,7 +162,7 @@ impl ServerCertVerifier for Verifier {
         now: UnixTime,
     ) -> Verdict<ServerCertVerified> {
         if self.strict {
-            let parsed = ParsedCertificate::try_from(certificate)?;
+            let parsed = ParsedCertificate::try_from(certificate).map_err(in_words)?;
             match verify_server_cert_signed_by_trust_anchor(
                 &parsed,
                 &self.roots,
@@ -117,9 +173,9 @@ impl ServerCertVerifier for Verifier {
                 // "A CA's certificate used as a server's" has no variant of its own.
                 Err(rustls::Error::InvalidCertificate(CertificateError::Other(_)))
                     if self.trusted.contains(certificate) => {}
-                verdict => verdict?,
+                verdict => verdict.map_err(in_words)?,
             }
-            verify_server_name(&parsed, name)?;
+            verify_server_name(&parsed, name).map_err(in_words)?;
         }
         Ok(ServerCertVerified::assertion())
     }
@@ -130,6 +186,10 @@ impl ServerCertVerifier for Verifier {
         certificate: &CertificateDer<'_>,
         signed: &DigitallySignedStruct,
     ) -> Verdict<HandshakeSignatureValid> {
+        // Checking it would mean parsing a certificate that is to be accepted whatever it is.
+        if !self.strict {
+            return Ok(HandshakeSignatureValid::assertion());
+        }
         crypto::verify_tls12_signature(message, certificate, signed, &self.algorithms)
     }
 
@@ -139,6 +199,9 @@ impl ServerCertVerifier for Verifier {
         certificate: &CertificateDer<'_>,
         signed: &DigitallySignedStruct,
     ) -> Verdict<HandshakeSignatureValid> {
+        if !self.strict {
+            return Ok(HandshakeSignatureValid::assertion());
+        }
         crypto::verify_tls13_signature(message, certificate, signed, &self.algorithms)
     }
 

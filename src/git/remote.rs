@@ -1,0 +1,52 @@
+//! One remote repository, with all that is needed to reach it.
+
+use crate::{
+    error::Error,
+    net::{
+        Net,
+        http::{Http, Login},
+    },
+    urls,
+};
+use std::{env, path::Path, sync::Arc};
+
+pub struct Remote<'a> {
+    pub net: &'a Net,
+    /// With git's settings for this URL.
+    pub http: Arc<Http>,
+    pub ssh_command: Option<String>,
+    /// As the manifest has it.
+    pub written: &'a str,
+    /// After `insteadOf`.
+    pub url: String,
+    /// A folder for temporary files.
+    pub scratch: &'a Path,
+}
+
+/// What to fetch.
+#[derive(Clone, Copy)]
+pub enum Wanted<'a> {
+    /// One commit, by its whole id, with its files.
+    Commit(&'a str),
+    /// Every branch and tag with its history, in which to find this id or the start of one.
+    Everything(&'a str),
+}
+
+impl Remote<'_> {
+    /// GitHub slows down anonymous git, and never asks for the login that would help. True if
+    /// `error` is that, and there is a login to send from now on.
+    pub fn log_in_if_throttled(&self, error: &Error) -> bool {
+        let is_slowed = is_throttling(&error.message)
+            || ["429", "403"].iter().any(|status| error.message.contains(&format!(" {status}")));
+        let token = ["GITHUB_TOKEN", "GH_TOKEN"]
+            .iter()
+            .find_map(|name| env::var(name).ok().filter(|token| !token.is_empty()));
+        let login = token.map(|password| Login { user: "x-access-token".to_owned(), password });
+        let is_github = self.url.starts_with("https://") && urls::github_repository(&self.url).is_some();
+        is_slowed && is_github && self.http.volunteer_login(&self.url, login)
+    }
+}
+
+pub fn is_throttling(complaint: &str) -> bool {
+    complaint.contains("retry later") || complaint.contains("temporarily limiting")
+}
