@@ -147,6 +147,7 @@ fn beside_bower() {
     let cold = bench.cost(&bower, Bench::without_cache);
     let generate = bench.cost(&[BOWER2NIX], Bench::without_cache);
     row("generate, empty cache", cold, generate);
+
     let warm = bench.cost(&bower, Bench::without_components);
     row("generate, warm cache", warm, bench.cost(&[BOWER2NIX], Bench::without_components));
     bench.run(&[BOWER2NIX, "lock"]);
@@ -158,7 +159,16 @@ fn beside_bower() {
             bench.cost(&[&[BOWER2NIX], arguments].concat(), Bench::without_components),
         );
     }
-    from_an_empty_store(&bench, cold);
+    // One handshake, and then a lookup, refs and an archive for each level.
+    let floor = (2 + 3 * LEVELS as u64) * ROUND_TRIP_MS;
+    bench.world.server.use_p256();
+    println!("\n| Generate, empty cache | Time | Of the floor, {floor} ms |\n|---|---|---|");
+    for (curve, Cost { seconds, .. }) in
+        [("P-384", generate), ("P-256", bench.cost(&[BOWER2NIX], Bench::without_cache))]
+    {
+        println!("| server key on {curve} | {seconds:.3} s | {:.2}× |", seconds * 1000.0 / floor as f64);
+    }
+    from_an_empty_store(&bench, bench.cost(&bower, Bench::without_cache));
 }
 
 fn from_an_empty_store(bench: &Bench, bower: Cost) {

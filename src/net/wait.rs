@@ -11,9 +11,9 @@ use std::{
 };
 use tokio::{runtime::Runtime, sync::watch};
 
-/// One thread drives all sockets; the threads that wait on it do the unpacking and hashing.
+/// Two threads drive all sockets and handshakes; the threads that wait on them do the unpacking and hashing.
 static RUNTIME: LazyLock<io::Result<Runtime>> =
-    LazyLock::new(|| tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build());
+    LazyLock::new(|| tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build());
 
 #[derive(Clone)]
 pub struct Waiter {

@@ -13,7 +13,7 @@ use crate::{
     refs,
     tree::Node,
 };
-use std::io::Read;
+use std::{io::Read, time::Duration};
 
 const SITE: &str = "https://github.com";
 const ARCHIVES: &str = "https://codeload.github.com";
@@ -22,8 +22,9 @@ const ARCHIVES: &str = "https://codeload.github.com";
 pub fn prepare(git: &Git) {
     let example = format!("{SITE}/owner/repo.git");
     if let Some(http) = git.http(&example).ok().filter(|_| !git.is_redirected(&example)) {
-        http.prepare(SITE);
-        http.prepare(ARCHIVES);
+        // They are needed one and two round trips after the registry, and few are under 25 ms.
+        http.prepare(SITE, Duration::from_millis(22));
+        http.prepare(ARCHIVES, Duration::from_millis(50));
     }
 }
 

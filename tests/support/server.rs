@@ -76,6 +76,7 @@ pub struct Server {
     /// A request costs this much, and a new connection twice as much.
     pub round_trip_ms: AtomicU64,
     stopped: AtomicBool,
+    authority: Authority,
     tls: Mutex<Arc<rustls::ServerConfig>>,
     answer: Box<dyn Fn(&Request) -> Reply + Send + Sync>,
 }
@@ -83,13 +84,15 @@ pub struct Server {
 impl Server {
     pub fn start(answer: impl Fn(&Request) -> Reply + Send + Sync + 'static) -> Arc<Self> {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let (authority_pem, tls) = certificates();
+        let authority = authority();
+        let (authority_pem, tls) = (authority.pem(), certified(&authority, &rcgen::PKCS_ECDSA_P384_SHA384));
         let server = Arc::new(Self {
             port: listener.local_addr().unwrap().port(),
             authority_pem,
             connections: AtomicUsize::new(0),
             round_trip_ms: AtomicU64::new(0),
             stopped: AtomicBool::new(false),
+            authority,
             tls: Mutex::new(tls),
             answer: Box::new(answer),
         });
@@ -114,6 +117,11 @@ impl Server {
         let pair = CertifiedKey::new(vec![CertificateDer::from_pem_file(certificate).unwrap()], key.unwrap());
         let config = builder.with_no_client_auth().with_cert_resolver(Arc::new(SingleCertAndKey::from(pair)));
         *self.tls.lock().unwrap() = Arc::new(config);
+    }
+
+    /// The usual curve for a server's key, and far cheaper than P-384.
+    pub fn use_p256(&self) {
+        *self.tls.lock().unwrap() = certified(&self.authority, &rcgen::PKCS_ECDSA_P256_SHA256);
     }
 
     pub fn stop(&self) {
@@ -189,18 +197,22 @@ fn read_request(stream: &mut impl BufRead) -> io::Result<Request> {
     Ok(Request { host, path: path.to_owned(), headers, body })
 }
 
-fn certificates() -> (String, Arc<rustls::ServerConfig>) {
+type Authority = rcgen::CertifiedIssuer<'static, rcgen::KeyPair>;
+
+fn authority() -> Authority {
     let mut authority = rcgen::CertificateParams::default();
     authority.is_ca = rcgen::IsCa::Ca(rcgen::BasicConstraints::Unconstrained);
     authority.distinguished_name.push(rcgen::DnType::CommonName, "bower2nix tests");
-    let authority =
-        rcgen::CertifiedIssuer::self_signed(authority, rcgen::KeyPair::generate().unwrap()).unwrap();
-    let key = rcgen::KeyPair::generate().unwrap();
+    rcgen::CertifiedIssuer::self_signed(authority, rcgen::KeyPair::generate().unwrap()).unwrap()
+}
+
+fn certified(authority: &Authority, curve: &'static rcgen::SignatureAlgorithm) -> Arc<rustls::ServerConfig> {
+    let key = rcgen::KeyPair::generate_for(curve).unwrap();
     let site =
-        rcgen::CertificateParams::new(HOSTS.map(String::from)).unwrap().signed_by(&key, &authority).unwrap();
+        rcgen::CertificateParams::new(HOSTS.map(String::from)).unwrap().signed_by(&key, authority).unwrap();
     let key = PrivateKeyDer::try_from(key.serialize_der()).unwrap();
     #[allow(deprecated, reason = "ring is the only provider in the build")]
     let config =
         rustls::ServerConfig::builder().with_no_client_auth().with_single_cert(vec![site.der().clone()], key);
-    (authority.pem(), Arc::new(config.unwrap()))
+    Arc::new(config.unwrap())
 }

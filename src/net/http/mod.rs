@@ -135,14 +135,14 @@ impl Http {
 
     /// Opens connections to a host that is about to be needed. Once it has been contacted this
     /// does nothing, because the pool would then send the request that stands in for one.
-    pub fn prepare(&self, url: &str) {
+    pub fn prepare(&self, url: &str, delay: Duration) {
         // Two, as a package's dependencies tend to outnumber it.
         const SPARES: usize = 2;
         let (Ok(url), Ok(client)) = (Url::parse(url), self.client()) else { return };
         let contacted = locked(&self.contacted);
         for _ in (0..SPARES).filter(|_| !contacted.contains(&url.origin())) {
             let stand_in = async { client.head(url.clone()).send().await };
-            let _ = self.waiter.wait(PURPOSE.scope(Purpose::Spare(url.origin()), stand_in));
+            let _ = self.waiter.wait(PURPOSE.scope(Purpose::Spare(url.origin(), delay), stand_in));
         }
     }
 

@@ -31,7 +31,8 @@ tokio::task_local! {
 #[derive(Clone)]
 pub enum Purpose {
     Request(Origin),
-    Spare(Origin),
+    /// With how long to wait, so that handshakes that are needed sooner get the processor first.
+    Spare(Origin, Duration),
 }
 
 #[derive(Clone, Default)]
@@ -40,7 +41,7 @@ pub struct Spares(Arc<Mutex<HashMap<Origin, Host>>>);
 #[derive(Default)]
 struct Host {
     opened: usize,
-    /// Handles to reqwest's connection type, which has no public name.
+    /// When each begins, and a handle to reqwest's connection type, which has no public name.
     waiting: VecDeque<(Instant, Box<dyn Any + Send>)>,
 }
 
@@ -73,20 +74,30 @@ where
     fn call(&mut self, target: Target) -> Self::Future {
         let mut hosts = locked(&self.spares.0);
         match PURPOSE.try_with(Purpose::clone) {
-            Ok(Purpose::Spare(origin)) => {
+            Ok(Purpose::Spare(origin, delay)) => {
                 let host = hosts.entry(origin).or_default();
                 if host.opened < HTTP_REQUESTS {
                     host.opened += 1;
-                    host.waiting.push_back((Instant::now(), Box::new(tokio::spawn(self.inner.call(target)))));
+                    let connect = self.inner.call(target);
+                    let connecting = tokio::spawn(async move {
+                        tokio::time::sleep(delay).await;
+                        connect.await
+                    });
+                    host.waiting.push_back((Instant::now() + delay, Box::new(connecting)));
                 }
                 return Box::pin(async { Err("only connecting".into()) });
             }
             Ok(Purpose::Request(origin)) => {
                 let host = hosts.entry(origin).or_default();
                 host.waiting.retain(|(opened, _)| opened.elapsed() < KEPT_FOR);
-                let spare = host.waiting.pop_front().map(|(_, any)| any);
-                match spare.and_then(|any| any.downcast::<JoinHandle<Result<S::Response, AnyError>>>().ok()) {
-                    Some(connecting) => return Box::pin(async { connecting.await? }),
+                let spare = host.waiting.pop_front().and_then(|(begins, any)| {
+                    Some((begins, any.downcast::<JoinHandle<Result<S::Response, AnyError>>>().ok()?))
+                });
+                match spare {
+                    Some((begins, connecting)) if begins <= Instant::now() => {
+                        return Box::pin(async { connecting.await? });
+                    }
+                    Some((_, too_late)) => too_late.abort(),
                     None => host.opened += 1,
                 }
             }

@@ -3,6 +3,7 @@
 use crate::{
     error::{IoContext, Result, error},
     net::settings::Network,
+    parallel::locked,
 };
 use rustls::{
     CertificateError, ClientConfig, DigitallySignedStruct, NamedGroup, RootCertStore, SignatureScheme,
@@ -15,9 +16,10 @@ use rustls::{
     server::ParsedCertificate,
 };
 use std::{
+    collections::HashSet,
     env, fs,
     path::{Path, PathBuf},
-    sync::Arc,
+    sync::{Arc, Mutex},
 };
 
 /// The Nix library sets the last two: to its `cacert`, and to where Nix mounts `ssl-cert-file`.
@@ -124,7 +126,8 @@ pub fn configure(network: &Network) -> Result<ClientConfig> {
     // The first group is the one that is offered, and X25519 costs a tenth of what P-384 does.
     provider.kx_groups.sort_by_key(|group| group.name() != NamedGroup::X25519);
     let algorithms = provider.signature_verification_algorithms;
-    let verifier = Verifier { strict: network.strict_ssl, roots, trusted, algorithms };
+    let verifier =
+        Verifier { strict: network.strict_ssl, roots, trusted, algorithms, accepted: Mutex::default() };
     let mut config = ClientConfig::builder_with_provider(Arc::new(provider))
         .with_safe_default_protocol_versions()
         .map_err(|cause| error!(Invalid, "cannot set up TLS: {cause}"))?
@@ -148,6 +151,9 @@ struct Verifier {
     roots: RootCertStore,
     trusted: Vec<CertificateDer<'static>>,
     algorithms: WebPkiSupportedAlgorithms,
+    /// Certificates whose chain has been checked. A run opens dozens of connections to each host at
+    /// once, and a check costs a millisecond or more.
+    accepted: Mutex<HashSet<Vec<u8>>>,
 }
 
 type Verdict<T> = std::result::Result<T, rustls::Error>;
@@ -163,17 +169,21 @@ impl ServerCertVerifier for Verifier {
     ) -> Verdict<ServerCertVerified> {
         if self.strict {
             let parsed = ParsedCertificate::try_from(certificate).map_err(in_words)?;
-            match verify_server_cert_signed_by_trust_anchor(
-                &parsed,
-                &self.roots,
-                intermediates,
-                now,
-                self.algorithms.all,
-            ) {
-                // "A CA's certificate used as a server's" has no variant of its own.
-                Err(rustls::Error::InvalidCertificate(CertificateError::Other(_)))
-                    if self.trusted.contains(certificate) => {}
-                verdict => verdict.map_err(in_words)?,
+            let mut accepted = locked(&self.accepted);
+            if !accepted.contains(certificate.as_ref()) {
+                match verify_server_cert_signed_by_trust_anchor(
+                    &parsed,
+                    &self.roots,
+                    intermediates,
+                    now,
+                    self.algorithms.all,
+                ) {
+                    // "A CA's certificate used as a server's" has no variant of its own.
+                    Err(rustls::Error::InvalidCertificate(CertificateError::Other(_)))
+                        if self.trusted.contains(certificate) => {}
+                    verdict => verdict.map_err(in_words)?,
+                }
+                accepted.insert(certificate.to_vec());
             }
             verify_server_name(&parsed, name).map_err(in_words)?;
         }
