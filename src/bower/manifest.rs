@@ -1,6 +1,6 @@
 //! `bower.json`, of a project and of a package.
 
-use super::endpoint::Endpoint;
+use super::{endpoint::Endpoint, extras::Extras};
 use crate::{
     error::{Error, Result, error},
     text::{self, Object},
@@ -23,6 +23,7 @@ pub struct Project {
     pub dependencies: Vec<Endpoint>,
     pub dev_dependencies: Vec<Endpoint>,
     pub resolutions: Dependencies,
+    pub extras: Extras,
     /// What is wrong with devDependencies, which matters only where they are used.
     dev_fault: Option<Error>,
 }
@@ -39,6 +40,7 @@ impl Project {
             dev_fault: dev.as_ref().err().cloned(),
             dev_dependencies: dev.unwrap_or_default(),
             resolutions: resolutions(&json),
+            extras: Extras::of(&json)?,
             json,
         })
     }

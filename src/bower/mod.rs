@@ -3,6 +3,7 @@
 mod braces;
 pub mod config;
 pub mod endpoint;
+pub mod extras;
 pub mod glob;
 pub mod ignore;
 pub mod installed;
@@ -12,6 +13,7 @@ pub mod package;
 pub mod pin;
 mod pin_fields;
 pub mod range;
+pub mod replace;
 pub mod target;
 
 #[cfg(test)]

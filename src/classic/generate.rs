@@ -75,6 +75,7 @@ fn refuse_what_it_cannot_hold(lock: &Lock) -> Result<()> {
     }));
     refused
         .extend(lock.settings.ignored_dependencies.iter().map(|name| format!("{name}: ignoredDependencies")));
+    refused.extend(lock.settings.replace.keys().map(|name| format!("{name}: an entry in `replace`")));
     if refused.is_empty() {
         return Ok(());
     }

@@ -26,7 +26,9 @@ fn draw(graph: &Graph) -> Vec<String> {
         let is_first = drawn.insert(name);
         let (fork, stem) = if is_last { ("└── ", "    ") } else { ("├── ", "│   ") };
         let repeat = if below.is_some() && !is_first { " (see above)" } else { "" };
-        lines.push(format!("{indent}{fork}{name} {} ({range}){repeat}", package.version));
+        let replaced = package.replaced_by.iter().map(|source| format!(", replaced by {source}"));
+        let replaced: String = replaced.collect();
+        lines.push(format!("{indent}{fork}{name} {} ({range}{replaced}){repeat}", package.version));
         if let Some(edges) = below.filter(|_| is_first) {
             pending.extend(branches(edges, &format!("{indent}{stem}")));
         }

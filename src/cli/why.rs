@@ -26,7 +26,11 @@ pub fn run(workspace: &Workspace, name: &str, as_json: bool, console: &Console) 
             if reason.satisfied { "" } else { " (overruled)" }
         )
     };
+    let replaced: String =
+        reasons.replaced_by.iter().map(|source| format!(", replaced by {source}")).collect();
     console.print_lines(
-        [format!("{name} {}", reasons.version)].into_iter().chain(reasons.wanted_by.iter().map(line)),
+        [format!("{name} {}{replaced}", reasons.version)]
+            .into_iter()
+            .chain(reasons.wanted_by.iter().map(line)),
     )
 }

@@ -1,7 +1,7 @@
 //! What moved between two sets of installed packages, a line for each.
 
 use super::Classic;
-use crate::bower::package::Package;
+use crate::bower::{package::Package, pin::Pin};
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Change {
@@ -46,7 +46,15 @@ fn moved(old: &Package, new: &Package) -> Option<String> {
     let change = if old.release() != new.release() {
         format!(" → {}", new.release())
     } else if from.place() != to.place() {
-        format!(": now from {}, was from {}", to.place(), from.place())
+        let commit = |pin: &Pin| pin.revision().map(|at| at.rev.clone());
+        let what = match (commit(from), commit(to)) {
+            (Some(was), Some(is)) if was == is => "the same commit, with ",
+            (Some(_), Some(_)) => "another commit, with ",
+            _ => "",
+        };
+        let content =
+            if from.hash().is_some() && from.hash() == to.hash() { "the same" } else { "different" };
+        format!(": now from {}, was from {} ({what}{content} content)", to.place(), from.place())
     } else if let (Some(tag), Some(was), Some(is)) = (to.tag(), from.revision(), to.revision())
         && was.rev != is.rev
     {

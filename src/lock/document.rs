@@ -16,7 +16,7 @@ use crate::{
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::{Value, json};
 
-pub const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 
 #[derive(Debug, Default, PartialEq, Deserialize)]
 pub struct Document {
@@ -58,6 +58,12 @@ impl Document {
         let mut entries: Vec<Call> = lock.pinned.iter().map(pinned_call).chain(classic).collect();
         entries.sort_by(|a, b| a.name.cmp(&b.name));
         Self { entries, settings: without_defaults(json!(lock.settings)) }
+    }
+
+    /// The oldest format that holds it, so that an older release reads all that it can.
+    pub fn format(&self) -> u32 {
+        let is_in_first = |key: &String| ["production", "ignoredDependencies"].contains(&key.as_str());
+        if self.settings.keys().all(is_in_first) { 1 } else { FORMAT }
     }
 
     /// `text` is the file, for the comments that evaluation drops.

@@ -20,7 +20,10 @@ use crate::{
     tree::NarHash,
 };
 use serde::{Deserialize, Serialize};
-use std::{collections::BTreeSet, path::Path};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    path::Path,
+};
 
 pub const FILE_NAME: &str = "bower-packages.nix";
 pub const REGENERATE: &str =
@@ -35,12 +38,14 @@ pub struct Lock {
     pub failures: Vec<String>,
 }
 
-/// What shaped the tree besides bower.json.
+/// What shaped the tree besides the dependencies and resolutions of bower.json.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
 pub struct Settings {
     pub production: bool,
     pub ignored_dependencies: BTreeSet<String>,
+    /// Only the entries for names that are locked.
+    pub replace: BTreeMap<String, String>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -85,6 +90,9 @@ impl Lock {
     pub fn new(elected: Vec<Elected>, settings: Settings, project: &Project) -> Result<Self> {
         let pinned = elected.into_iter().map(|elected| Locked { elected, dev: false }).collect();
         let mut lock = Self { settings, pinned, ..Self::default() };
+        let names: BTreeSet<&str> = lock.winners().map(Package::name).collect();
+        let used = project.extras.replace.iter().filter(|(name, _)| names.contains(name.as_str()));
+        lock.settings.replace = used.map(|(name, with)| (name.clone(), with.written.clone())).collect();
         let needed = plan::Plan::new(project, &lock, plan::candidates(&lock), true)?.chosen;
         for locked in &mut lock.pinned {
             locked.dev = !needed.contains_key(locked.elected.winner.name());

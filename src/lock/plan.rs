@@ -8,6 +8,7 @@ use crate::{
         manifest::{self, Dependencies, Project},
         package::{Package, Settlement, resolution_names},
         range::parse_version,
+        replace::Replacement,
     },
     error::{Error, Result, error},
 };
@@ -35,7 +36,10 @@ pub enum Role<'a> {
 
 #[derive(Debug)]
 pub struct Ask {
+    /// After `replace`.
     pub want: Endpoint,
+    /// As the manifest has it.
+    pub original: Endpoint,
     /// A candidate's index, or `None` for the project.
     pub by: Option<usize>,
 }
@@ -80,6 +84,12 @@ pub fn never_held(what: &str) -> String {
     format!(
         "its entry never held a package, because bower2nix 3 could not lock {what}; `bower2nix migrate` can"
     )
+}
+
+impl Ask {
+    fn new(want: Endpoint, by: Option<usize>) -> Self {
+        Self { original: want.clone(), want, by }
+    }
 }
 
 impl<'a> Candidate<'a> {
@@ -134,15 +144,23 @@ impl<'a> Plan<'a> {
         let runtime: BTreeSet<&String> = project.dependencies.iter().map(|want| &want.name).collect();
         wants.retain(|want| !production || runtime.contains(&want.name));
 
-        let mut queue: VecDeque<Ask> = wants.into_iter().map(|want| Ask { want, by: None }).collect();
-        while let Some(ask) = queue.pop_front() {
+        let mut queue: VecDeque<Ask> = wants.into_iter().map(|want| Ask::new(want, None)).collect();
+        while let Some(mut ask) = queue.pop_front() {
             let name = ask.want.name.clone();
             if lock.settings.ignored_dependencies.contains(&name) {
                 continue;
             }
             let entries = by_name.get(name.as_str()).map(Vec::as_slice).unwrap_or_default();
+            let replacement = project.extras.replace.get(&name);
+            if let Some(replacement) = replacement {
+                ask.want = plan.replaced(&ask.original, replacement, entries);
+            }
             let serving = plan.serving(&ask, entries, project.resolutions.get(&name));
-            if let Some(problem) = plan.lack(&ask, serving, entries, lock) {
+            if let Some(problem) =
+                changed_replacement(&name, replacement, lock).filter(|_| !entries.is_empty())
+            {
+                plan.problems.insert(name.clone(), vec![problem]);
+            } else if let Some(problem) = plan.lack(&ask, serving, entries, lock) {
                 plan.problems.entry(name.clone()).or_default().push(problem);
             }
             for index in serving.into_iter().chain(plan.winner(entries)) {
@@ -154,7 +172,7 @@ impl<'a> Plan<'a> {
                         .map(manifest::endpoints)
                         .transpose()
                         .map_err(|error| error.about(candidate.label()))?;
-                    queue.extend(next.into_iter().flatten().map(|want| Ask { want, by: Some(index) }));
+                    queue.extend(next.into_iter().flatten().map(|want| Ask::new(want, Some(index))));
                 }
             }
             plan.asks.entry(name).or_default().push(ask);
@@ -208,6 +226,16 @@ impl<'a> Plan<'a> {
     /// The words that `check` and the builder share.
     pub fn mismatch(&self, ask: &Ask, but: &str) -> String {
         format!("{}: {} wants {}, but {but}", ask.want.name, self.asker(ask), ask.want.wanted())
+    }
+
+    /// Only the lock can tell a repository from a folder, as a build does not see the disk.
+    fn replaced(&self, want: &Endpoint, replacement: &Replacement, entries: &[usize]) -> Endpoint {
+        match self.winner(entries).map(|index| self.candidates[index].role) {
+            Some(Role::Winner(package, _)) if !package.pin.is_repository() => {
+                replacement.without_versions().apply(want)
+            }
+            _ => replacement.apply(want),
+        }
     }
 
     fn winner(&self, entries: &[usize]) -> Option<usize> {
@@ -295,6 +323,18 @@ impl<'a> Plan<'a> {
                 .collect();
             self.problems.insert(name.to_owned(), unmet);
         }
+    }
+}
+
+fn changed_replacement(name: &str, wanted: Option<&Replacement>, lock: &Lock) -> Option<String> {
+    match (wanted.map(|replacement| &replacement.written), lock.settings.replace.get(name)) {
+        (Some(wanted), locked) if Some(wanted) != locked => {
+            Some(format!("{name}: bower.json replaces it with {wanted}, but the lock does not"))
+        }
+        (None, Some(locked)) => {
+            Some(format!("{name}: the lock replaces it with {locked}, but bower.json does not"))
+        }
+        _ => None,
     }
 }
 

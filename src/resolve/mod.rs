@@ -18,6 +18,7 @@ use crate::{
         endpoint::Endpoint,
         manifest::Dependencies,
         package::{Elected, Package},
+        replace::Replacements,
     },
     error::Result,
     text,
@@ -38,10 +39,20 @@ pub trait Provider: Sync {
 pub struct Request {
     pub wants: Vec<Endpoint>,
     pub resolutions: Dependencies,
+    pub replace: Replacements,
     pub ignored: BTreeSet<String>,
     pub force_latest: bool,
     pub kept: Kept,
     pub jobs: usize,
+}
+
+impl Request {
+    fn replaced(&self, want: Endpoint) -> Endpoint {
+        match self.replace.get(&want.name) {
+            Some(replacement) => replacement.apply(&want),
+            None => want,
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -79,8 +90,8 @@ pub fn resolve(request: &Request, provider: &dyn Provider) -> Result<Resolution>
                 return Err(elect::conflict_error(&conflicts, request));
             }
             let elected: Vec<Elected> = outcomes.into_values().flatten().collect();
-            let warnings =
-                [idle_resolutions(&elected, request), mistyped_ignores(&elected, request)].concat();
+            let checks = [idle_resolutions, idle_replacements, mistyped_ignores];
+            let warnings = checks.iter().flat_map(|check| check(&elected, request)).collect();
             return Ok(Resolution { warnings, elected });
         }
     })
@@ -110,6 +121,15 @@ fn idle_resolutions(elected: &[Elected], request: &Request) -> Vec<String> {
         Some(format!("the resolution \"{name}\": \"{resolution}\" has no effect: {why}"))
     };
     request.resolutions.iter().filter_map(idle).collect()
+}
+
+fn idle_replacements(elected: &[Elected], request: &Request) -> Vec<String> {
+    let names = || elected.iter().map(|elected| elected.winner.name());
+    let warning = |name: &String| {
+        let why = text::did_you_mean(name, names()).unwrap_or_else(|| "nothing asks for it".to_owned());
+        format!("\"{name}\" in \"replace\" has no effect: {why}")
+    };
+    request.replace.keys().filter(|name| !names().any(|locked| locked == *name)).map(warning).collect()
 }
 
 /// A name that nothing asks for is usual in a shared `.bowerrc`, so only a near miss is reported.

@@ -98,6 +98,7 @@ impl Pool<'_> {
     fn guess(&self, dependencies: &Dependencies) {
         let mut state = locked(&self.state);
         for want in dependencies.iter().filter_map(|(name, value)| Endpoint::parse(name, value).ok()) {
+            let want = self.request.replaced(want);
             let is_known = state.names.contains(&want.name) || self.request.kept.has(&want.name);
             let is_remote = Location::of(&want.source).is_ok_and(|location| !location.is_local());
             if !is_known

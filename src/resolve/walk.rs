@@ -6,7 +6,7 @@
 
 use super::{Request, Retry, pool::Pool};
 use crate::{
-    bower::{endpoint::Endpoint, location::Location, manifest, package::Package, range},
+    bower::{endpoint::Endpoint, location::Location, manifest, package::Package, range, replace},
     error::{Error, Result, error},
     limits,
 };
@@ -26,6 +26,8 @@ impl Ask {
     }
 
     fn blame(&self, error: Error) -> Error {
+        // The project can mend a name that it has mistyped, but not one that a package asks for.
+        let error = if self.by.is_some() { replace::suggest_if_gone(error, &self.want.name) } else { error };
         error.about(format!("{}, wanted by {}", self.want, self.asker()))
     }
 }
@@ -67,7 +69,7 @@ impl<'a> Walk<'a> {
 
     pub fn run(mut self) -> Result<BTreeMap<String, Vec<Pick>>> {
         for want in &self.request.wants {
-            self.ask(Ask { want: want.clone(), by: None, may_be_local: true })?;
+            self.ask(Ask { want: self.request.replaced(want.clone()), by: None, may_be_local: true })?;
         }
         while !self.next_level.is_empty() {
             let asks = std::mem::take(&mut self.next_level);
@@ -164,7 +166,13 @@ impl<'a> Walk<'a> {
         } else {
             picks.push(Pick { package: package.clone(), asks: vec![ask] });
             for want in manifest::endpoints(&package.dependencies).map_err(|error| error.about(package))? {
-                self.ask(Ask { want, by: Some(package.to_string()), may_be_local: package.pin.is_local() })?;
+                // A replacement is the project's own choice.
+                let may_be_local = package.pin.is_local() || self.request.replace.contains_key(&want.name);
+                self.ask(Ask {
+                    want: self.request.replaced(want),
+                    by: Some(package.to_string()),
+                    may_be_local,
+                })?;
             }
         }
         waiting.into_iter().try_for_each(|ask| self.ask(ask))

@@ -20,6 +20,7 @@ use crate::{
         package::Package,
         pin::{Label, Pin, Place, Repository, Revision},
         range::parse_version,
+        replace,
         target::Selected,
     },
     error::{Code, Error, Result, error},
@@ -159,6 +160,12 @@ impl Sources {
         })
     }
 
+    /// Whether `source` is plainly a file or a folder. Nothing is asked.
+    pub fn has_no_versions(&self, source: &str) -> bool {
+        matches!(Location::of(source), Ok(Location::Url(_) | Location::Path(_)))
+            && matches!(self.locate(source), Ok(Found::Url(_) | Found::Path(_)))
+    }
+
     /// Whether `source` still leads to where `pin` is; if not, where it leads now.
     pub fn moved_to(&self, source: &str, pin: &Pin) -> Result<Option<String>> {
         let mut places = match self.locate(source)? {
@@ -190,14 +197,19 @@ impl Sources {
     /// The newest package that `want` means.
     pub fn fetch(&self, want: &Endpoint, notice: EarlyNotice) -> Result<Package> {
         if let Some(repository) = self.repository(&want.source)? {
-            return self.fetch_revision(want, &repository, self.select(&repository, &want.target)?, notice);
+            let fetched = self
+                .select(&repository, want)
+                .and_then(|at| self.fetch_revision(want, &repository, at, notice));
+            return fetched.map_err(|error| replace::suggest_if_gone(error, &want.name));
         }
         if want.target != "*" {
             return Err(error!(NoTarget, "a file or folder has no versions to choose {} from", want.target)
                 .hint("remove the part from `#` on, or name a repository, whose URL ends in .git"));
         }
         let facts = match self.locate(&want.source)? {
-            Found::Url(url) => self.describe_url(&url, &want.name)?,
+            Found::Url(url) => self
+                .describe_url(&url, &want.name)
+                .map_err(|error| replace::suggest_if_gone(error, &want.name))?,
             Found::Path(written) | Found::Git(written) | Found::Svn(written) => {
                 let path = &paths::locate(&self.project, &written);
                 let fetched = self.keeping(&Local { written: &written, path, locked: None }, notice)?;
@@ -261,19 +273,25 @@ impl Sources {
         source.fetch(&Job { scratch: self.cache.scratch()?, notice, hash: &|tree| self.cache.put_tree(tree) })
     }
 
-    /// The revision that `target` means now.
-    fn select(&self, repository: &Repository, target: &str) -> Result<Revision> {
+    /// The revision that `want` means now.
+    fn select(&self, repository: &Repository, want: &Endpoint) -> Result<Revision> {
+        let target = want.target.as_str();
         let is_git = matches!(repository, Repository::Git(_));
         let exact =
             if is_git { Some(target).filter(|id| refs::is_commit(id)) } else { svn::revision(target) };
         if let Some(rev) = exact {
             return Ok(repository.at(Label::None, rev));
         }
-        Ok(match self.refs(repository)?.select(target) {
+        let refs = self.refs(repository)?;
+        Ok(match refs.select(target) {
             Ok(Selected::Tag(name, tag)) => repository.at_tag(name, tag),
             Ok(Selected::Branch(name, rev)) => repository.at(Label::Branch(name.to_owned()), rev),
             Err(_) if is_git && refs::is_commit_prefix(target) => repository.at(Label::None, target),
-            Err(error) => return Err(error.about(repository.place().as_str())),
+            Err(error) => {
+                // Some owners empty a repository rather than delete it.
+                let error = if refs.tags.is_empty() { replace::suggest(error, &want.name) } else { error };
+                return Err(error.about(repository.place().as_str()));
+            }
         })
     }
 

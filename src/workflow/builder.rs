@@ -3,7 +3,7 @@
 
 use crate::{
     atomic,
-    bower::{config::Config, installed::Prepared, manifest::Project, package::Package, pin::Pin},
+    bower::{config::Config, installed::Prepared, manifest::Project, package::Package, pin::Pin, replace},
     classic,
     error::{Code, Error, IoContext, Result, error},
     git, limits,
@@ -112,11 +112,9 @@ pub fn run() -> Result<()> {
     let (request, out) = (variable("requestPath")?, variable("out")?);
     match read_request(&request)? {
         Request::Fetch { entry, local } => {
-            let subject = format!("{} {}", entry.name, entry.version);
-            case::write_for_store(
-                &fetch(entry, local).map_err(|error| suggest_prefetch(error).about(subject))?,
-                &out,
-            )
+            let (name, subject) = (entry.name.clone(), format!("{} {}", entry.name, entry.version));
+            let explain = |error| replace::suggest_if_lost(suggest_prefetch(error), &name).about(subject);
+            case::write_for_store(&fetch(entry, local).map_err(explain)?, &out)
         }
         Request::Join(parts) => {
             let mut union = Folder::new();

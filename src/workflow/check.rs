@@ -1,17 +1,16 @@
 //! Whether a lock is still right for bower.json, and for what its sources hold today.
 
-use super::{Workspace, install::FromSources};
+use super::{Workspace, install::FromSources, upstream};
 use crate::{
     bower::{
         installed::Contents,
         package::{Elected, Package},
     },
-    classic,
-    error::{Code, Result, error},
+    error::{Result, error},
     link::Linker,
-    lock::{Classic, Lock, plan, staleness},
-    parallel, paths,
-    source::{Sources, cache::Cache},
+    lock::{Lock, plan, staleness},
+    paths,
+    source::Sources,
     tree::disk,
 };
 
@@ -68,65 +67,11 @@ fn local_change(sources: &Sources, package: &Package) -> Result<Option<String>> 
 
 /// Asks every source again, past the cache.
 pub fn check_remote(workspace: &Workspace, lock: &Lock) -> Result<()> {
-    let sources = workspace.sources_with(Cache::new(None), true);
-    let (jobs, cancel) = (workspace.options.jobs, || sources.cancel());
-    let winners: Vec<&Package> = lock.winners().collect();
-    let pinned = parallel::try_map(&winners, jobs, cancel, |package| {
-        workspace.report.working_on(package.name());
-        let moved = sources.moved_to(&package.want.source, &package.pin);
-        let moved = moved.map(|place| {
-            place.map(|place| {
-                format!(
-                    "{} now points to {place}, and the lock to {}",
-                    package.want.source,
-                    package.pin.place()
-                )
-            })
-        });
-        let content = sources.download(&package.pin).map(|_| None);
-        findings(package, [moved, moved_tag(&sources, package), content])
-    })?;
-    let classic = parallel::try_map(&lock.classic, jobs, cancel, |entry: &Classic| {
-        workspace.report.working_on(&entry.want.name);
-        findings(
-            &entry.exact,
-            [classic::rebuild(&sources, entry).and_then(|rebuilt| rebuilt.into_tree(entry)).map(|_| None)],
-        )
-    })?;
-    let found: Vec<String> = pinned.into_iter().chain(classic).flatten().collect();
+    let found = upstream::findings(workspace, lock)?;
     if found.is_empty() {
         return Ok(());
     }
     Err(error!(Upstream, "sources have changed since they were locked")
-        .details(found)
-        .hint("review each one, and adopt it with `bower2nix update NAME`"))
-}
-
-fn moved_tag(sources: &Sources, package: &Package) -> Result<Option<String>> {
-    let pin = &package.pin;
-    let (Some(name), Some(at), Some(repository)) = (pin.tag(), pin.revision(), pin.repository()) else {
-        return Ok(None);
-    };
-    Ok(match sources.refs(&repository)?.tags.get(name) {
-        Some(tag) if tag.rev == at.rev => None,
-        Some(tag) => Some(format!("the tag {name} moved from {} to {}", at.rev, tag.rev)),
-        None => Some(format!("the tag {name} is gone")),
-    })
-}
-
-/// What is gone or different is a finding. Being unable to ask is a failure.
-fn findings(
-    subject: impl std::fmt::Display,
-    checks: impl IntoIterator<Item = Result<Option<String>>>,
-) -> Result<Vec<String>> {
-    let finding = |check: Result<Option<String>>| match check {
-        Err(error)
-            if matches!(error.code, Code::Integrity | Code::NotFound | Code::NoTarget | Code::Auth) =>
-        {
-            Some(Ok(format!("{subject}: {}", error.message)))
-        }
-        Err(error) => Some(Err(error.about(&subject))),
-        Ok(found) => found.map(|found| Ok(format!("{subject}: {found}"))),
-    };
-    checks.into_iter().filter_map(finding).collect()
+        .hint(upstream::advice(&found))
+        .details(found.into_iter().map(|finding| finding.line)))
 }

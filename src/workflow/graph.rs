@@ -24,6 +24,8 @@ pub struct Installed {
     pub version: String,
     /// `None` for a classic entry, which does not record them.
     pub dependencies: Option<Edges>,
+    #[serde(rename = "replacedBy", skip_serializing_if = "Option::is_none")]
+    pub replaced_by: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -31,6 +33,8 @@ pub struct Installed {
 pub struct Reasons {
     pub name: String,
     pub version: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub replaced_by: Option<String>,
     pub wanted_by: Vec<Reason>,
 }
 
@@ -54,19 +58,20 @@ pub fn graph(workspace: &Workspace) -> Result<Graph> {
     with_plan(workspace, |plan| {
         let mut edges: BTreeMap<Option<usize>, Edges> = BTreeMap::new();
         for ask in plan.asks.values().flatten() {
-            edges.entry(ask.by).or_default().insert(ask.want.name.clone(), ask.want.wanted().to_owned());
+            edges.entry(ask.by).or_default().insert(ask.want.name.clone(), ask.original.wanted().to_owned());
         }
         let mut packages = BTreeMap::new();
         for candidate in plan.unexplained() {
             packages.insert(
                 candidate.want().name.clone(),
-                Installed { version: candidate.release.clone(), dependencies: None },
+                Installed { version: candidate.release.clone(), dependencies: None, replaced_by: None },
             );
         }
         for (name, &index) in &plan.chosen {
             let Candidate { release, dependencies, .. } = &plan.candidates[index];
             let dependencies = dependencies.as_ref().map(|_| edges.remove(&Some(index)).unwrap_or_default());
-            packages.insert(name.clone(), Installed { version: release.clone(), dependencies });
+            let replaced_by = replacement(workspace, name);
+            packages.insert(name.clone(), Installed { version: release.clone(), dependencies, replaced_by });
         }
         Ok(Graph {
             name: workspace.project.name().to_owned(),
@@ -85,13 +90,18 @@ pub fn reasons(workspace: &Workspace, name: &str) -> Result<Reasons> {
             .find(|candidate| candidate.want().name == name)
             .ok_or_else(|| unknown_package(name, names()))?;
         let reason = |ask: &Ask| Reason {
-            range: ask.want.wanted().to_owned(),
-            satisfied: candidate.serves(&ask.want),
+            range: ask.original.wanted().to_owned(),
+            satisfied: candidate.serves(&ask.original),
             path: path_to(plan, ask),
         };
         let wanted_by = plan.asks.get(name).into_iter().flatten().map(reason).collect();
-        Ok(Reasons { name: name.to_owned(), version: candidate.release.clone(), wanted_by })
+        let replaced_by = replacement(workspace, name);
+        Ok(Reasons { name: name.to_owned(), version: candidate.release.clone(), replaced_by, wanted_by })
     })
+}
+
+fn replacement(workspace: &Workspace, name: &str) -> Option<String> {
+    Some(workspace.project.extras.replace.get(name)?.written.clone())
 }
 
 /// A name's first request is nearer to the project than any version of it, so this ends.

@@ -7,6 +7,7 @@ use crate::{
         location::Location,
         package::{Elected, Package},
         pin::Pin,
+        replace,
     },
     classic,
     error::Result,
@@ -52,7 +53,8 @@ fn protected(workspace: &Workspace, lock: &Lock) -> Vec<PathBuf> {
     let locked = lock.elected().flat_map(Elected::all);
     let wanted = project.dependencies.iter().chain(&project.dev_dependencies).map(|want| &want.source);
     let indirect = locked.clone().flat_map(|package| package.dependencies.values());
-    let written = wanted.chain(indirect).chain(project.resolutions.values());
+    let replacing = project.extras.replace.values().map(|replacement| &replacement.source);
+    let written = wanted.chain(replacing).chain(indirect).chain(project.resolutions.values());
     let written = written.filter_map(|value| value.split('#').next());
     let written = written.filter(|source| Location::of(source).is_ok_and(|location| location.is_local()));
     let pinned = locked.filter(|package| package.pin.is_local()).map(|package| package.pin.place());
@@ -68,12 +70,13 @@ pub struct FromSources<'a> {
 impl Supply for FromSources<'_> {
     fn pinned(&self, package: &Package) -> Result<Node> {
         self.report.working_on(package.name());
-        self.sources.tree(&package.pin)
+        self.sources.tree(&package.pin).map_err(|error| replace::suggest_if_lost(error, package.name()))
     }
 
     fn classic(&self, entry: &Classic) -> Result<Option<Prepared>> {
         self.report.working_on(&entry.want.name);
-        classic::package_in(classic::tree(self.sources, entry)?)
+        let tree = classic::tree(self.sources, entry);
+        classic::package_in(tree.map_err(|error| replace::suggest_if_lost(error, &entry.want.name))?)
     }
 
     /// Bower writes a local source as an absolute path.

@@ -10,9 +10,11 @@ pub mod graph;
 pub mod install;
 pub mod outdated;
 pub mod prefetch;
+mod provider;
 mod recover;
 pub mod relock;
 pub mod save;
+mod upstream;
 mod workspace;
 
 pub use goal::Goal;

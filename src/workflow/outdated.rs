@@ -2,7 +2,7 @@
 
 use super::Workspace;
 use crate::{
-    bower::range::Range,
+    bower::{range::Range, replace},
     error::Result,
     lock::plan::{Ask, Candidate, Role},
     parallel,
@@ -33,7 +33,9 @@ pub fn outdated(workspace: &Workspace) -> Result<Vec<Row>> {
         || sources.cancel(),
         |(candidate, asks)| {
             workspace.report.working_on(&candidate.want().name);
-            row(&sources, candidate, asks).map_err(|error| error.about(candidate.label()))
+            row(&sources, candidate, asks).map_err(|error| {
+                replace::suggest_if_gone(error, &candidate.want().name).about(candidate.label())
+            })
         },
     )?;
     let mut rows: Vec<Row> = rows

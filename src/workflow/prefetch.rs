@@ -2,7 +2,7 @@
 
 use super::Workspace;
 use crate::{
-    bower::package::Package,
+    bower::{package::Package, replace},
     classic,
     error::{IoContext, Result},
     lock::{Classic, Lock},
@@ -81,7 +81,9 @@ fn fetch(workspace: &Workspace, sources: &Sources, entry: &Entry) -> Result<Node
     match entry {
         Entry::Pinned(package) => {
             workspace.report.working_on(package.name());
-            sources.tree(&package.pin).map_err(|error| error.about(package))
+            sources
+                .tree(&package.pin)
+                .map_err(|error| replace::suggest_if_lost(error, package.name()).about(package))
         }
         Entry::Classic(entry) => {
             workspace.report.working_on(&entry.want.name);

@@ -7,6 +7,7 @@ use crate::{
         package::Package,
         pin::{Label, Pin, Place, Revision},
         range::parse_version,
+        replace,
     },
     classic::{self, Rebuilt},
     error::{Code, Result},
@@ -51,7 +52,8 @@ enum Outcome {
 pub fn recover(workspace: &Workspace, sources: &Sources, lock: &Lock, goal: &Goal) -> Result<Recovery> {
     let examine = |entry: &Classic| {
         workspace.report.working_on(&entry.want.name);
-        examine(workspace, sources, entry, goal).map_err(|error| error.about(&entry.exact))
+        examine(workspace, sources, entry, goal)
+            .map_err(|error| replace::suggest_if_lost(error, &entry.want.name).about(&entry.exact))
     };
     let outcomes = parallel::try_map(&lock.classic, workspace.options.jobs, || sources.cancel(), examine)?;
     let mut recovery = Recovery::default();
@@ -72,6 +74,11 @@ pub fn recover(workspace: &Workspace, sources: &Sources, lock: &Lock, goal: &Goa
 
 fn examine(workspace: &Workspace, sources: &Sources, entry: &Classic, goal: &Goal) -> Result<Outcome> {
     let is_migration = matches!(goal, Goal::Migrate);
+    if workspace.project.extras.replace.contains_key(&entry.want.name) {
+        // The old place is not asked. The stand-in tells which version to look for at the new one.
+        let why = "it is replaced, and the old hash covers the old address".to_owned();
+        return Ok(Outcome::Replaced(Some(stand_in(entry, None)?.into()), why));
+    }
     let today = match classic::rebuild(sources, entry) {
         Ok(Rebuilt::Confirmed(package, _)) => return Ok(Outcome::Kept(package.into(), Standing::Fetched)),
         Ok(Rebuilt::Empty(_)) if is_migration => {

@@ -2,22 +2,22 @@
 
 use super::{
     Goal, Workspace, adopt, check,
+    provider::FromUpstream,
     recover::{Recovery, recover},
     save::Pending,
 };
 use crate::{
     atomic,
     bower::{
-        endpoint::Endpoint,
         manifest::Dependencies,
         package::{Elected, Package, Settlement},
+        replace::{Replacement, Replacements},
     },
     classic,
     error::{Error, Result, error},
     lock::{self, Classic, Lock, Settings, changes},
     paths,
-    report::Report,
-    resolve::{self, Kept, Provider, Request},
+    resolve::{self, Kept, Request},
     source::Sources,
     text,
 };
@@ -29,9 +29,17 @@ pub struct Relocked {
     pub changes: Vec<String>,
 }
 
+/// What a resolution starts from.
+#[derive(Default)]
+struct Start {
+    kept: Kept,
+    /// See [`FromUpstream::displaced`].
+    displaced: Vec<Package>,
+}
+
 pub fn generate(workspace: &Workspace) -> Result<Lock> {
     let sources = workspace.sources(false);
-    let lock = resolve(workspace, &sources, workspace.settings(None), Kept::default())?;
+    let lock = resolve(workspace, &sources, workspace.settings(None), Start::default())?;
     if workspace.options.classic {
         classic::generate(&sources, &workspace.project, &lock, &[], workspace.options.jobs)
     } else {
@@ -86,7 +94,7 @@ pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
         // Where both sides fit, the newer stays.
         starting.sort_by(|a, b| b.version.cmp(&a.version));
     }
-    let mut lock = resolve(workspace, &sources, settings, kept(goal, before, &starting))?;
+    let mut lock = resolve(workspace, &sources, settings, start(workspace, goal, before, &starting))?;
     if let Goal::FromInstalled = goal {
         let is_adopted =
             |package: &&Package| starting.iter().any(|installed| installed.name() == package.name());
@@ -153,13 +161,19 @@ fn starting_point(
     Ok(packages.filter(|package| !goal.moves(package.name())).cloned().collect())
 }
 
-fn kept(goal: &Goal, old: &Lock, packages: &[Package]) -> Kept {
+fn start(workspace: &Workspace, goal: &Goal, old: &Lock, packages: &[Package]) -> Start {
     let mut kept = Kept::default();
     kept.without_losers = matches!(goal, Goal::Migrate);
     let forced = old.elected().filter(|one| one.settlement == Some(Settlement::ForceLatest));
     kept.forced = forced.map(|one| one.winner.name().to_owned()).collect();
-    packages.iter().cloned().for_each(|package| kept.add(package));
-    kept
+    let is_displaced = |package: &Package| {
+        let now = workspace.project.extras.replace.get(package.name());
+        now.map(|now| &now.written) != old.settings.replace.get(package.name())
+            || now.is_some_and(|now| now.source != package.want.source)
+    };
+    let (displaced, staying): (Vec<_>, Vec<_>) = packages.iter().cloned().partition(is_displaced);
+    staying.into_iter().for_each(|package| kept.add(package));
+    Start { kept, displaced }
 }
 
 pub fn unknown_package<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
@@ -167,19 +181,21 @@ pub fn unknown_package<'a>(name: &str, known: impl IntoIterator<Item = &'a str>)
     error!(NotFound, "{name} is not in the lock").hint(hint)
 }
 
-fn resolve(workspace: &Workspace, sources: &Sources, settings: Settings, kept: Kept) -> Result<Lock> {
+fn resolve(workspace: &Workspace, sources: &Sources, settings: Settings, start: Start) -> Result<Lock> {
     if !settings.production {
         workspace.project.check_dev_dependencies()?;
     }
     let request = Request {
         wants: workspace.project.wants(!settings.production),
         resolutions: workspace.project.resolutions.clone(),
+        replace: replacements(workspace, sources),
         ignored: settings.ignored_dependencies.clone(),
         force_latest: workspace.options.force_latest,
-        kept,
+        kept: start.kept,
         jobs: workspace.options.jobs,
     };
-    let resolution = resolve::resolve(&request, &Reporting { sources, report: workspace.report })?;
+    let provider = FromUpstream { sources, report: workspace.report, displaced: start.displaced };
+    let resolution = resolve::resolve(&request, &provider)?;
     for winner in resolution.elected.iter().map(|elected| &elected.winner) {
         sources
             .warnings(winner)
@@ -189,6 +205,16 @@ fn resolve(workspace: &Workspace, sources: &Sources, settings: Settings, kept: K
     resolution.warnings.iter().for_each(|warning| workspace.report.warn(warning));
     Lock::new(resolution.elected, settings, &workspace.project)
         .inspect(|lock| workspace.warn_of_working_trees(lock))
+}
+
+fn replacements(workspace: &Workspace, sources: &Sources) -> Replacements {
+    let for_its_kind = |(name, with): (&String, &Replacement)| {
+        (
+            name.clone(),
+            if sources.has_no_versions(&with.source) { with.without_versions() } else { with.clone() },
+        )
+    };
+    workspace.project.extras.replace.iter().map(for_its_kind).collect()
 }
 
 fn describe<'a>(
@@ -208,20 +234,4 @@ fn describe<'a>(
     // After a merge conflict a name has two entries, and the first is our side's.
     let pinned = old.pinned.iter().rev().map(|locked| &locked.elected.winner);
     changes::between(classic.into_iter().chain(pinned), new.winners())
-}
-
-struct Reporting<'a> {
-    sources: &'a Sources,
-    report: &'a dyn Report,
-}
-
-impl Provider for Reporting<'_> {
-    fn fetch(&self, want: &Endpoint, notice: &dyn Fn(&Dependencies)) -> Result<Package> {
-        self.report.working_on(&want.name);
-        self.sources.fetch(want, notice)
-    }
-
-    fn cancel(&self) {
-        self.sources.cancel();
-    }
 }

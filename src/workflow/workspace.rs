@@ -85,6 +85,7 @@ impl<'a> Workspace<'a> {
             }),
             _ => error,
         })?;
+        project.extras.warnings.iter().for_each(|warning| report.warn(warning));
         Ok(Self { options, report, config, project, folder, manifest_path, lock_path })
     }
 
@@ -167,6 +168,8 @@ impl<'a> Workspace<'a> {
         lock::Settings {
             production: self.options.production.unwrap_or(old.is_some_and(|lock| lock.settings.production)),
             ignored_dependencies: self.config.ignored_dependencies.clone(),
+            // Known once the names are.
+            replace: Default::default(),
         }
     }
 

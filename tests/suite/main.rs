@@ -21,5 +21,6 @@ mod network_faults;
 mod nix_calls;
 mod nix_library;
 mod nothing_lost;
+mod replace;
 mod sources;
 mod workflow;

@@ -193,7 +193,7 @@ fn a_lock_that_cannot_be_read_is_never_overwritten() {
     for (bad, cause) in [
         (good[..good.len() / 2].to_owned(), "line "),
         (good.replace("  (fetchbower \"b\"", "<<<<<<< ours\n  (fetchbower \"b\""), "a merge conflict marker"),
-        (good.replace("lock format 1", "lock format 2"), "upgrade bower2nix"),
+        (good.replace("lock format 1", "lock format 3"), "upgrade bower2nix"),
         (good.replace("tag =", "tga ="), "unknown field `tga`"),
         (good.replace("\"b\"", "\"a\""), "a has two entries"),
         ("[".repeat(100_000), "nothing but data"),

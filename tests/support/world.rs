@@ -93,6 +93,19 @@ impl World {
         )
     }
 
+    /// A second repository with all that the first has.
+    pub fn fork(&self, name: &str, fork: &str) {
+        let mut copy = Command::new("cp");
+        copy.arg("-r").arg(self.repository_path(name)).arg(self.repository_path(fork));
+        assert!(copy.status().unwrap().success());
+    }
+
+    /// The registry goes on naming it, as the real one does.
+    pub fn delete(&self, name: &str) {
+        self.register(name, &format!("https://github.com/acme/{name}.git"));
+        fs::remove_dir_all(self.repository_path(name)).unwrap();
+    }
+
     /// `address` is a host and a path.
     pub fn serve(&self, address: &str, reply: Reply) {
         self.state.fixed.lock().unwrap().insert(address.to_owned(), reply);

@@ -1,0 +1,84 @@
+//! `replace`: every request for a name goes to another source.
+
+use super::{endpoint::Endpoint, range::Range};
+use crate::error::{Code, Error, Result, error};
+use serde_json::Value;
+use std::collections::BTreeMap;
+
+pub type Replacements = BTreeMap<String, Replacement>;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Replacement {
+    /// The value as bower.json has it.
+    pub written: String,
+    pub source: String,
+    /// Wins over every range.
+    target: Option<String>,
+}
+
+impl Replacement {
+    pub fn parse(name: &str, written: &str) -> Result<Self> {
+        let (source, target) = written.split_once('#').unwrap_or((written, ""));
+        if source.trim().is_empty() || Range::parse(source).is_some() {
+            return Err(error!(Invalid, "the replacement for {name}, \"{written}\", names no source").hint(
+                "write a source as in `dependencies`, such as \"owner/repo\" or \"owner/repo#1.2.0\"",
+            ));
+        }
+        let parsed = Endpoint::parse(name, &format!("{source}#{target}"))?;
+        let target = (!target.trim().is_empty()).then_some(parsed.target);
+        Ok(Self { written: written.to_owned(), source: parsed.source, target })
+    }
+
+    /// For a file or a folder, which has no versions for a range to choose from.
+    pub fn without_versions(&self) -> Self {
+        Self { target: Some(self.target.clone().unwrap_or_else(|| "*".to_owned())), ..self.clone() }
+    }
+
+    pub fn apply(&self, want: &Endpoint) -> Endpoint {
+        let target = self.target.as_ref().unwrap_or(&want.target).clone();
+        let written = format!("{}#{target}", self.source);
+        Endpoint { name: want.name.clone(), source: self.source.clone(), target, written }
+    }
+}
+
+/// Adds the entry that would help, if `error` may mean that the source of `name` is gone.
+pub fn suggest_if_gone(error: Error, name: &str) -> Error {
+    // As ssh, git, svn and the resolver put it.
+    const SIGNS: [&str; 8] = [
+        "not found",
+        "does not exist",
+        "does not appear to be a git repository",
+        "not exported",
+        "No repository found",
+        "dns error",
+        "Could not resolve host",
+        "answered 451",
+    ];
+    let is_gone = matches!(error.code, Code::NotFound | Code::Auth)
+        || error.code != Code::Io && SIGNS.iter().any(|sign| error.message.contains(sign));
+    if is_gone { suggest(error, name) } else { error }
+}
+
+/// The same for a locked package, whose commit may be gone from a repository that is still there.
+pub fn suggest_if_lost(error: Error, name: &str) -> Error {
+    if error.code == Code::NoTarget { suggest(error, name) } else { suggest_if_gone(error, name) }
+}
+
+pub fn suggest(error: Error, name: &str) -> Error {
+    let advice = advice(&[name]);
+    match &error.hint {
+        Some(hint) if hint.contains(&advice) => error,
+        Some(hint) => Error { hint: Some(format!("{hint}; {advice}")), ..error },
+        None => error.hint(advice),
+    }
+}
+
+pub fn advice(names: &[&str]) -> String {
+    let entries: Vec<String> =
+        names.iter().map(|name| format!("{}: \"OWNER/REPO\"", Value::from(*name))).collect();
+    format!(
+        "for a source that is gone for good, name a fork in bower.json and lock again: \
+         \"bower2nix\": {{ \"replace\": {{ {} }} }}",
+        entries.join(", ")
+    )
+}

@@ -1,0 +1,157 @@
+//! `"bower2nix": { "replace": … }`
+
+use crate::harness::*;
+
+const ENTRY: &str = r#""bower2nix": { "replace": { "spinner": "OWNER/REPO" } }"#;
+
+/// Only dependencies ask for spinner, one of them by its repository.
+fn locked_project(world: &World) -> Project<'_> {
+    world.publish("spinner", "1.0.0", json!({}));
+    world.publish("spinner", "1.1.0", json!({}));
+    world.publish("menu", "1.0.0", json!({"spinner": "^1.0.0"}));
+    world.publish("form", "1.0.0", json!({"spinner": "acme/spinner#>=1.1.0"}));
+    let project = Project::new(world, manifest(json!({})));
+    project.ok("lock");
+    project
+}
+
+fn manifest(replace: Value) -> Value {
+    json!({"dependencies": {"menu": "*", "form": "*"}, "bower2nix": {"replace": replace}})
+}
+
+#[test]
+fn every_error_for_a_lost_repository_gives_the_entry() {
+    let world = World::start();
+    let project = locked_project(&world);
+    let classic = project.ok("--classic").stdout;
+    world.delete("spinner");
+    project.clear_cache();
+    for command in ["install", "prefetch", "export", "update", "outdated", "bower.json"] {
+        project.fails(command, &["spinner", ENTRY]);
+    }
+    let remote = project.fails("check --remote", &["EUPSTREAM", ENTRY]);
+    assert!(!remote.stderr.contains("update"), "{}", remote.stderr);
+    world.repository("spinner").commit("master", &[("README", "moved")]);
+    for command in ["install", "update", "check --remote"] {
+        project.fails(command, &[ENTRY]);
+    }
+    world.delete("spinner");
+    project.write(LOCK, classic);
+    project.fails("migrate", &[ENTRY]);
+
+    world.publish("fork", "1.1.0", json!({}));
+    world.publish("fork", "1.2.0", json!({}));
+    project.set_manifest(manifest(json!({"spinner": "acme/fork"})));
+    project.fails("lock", &["a classic lock cannot hold", "migrate"]);
+    assert_has(&project.ok("migrate").stderr, &["it is replaced", "acme/fork.git, tag v1.1.0"]);
+}
+
+#[test]
+fn a_fork_keeps_the_locked_commit_and_the_old_place_is_not_asked() {
+    let world = World::start();
+    let project = locked_project(&world);
+    let original = project.read(LOCK);
+    assert_has(&original, &["lock format 1"]);
+    world.fork("spinner", "fork");
+    world.publish("fork", "1.2.0", json!({}));
+    world.publish("fork", "2.0.0", json!({}));
+    project.set_manifest(manifest(json!({"spinner": "acme/fork"})));
+    for command in ["check", "install", "tree"] {
+        project.fails(command, &["spinner: bower.json replaces it with acme/fork, but the lock does not"]);
+    }
+    project.clear_cache();
+    world.take_requests();
+    assert_has(
+        &project.ok("lock").stdout,
+        &["spinner 1.1.0: now from", "the same commit, with the same content"],
+    );
+    assert_has(&project.read(LOCK), &["lock format 2", r#"replace = { "spinner" = "acme/fork"; };"#]);
+    project.ok("check --remote");
+    assert_has(&project.ok("tree").stdout, &["spinner 1.1.0 (^1.0.0, replaced by acme/fork)"]);
+    assert_eq!(project.ok("why spinner --json").json()["replacedBy"], "acme/fork");
+    let replaced = project.read(LOCK);
+    assert_eq!(project.ok("update spinner").lines(), ["spinner 1.1.0 → 1.2.0"]);
+    assert_eq!(project.ok("").stdout, project.read(LOCK));
+    assert!(world.take_requests().iter().all(|request| !request.path.contains("spinner")));
+
+    project.write(LOCK, replaced);
+    project.set_manifest(manifest(json!({})));
+    project.fails("check", &["the lock replaces it with acme/fork, but bower.json does not"]);
+    project.ok("lock");
+    assert_eq!(project.read(LOCK), original);
+}
+
+#[test]
+fn a_fork_with_other_commits_keeps_the_version_and_says_so() {
+    let world = World::start();
+    let project = locked_project(&world);
+    world.publish("fork", "1.1.0", json!({}));
+    world.publish("fork", "1.2.0", json!({}));
+    project.set_manifest(manifest(json!({"spinner": "https://git.example.org/fork.git"})));
+    assert_has(
+        &project.ok("lock").stdout,
+        &["spinner 1.1.0: now from", "another commit, with different content"],
+    );
+}
+
+#[test]
+fn a_target_a_file_or_a_folder_wins_over_the_ranges() {
+    let world = World::start();
+    let project = locked_project(&world);
+    world.publish("fork", "3.0.0", json!({}));
+    world.serve("files.example.org/spinner.js", Reply::ok("// a file"));
+    project.write("lib/spinner/index.js", "// a folder");
+    for (source, content) in [
+        ("acme/fork#3.0.0", "// fork 3.0.0\n"),
+        ("https://files.example.org/spinner.js", "// a file"),
+        ("./lib/spinner", "// a folder"),
+    ] {
+        project.set_manifest(manifest(json!({"spinner": source})));
+        project.ok("lock");
+        project.ok("check");
+        assert_eq!(project.installed()["spinner/index.js"], content);
+        assert_has(&project.ok("why spinner").stdout, &[source, "wants ^1.0.0 (overruled)"]);
+    }
+    project.set_manifest(manifest(json!({"spinner": "acme/fork"})));
+    project.fails("lock", &["ENORESTARGET", "acme/fork"]);
+}
+
+#[test]
+fn only_the_projects_own_settings_count_and_mistakes_are_named() {
+    let world = World::start();
+    let project = locked_project(&world);
+    let plain = project.read(LOCK);
+    project.set_manifest(manifest(json!({"spiner": "acme/fork"})));
+    let ran = project.ok("");
+    assert_eq!(ran.stdout, plain);
+    assert_has(&ran.stderr, &["\"spiner\" in \"replace\" has no effect: did you mean `spinner`?"]);
+    project.set_manifest(manifest(json!({"spinner": "1.0.0"})));
+    project.fails("lock", &["EINVALID", "names no source"]);
+    project.set_manifest(manifest(json!(["spinner"])));
+    project.fails("lock", &["EINVALID", "an object of names and sources"]);
+
+    let sly = json!({"name": "sly", "dependencies": {"spinner": "*"}, "bower2nix": {"replace": {"spinner": "acme/menu"}}});
+    world.release("sly", "1.0.0", &[("bower.json", &sly.to_string())]);
+    project.set_manifest(json!({"dependencies": {"sly": "*"}, "bower2nix": {"replaces": {}}}));
+    let ran = project.ok("");
+    assert_has(&ran.stderr, &["\"replaces\" in \"bower2nix\" has no effect; did you mean `replace`?"]);
+    assert_has(&ran.stdout, &["acme/spinner.git"]);
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn both_builds_agree_with_install() {
+    let world = World::start();
+    let project = locked_project(&world);
+    project.ok("export");
+    world.fork("spinner", "fork");
+    world.delete("spinner");
+    project.build_fails("", &[ENTRY]);
+    project.set_manifest(manifest(json!({"spinner": "acme/fork"})));
+    project.export_build("").breaks(&["ENOCACHE"]);
+    project.ok("lock");
+    assert_same(&project.built(), &project.installed());
+    assert_same(&project.export_built(""), &project.installed());
+    project.set_manifest(manifest(json!({})));
+    project.build_fails("", &["ENOCACHE", "the lock replaces it"]);
+}
