@@ -13,6 +13,9 @@
 {
   # Where a local source is in the store.
   local ? null,
+  # Where its vendored file is, or may be.
+  vendored ? null,
+  mirrors ? [ ],
 }:
 let
   isClassic = builtins.isString pin;
@@ -33,7 +36,7 @@ let
   ) pin;
 
   request.fetch = {
-    inherit local;
+    inherit local vendored mirrors;
     entry = {
       inherit name version;
       target = if isClassic then target else "";

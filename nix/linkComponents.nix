@@ -14,6 +14,7 @@ let
   inherit (builtins) filter isAttrs isFunction mapAttrs;
 
   inSrc = import ./pathInSrc.nix src;
+  isAbsolute = path: builtins.match "(/|~/).*" path != null;
   untracked = "in a flake, only what git tracks is there, so `git add` it";
   manifests = filter (found: found != null) (
     map inSrc.file ([ bowerJson ] ++ (if attributes ? bowerJson then [ ] else [ "component.json" ]))
@@ -39,7 +40,7 @@ let
       # A flake's source has no .git folders.
       objects = inSrc.folder "${place}/.git/objects";
     in
-    if !(pin ? path) || builtins.match "(/|~/).*" pin.path != null || pin.type == "svn" then
+    if !(pin ? path) || isAbsolute pin.path || pin.type == "svn" then
       null
     else if pin.type == "folder" || pin.type == "git" && inSrc.isOpaque then
       inSrc.folder place
@@ -50,7 +51,17 @@ let
     else
       inSrc.folder "${place}/objects";
 
-  fetch = entry: fetchSource entry { local = localOf entry; };
+  settings = bowerPackages.passthru.bower2nix or { };
+  vendor = settings.vendor or "bower_sources";
+  vendoredOf = entry: inSrc.file "${dirOf bowerJson}/${vendor}/${import ./vendorName.nix entry}";
+
+  fetch =
+    entry:
+    fetchSource entry {
+      local = localOf entry;
+      vendored = if isAbsolute vendor then null else (vendoredOf entry).whole or null;
+      mirrors = settings.mirrors or [ ];
+    };
 
   outsideSrc =
     entry:
@@ -103,10 +114,7 @@ let
         throw "ENOENT: `src` of ${name} has no ${bowerJson}; ${untracked}"
       else
         map (found: found.whole) manifests;
-    lock = {
-      inherit entries;
-      settings = bowerPackages.passthru.bower2nix or { };
-    };
+    lock = { inherit entries settings; };
     sources = map given entries;
     overrides = mapAttrs override overrides;
   };

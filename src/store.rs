@@ -22,11 +22,16 @@ pub fn folder() -> PathBuf {
     named.map_or_else(|| PathBuf::from("/nix/store"), PathBuf::from)
 }
 
-/// Must agree with `nix/storeName.nix`.
 pub fn pinned_name(name: &str, version: &str) -> String {
-    let mut legal = fill_gaps(&format!("bower-{name}-{version}"), "+._-", '_');
+    legal_name(&format!("bower-{name}-{version}")) + "-src"
+}
+
+/// Any text as a name that is safe in the store, on a disk and in a URL. Must agree with
+/// `nix/storeName.nix`.
+pub fn legal_name(text: &str) -> String {
+    let mut legal = fill_gaps(text, "+._-", '_');
     legal.truncate(100);
-    legal + "-src"
+    legal
 }
 
 /// The name that nixpkgs gave. Must agree with `nix/classicName.nix`.

@@ -6,13 +6,18 @@ use crate::{
     text::{self, Object},
 };
 use serde_json::Value;
+use url::Url;
 
 pub const KEY: &str = "bower2nix";
-const KNOWN: [&str; 1] = ["replace"];
+const KNOWN: [&str; 3] = ["replace", "vendor", "mirrors"];
 
 #[derive(Debug, Clone, Default)]
 pub struct Extras {
     pub replace: Replacements,
+    /// The vendor folder, from the manifest's own.
+    pub vendor: Option<String>,
+    /// The URLs at which a vendor folder is served, with no slash at the end.
+    pub mirrors: Vec<String>,
     /// What is there and has no effect.
     pub warnings: Vec<String>,
 }
@@ -40,6 +45,8 @@ impl Extras {
         let given = |key: &str| settings.get(key).filter(|value| !value.is_null());
         Ok(Self {
             replace: given("replace").map(replacements).transpose()?.unwrap_or_default(),
+            vendor: given("vendor").map(folder).transpose()?,
+            mirrors: given("mirrors").map(mirrors).transpose()?.unwrap_or_default(),
             warnings: unknown.map(warning).collect(),
         })
     }
@@ -51,4 +58,20 @@ fn replacements(table: &Value) -> Result<Replacements> {
         Ok((name.trim().to_owned(), Replacement::parse(name, source.as_str().ok_or_else(wrong)?)?))
     };
     table.as_object().ok_or_else(wrong)?.iter().map(entry).collect()
+}
+
+fn folder(value: &Value) -> Result<String> {
+    let path = value.as_str().filter(|path| !path.is_empty() && !path.contains(char::is_control));
+    path.map(str::to_owned).ok_or_else(|| error!(Invalid, "\"vendor\" must be the path of a folder"))
+}
+
+fn mirrors(value: &Value) -> Result<Vec<String>> {
+    let urls = text::strings(value).ok_or_else(|| error!(Invalid, "\"mirrors\" must be a list of URLs"))?;
+    let checked = |written: &String| match Url::parse(written) {
+        Ok(url) if matches!(url.scheme(), "http" | "https") && url.query().or(url.fragment()).is_none() => {
+            Ok(url.as_str().trim_end_matches('/').to_owned())
+        }
+        _ => Err(error!(Invalid, "the mirror \"{written}\" is not the http or https URL of a folder")),
+    };
+    urls.iter().map(checked).collect()
 }

@@ -9,7 +9,7 @@ use std::{
 };
 
 /// To release 4.0.0 each of these was the name of a file.
-const NEWER_COMMANDS: [&str; 1] = ["export"];
+const NEWER_COMMANDS: [&str; 2] = ["export", "vendor"];
 
 /// Lock a Bower project for Nix
 ///
@@ -90,6 +90,8 @@ pub enum Command {
         /// Also fail if a tag, a registry entry or a download has changed upstream
         #[arg(long)]
         remote: bool,
+        #[command(flatten)]
+        format: Format,
     },
     /// Write the components folder from the lock, without Nix
     Install {
@@ -102,6 +104,8 @@ pub enum Command {
         /// Where to write it; - is standard output [default: bower-components.nix beside the manifest]
         file: Option<PathBuf>,
     },
+    /// Keep a copy of every locked source in the project, one compressed file each
+    Vendor,
     /// Put every locked source in the Nix store
     Prefetch {
         /// The Nix store to add them to
@@ -202,11 +206,14 @@ impl Arguments {
             None if self.input.is_some() && bower_json.is_some() => {
                 Some("INPUT and --bower-json both name the manifest")
             }
-            Some(Command::Check { remote: true }) if offline => {
+            Some(Command::Check { remote: true, .. }) if offline => {
                 Some("--remote cannot be used with --offline")
             }
             Some(Command::Export { .. }) if production => {
                 Some("an export holds the whole lock; pass `production = true` to it in Nix")
+            }
+            Some(Command::Vendor) if production => {
+                Some("the vendor folder holds the whole lock; make that with `lock --production`")
             }
             _ if production && self.asks_for_dev() => Some("--dev cannot be used with --production"),
             _ => None,

@@ -21,9 +21,9 @@ use crate::{
     error::{Result, error},
     parallel,
     store::Store,
-    workflow::{Goal, Workspace, builder, prefetch},
+    workflow::{Goal, Workspace, builder, prefetch, relock},
 };
-use arguments::{Arguments, Command};
+use arguments::{Arguments, Command, Writing};
 use clap::{CommandFactory, error::ErrorKind};
 use console::Console;
 use std::process::ExitCode;
@@ -45,14 +45,17 @@ pub fn run_bower2nix() -> ExitCode {
 fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {
     let open = || Workspace::open(arguments.options(), console);
     let Some(command) = &arguments.command else { return generate::run(arguments, console) };
+    let relock = |goal: Goal, writing: &Writing| {
+        let workspace = open()?;
+        lock::finish(&workspace, relock::relock(&workspace, &goal)?, writing.dry_run, console)
+    };
     match command {
-        Command::Lock { writing, from_installed: false } => {
-            lock::run(&open()?, &Goal::Keep, writing, console)
-        }
-        Command::Lock { writing, .. } => lock::run(&open()?, &Goal::FromInstalled, writing, console),
-        Command::Update { names, writing } => lock::run(&open()?, &Goal::Update(names), writing, console),
-        Command::Migrate { writing } => lock::run(&open()?, &Goal::Migrate, writing, console),
-        Command::Check { remote } => check::run(&open()?, *remote, console),
+        Command::Lock { writing, from_installed: false } => relock(Goal::Keep, writing),
+        Command::Lock { writing, .. } => relock(Goal::FromInstalled, writing),
+        Command::Update { names, writing } => relock(Goal::Update(names), writing),
+        Command::Migrate { writing } => relock(Goal::Migrate, writing),
+        Command::Check { remote, format } => check::run(&open()?, *remote, format.json, console),
+        Command::Vendor => lock::vendor(&mut open()?, console),
         Command::Install { prune } => install::run(&open()?, *prune, console),
         Command::Prefetch { store, add_root } => {
             console.print_lines(prefetch::prefetch(&open()?, Store(store.as_deref()), add_root.as_deref())?)
@@ -71,6 +74,6 @@ fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {
         Command::Man => {
             console.print(&man::page().map_err(|cause| error!(Io, "cannot write the man page: {cause}"))?)
         }
-        Command::NixBuilder => builder::run(),
+        Command::NixBuilder => builder::run(console),
     }
 }

@@ -24,9 +24,9 @@ const LOCAL_FOLDER: &str = include_str!("localFolder.nix");
 pub struct Fetcher {
     pub call: String,
     /// What the call takes from the package set.
-    pub functions: &'static [&'static str],
+    pub functions: Vec<&'static str>,
     /// The definitions that it needs in the file.
-    pub helpers: &'static [&'static str],
+    pub helpers: Vec<&'static str>,
 }
 
 /// The arguments of a call, as Nix text.
@@ -53,7 +53,9 @@ impl Export<'_> {
     pub(super) fn obstacle(&self, Package { pin, .. }: &Package) -> Option<String> {
         let place = pin.place();
         if pin.is_local() && pin.is_repository() {
-            Some(format!("{place} is a repository on this disk; name its remote in bower.json"))
+            Some(format!(
+                "{place} is a repository on this disk; name its remote in bower.json, or run `bower2nix vendor`"
+            ))
         } else if pin.is_local() && place.starts_with(['/', '~']) {
             Some(format!(
                 "{place} is not a relative path; move it into the repository, and name it from bower.json"
@@ -74,7 +76,11 @@ impl Export<'_> {
             None => string(Url::parse(pin.place()).as_ref().map_or(pin.place(), Url::as_str)),
             Some(_) => format!("\"file://${{builtins.path {{ name = \"download\"; path = {path}; }}}}\""),
         };
-        let stock = |call: String, functions| Fetcher { call, functions, helpers: &[] };
+        let stock = |call: String, functions: &[_]| Fetcher {
+            call,
+            functions: functions.to_vec(),
+            helpers: Vec::new(),
+        };
         Ok(match (pin, urls::github_repository(pin.place()).and_then(|name| name.split_once('/'))) {
             (Pin::Github(at, _), Some((owner, repo))) => {
                 let arguments = named.text("owner", owner).text("repo", repo).text("rev", &at.rev);
@@ -86,8 +92,8 @@ impl Export<'_> {
                 if is_converted_on_checkout(upstream) {
                     Fetcher {
                         call: arguments.to("fetchAsCommitted"),
-                        functions: &["fetchgit"],
-                        helpers: &[AS_COMMITTED],
+                        functions: vec!["fetchgit"],
+                        helpers: vec![AS_COMMITTED],
                     }
                 } else {
                     stock(arguments.to("fetchgit"), &["fetchgit"])
@@ -109,7 +115,7 @@ impl Export<'_> {
                     .text("extension", extension)
                     .text("hash", &hash)
                     .to("fetchArchive");
-                Fetcher { call, functions: &["fetchzip"], helpers: &[FETCH_ARCHIVE] }
+                Fetcher { call, functions: vec!["fetchzip"], helpers: vec![FETCH_ARCHIVE] }
             }
             (Pin::Download(Download { place: Place::Path(_), packing: Packing::Plain(_), .. }, _), _) => {
                 stock(named.code("path", &path).text("sha256", &hash).to("builtins.path"), &[])
@@ -127,7 +133,7 @@ impl Export<'_> {
                     .code("path", &path)
                     .code("manifests", &manifest_hashes(upstream)?)
                     .to("localFolder");
-                Fetcher { call, functions: &[], helpers: &[LOCAL_FOLDER] }
+                Fetcher { call, functions: Vec::new(), helpers: vec![LOCAL_FOLDER] }
             }
         })
     }

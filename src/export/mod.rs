@@ -1,6 +1,7 @@
 //! `bower-components.nix`: a build that stock nixpkgs does alone. The file is data about what to
 //! fetch and what to drop, and `build.nix`, which only copies.
 
+mod copies;
 mod fetcher;
 mod header;
 mod recipe;
@@ -31,6 +32,7 @@ pub struct Export<'a> {
     pub project: &'a Project,
     pub lock: &'a Lock,
     pub supply: &'a dyn Supply,
+    pub vendor: Option<&'a Path>,
     pub jobs: usize,
     /// The folder that the file goes to. Every path in it starts there.
     pub folder: &'a Path,
@@ -50,16 +52,18 @@ impl Export<'_> {
     pub fn render(&self) -> Result<String> {
         self.refuse_what_it_cannot_hold()?;
         let entries = self.entries(|_| true)?;
-        let functions = entries.iter().flat_map(|entry| entry.fetcher.functions).copied();
+        let functions = entries.iter().flat_map(|entry| &entry.fetcher.functions).copied();
         let functions: BTreeSet<&str> = functions.chain(["runCommandLocal"]).collect();
         let helpers: BTreeSet<&str> =
-            entries.iter().flat_map(|entry| entry.fetcher.helpers).copied().collect();
+            entries.iter().flat_map(|entry| &entry.fetcher.helpers).copied().collect();
 
         let mut body = "{\n".to_owned();
         body.extend(functions.iter().map(|function| format!("  {function},\n")));
         body +=
             &format!("  bowerJson ? {},\n  production ? false,\n}}:\nlet\n", self.path(self.manifest_path));
-        body += &format!("  exportedFor = {};\n\n  packages = {{\n", self.exported_for());
+        body += &format!("  exportedFor = {};\n", self.exported_for());
+        body.extend(self.copies());
+        body += "\n  packages = {\n";
         body.extend(entries.iter().map(Entry::render));
         body += "  };\n\n";
         body.extend(helpers.iter().map(|helper| format!("{helper}\n")));
@@ -79,6 +83,7 @@ impl Export<'_> {
         let mut digest = Sha256::new();
         digest.update(self.lock.render());
         digest.update(self.exported_for());
+        digest.update(self.copies().unwrap_or_default());
         if self.lock.winners().any(|package| package.pin.is_folder()) {
             self.entries(|package| package.pin.is_folder())?
                 .iter()
@@ -99,7 +104,9 @@ impl Export<'_> {
             .hint("run `bower2nix migrate`, which keeps the versions"));
         }
         let refusal = |package: &Package| Some(format!("{package}: {}", self.obstacle(package)?));
-        let refused: Vec<String> = self.lock.winners().filter_map(refusal).collect();
+        let is_vendored = |package: &Package| self.vendor.is_some() && !package.pin.is_folder();
+        let refused: Vec<String> =
+            self.lock.winners().filter(|package| !is_vendored(package)).filter_map(refusal).collect();
         if refused.is_empty() {
             return Ok(());
         }
@@ -122,7 +129,7 @@ impl Export<'_> {
 
     fn entry(&self, package: &Package, whole: &Plan, production: &Plan) -> Result<Entry> {
         let (name, upstream) = (package.name(), self.supply.pinned(package)?);
-        let fetcher = self.fetcher(package, &upstream)?;
+        let fetcher = self.fetcher_with_copies(package, &upstream)?;
         let recipe = Recipe::of(package, upstream)?;
         let mut fields = recipe.fields();
         let record = recipe.record(whole.installed_for(name).unwrap_or(&package.want));

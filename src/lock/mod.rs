@@ -3,6 +3,7 @@
 pub mod changes;
 pub mod conflict;
 mod document;
+pub mod entry;
 pub mod plan;
 pub mod staleness;
 pub mod syntax;
@@ -38,7 +39,8 @@ pub struct Lock {
     pub failures: Vec<String>,
 }
 
-/// What shaped the tree besides the dependencies and resolutions of bower.json.
+/// What shaped the tree besides the dependencies and resolutions of bower.json, and where a Nix
+/// build, which cannot read that while it evaluates, finds copies.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
 pub struct Settings {
@@ -46,6 +48,8 @@ pub struct Settings {
     pub ignored_dependencies: BTreeSet<String>,
     /// Only the entries for names that are locked.
     pub replace: BTreeMap<String, String>,
+    pub vendor: Option<String>,
+    pub mirrors: Vec<String>,
 }
 
 #[derive(Debug, Clone, PartialEq)]

@@ -65,6 +65,12 @@ pub fn differences(
             if lock.settings.production { "without" } else { "with" }
         ));
     }
+    for (key, is_same) in [
+        ("vendor", settings.vendor == lock.settings.vendor),
+        ("mirrors", settings.mirrors == lock.settings.mirrors),
+    ] {
+        found.extend((!is_same).then(|| format!("the setting `{key}` has changed since the lock was made")));
+    }
     for name in settings.ignored_dependencies.symmetric_difference(&lock.settings.ignored_dependencies) {
         let (here, there) = if settings.ignored_dependencies.contains(name) {
             (".bowerrc", "the lock")

@@ -3,6 +3,7 @@
 
 mod archive;
 pub mod cache;
+pub mod copies;
 mod download;
 mod git;
 mod github;
@@ -13,5 +14,6 @@ mod packing;
 mod registry;
 mod sources;
 mod svn;
+pub mod vendored;
 
 pub use sources::{Options, Sources};

@@ -94,6 +94,10 @@ impl Sources {
         &self.config
     }
 
+    pub(super) fn net(&self) -> &Net {
+        &self.net
+    }
+
     pub fn is_offline(&self) -> bool {
         self.options.offline
     }

@@ -8,11 +8,13 @@ use crate::{
     error::{Code, Error, IoContext, Result, error},
     git, limits,
     link::{Linker, Override, Supply},
-    lock::{self, Call, Classic, Document},
+    lock::{self, Call, Classic, Document, entry},
     parallel,
+    report::Report,
     source::{
         self, Sources,
         cache::Cache,
+        copies::Copies,
         kind::{self, Job, Source},
         local,
     },
@@ -29,10 +31,7 @@ use std::{
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 enum Request {
-    Fetch {
-        entry: Call,
-        local: Option<Local>,
-    },
+    Fetch(Fetch),
     /// The union of some folders.
     Join(Vec<Local>),
     /// The package's files in a classic entry's cache.
@@ -43,6 +42,14 @@ enum Request {
         source: Option<PathBuf>,
     },
     Link(Link),
+}
+
+#[derive(Deserialize)]
+struct Fetch {
+    entry: Call,
+    local: Option<Local>,
+    vendored: Option<PathBuf>,
+    mirrors: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -108,13 +115,12 @@ impl Local {
     }
 }
 
-pub fn run() -> Result<()> {
+pub fn run(report: &dyn Report) -> Result<()> {
     let (request, out) = (variable("requestPath")?, variable("out")?);
     match read_request(&request)? {
-        Request::Fetch { entry, local } => {
-            let (name, subject) = (entry.name.clone(), format!("{} {}", entry.name, entry.version));
-            let explain = |error| replace::suggest_if_lost(suggest_prefetch(error), &name).about(subject);
-            case::write_for_store(&fetch(entry, local).map_err(explain)?, &out)
+        Request::Fetch(request) => {
+            let subject = format!("{} {}", request.entry.name, request.entry.version);
+            case::write_for_store(&fetch(request, report).map_err(|error| error.about(subject))?, &out)
         }
         Request::Join(parts) => {
             let mut union = Folder::new();
@@ -158,27 +164,43 @@ fn variable(name: &str) -> Result<PathBuf> {
         .ok_or_else(|| error!(Invalid, "${name} is not set; this command is only for Nix to run"))
 }
 
-fn fetch(call: Call, local: Option<Local>) -> Result<Node> {
-    let sources =
-        Sources::new(Config::from_variables()?, Path::new("."), Cache::new(None), source::Options::default());
+fn fetch(Fetch { entry: call, local, vendored, mirrors }: Fetch, report: &dyn Report) -> Result<Node> {
+    let sources = &Sources::new(
+        Config::from_variables()?,
+        Path::new("."),
+        Cache::new(None),
+        source::Options::default(),
+    );
+    let (name, version) = (call.name.clone(), call.version.clone());
+    let explain = |error| replace::suggest_if_lost(suggest_prefetch(error), &name);
+    let copies = |hash, spelled: &str| {
+        let file_name = entry::vendor_name(&name, &version, spelled);
+        Copies { sources, report, file_name, hash, vendored, mirrors: &mirrors }
+    };
     if call.pin.is_string() {
         let entry = call.into_classic()?;
-        return classic::rebuild(&sources, &entry)?.into_tree(&entry);
+        let rebuild = || classic::rebuild(sources, &entry)?.into_tree(&entry);
+        return copies(entry.hash, &entry.hash.to_base32()).around(|| rebuild().map_err(explain));
     }
     let pin = lock::parse_pin(call.pin)?;
+    let hash = pin.hash().ok_or_else(|| error!(Lock, "its entry has no hash"))?;
+    copies(hash, &hash.to_string()).around(|| fetch_pinned(sources, &pin, local).map_err(explain))
+}
+
+fn fetch_pinned(sources: &Sources, pin: &Pin, local: Option<Local>) -> Result<Node> {
     if let Some(local) = local {
-        return local.read(&pin);
+        return local.read(pin);
     }
     if pin.path().is_some() {
         return Err(error!(NoFile, "{} is not inside `src` (in a flake, `git add` it)", pin.place()));
     }
-    sources.download(&pin)
+    sources.download(pin)
 }
 
 fn suggest_prefetch(error: Error) -> Error {
     match error.code {
         Code::Auth | Code::Command | Code::NoFile | Code::NotFound | Code::Network => {
-            error.hint("a Nix build has none of your credentials or files; run `bower2nix prefetch` first, where the source can be reached")
+            error.hint("a Nix build has none of your credentials or files; run `bower2nix prefetch` or `bower2nix vendor` first, where the source can be reached")
         }
         _ => error,
     }

@@ -1,6 +1,6 @@
-//! Whether a lock is still right for bower.json, and for what its sources hold today.
+//! Whether a lock is still right for bower.json, and the files that follow it for the lock.
 
-use super::{Workspace, install::FromSources, upstream};
+use super::{Workspace, export, supply::FromSources, upstream, vendor};
 use crate::{
     bower::{
         installed::Contents,
@@ -13,18 +13,52 @@ use crate::{
     source::Sources,
     tree::disk,
 };
+use serde::Serialize;
 
-pub fn check(workspace: &Workspace, lock: &Lock) -> Result<()> {
-    let found = differences(workspace, lock, false)?;
-    if !found.is_empty() {
-        return Err(plan::stale(found));
+/// The JSON of `check` is this type, so its fields are public interface.
+#[derive(Default, Serialize)]
+pub struct Problems {
+    lock: Vec<String>,
+    export: Vec<String>,
+    vendor: Vec<String>,
+    upstream: Vec<String>,
+    #[serde(skip)]
+    upstream_advice: String,
+}
+
+/// Each stage is looked at only if the one before it is sound.
+pub fn check(workspace: &Workspace, lock: &Lock, remote: bool) -> Result<Problems> {
+    let mut problems = Problems { lock: differences(workspace, lock, false)?, ..Problems::default() };
+    if problems.lock.is_empty() {
+        let export = export::out_of_step(workspace, lock);
+        problems.export.extend(export.map(|path| format!("{} is out of step with the lock", path.display())));
+        problems.vendor = vendor::survey(workspace, lock)?.faults();
     }
-    match super::export::out_of_step(workspace, lock) {
-        Some(path) => {
-            Err(error!(NoCache, "{} is out of step with the lock", path.display())
-                .hint("run `bower2nix lock`"))
+    if remote && problems.verdict().is_ok() {
+        let found = upstream::findings(workspace, lock)?;
+        problems.upstream_advice = upstream::advice(&found);
+        problems.upstream = found.into_iter().map(|finding| finding.line).collect();
+    }
+    Ok(problems)
+}
+
+impl Problems {
+    pub fn verdict(&self) -> Result<()> {
+        if !self.lock.is_empty() {
+            Err(plan::stale(self.lock.clone()))
+        } else if !self.vendor.is_empty() {
+            Err(error!(NoCache, "the vendor folder is out of step with the lock")
+                .details(self.vendor.iter().chain(&self.export).cloned())
+                .hint("run `bower2nix vendor`"))
+        } else if let Some(line) = self.export.first() {
+            Err(error!(NoCache, "{line}").hint("run `bower2nix lock`"))
+        } else if !self.upstream.is_empty() {
+            Err(error!(Upstream, "sources have changed since they were locked")
+                .details(self.upstream.clone())
+                .hint(&self.upstream_advice))
+        } else {
+            Ok(())
         }
-        None => Ok(()),
     }
 }
 
@@ -32,7 +66,7 @@ pub fn check(workspace: &Workspace, lock: &Lock) -> Result<()> {
 pub fn differences(workspace: &Workspace, lock: &Lock, read_classic: bool) -> Result<Vec<String>> {
     let sources = &workspace.sources(false);
     let candidates = if read_classic && !lock.classic.is_empty() {
-        let supply = FromSources { sources, report: workspace.report };
+        let supply = FromSources { workspace, sources };
         Linker { lock, supply: &supply, overrides: [].into(), jobs: workspace.options.jobs }.candidates()?
     } else {
         plan::candidates(lock)
@@ -63,15 +97,4 @@ fn local_change(sources: &Sources, package: &Package) -> Result<Option<String>> 
     let is_same =
         contents.version(pin) == package.version && contents.manifest.dependencies == package.dependencies;
     Ok((!is_same).then(|| format!("the version or dependencies of {} have changed", pin.place())))
-}
-
-/// Asks every source again, past the cache.
-pub fn check_remote(workspace: &Workspace, lock: &Lock) -> Result<()> {
-    let found = upstream::findings(workspace, lock)?;
-    if found.is_empty() {
-        return Ok(());
-    }
-    Err(error!(Upstream, "sources have changed since they were locked")
-        .hint(upstream::advice(&found))
-        .details(found.into_iter().map(|finding| finding.line)))
 }

@@ -1,4 +1,4 @@
-//! Finds the project from one of its subfolders, and a lock that has another name.
+//! Finds the project from one of its subfolders, a lock that has another name, and a vendor folder.
 
 use crate::{
     bower::{config::Config, installed::META_FILE, manifest::Project},
@@ -55,8 +55,8 @@ fn project_at(start: PathBuf) -> Option<(Found, PathBuf)> {
     Some((Found { start, folder }, components))
 }
 
-/// A lock in `project`, in a folder of it that is no project itself, or likewise in its parent.
-pub fn lock_near(project: &Path) -> Option<PathBuf> {
+/// Each lock in `project`, in a folder of it that is no project itself, or likewise in its parent.
+pub fn locks_near(project: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     let parent = paths::within(project, "..");
     let is_plain = |folder: &PathBuf| {
         let name = folder.file_name().unwrap_or_default().to_string_lossy();
@@ -64,16 +64,26 @@ pub fn lock_near(project: &Path) -> Option<PathBuf> {
         folder.is_dir() && !is_foreign && Project::file_in(folder).is_none()
     };
     let below = entries(project).into_iter().filter(is_plain).take(MOST_FOLDERS);
-    let above =
-        [parent.clone(), parent.join("nix")].into_iter().filter(|_| Project::file_in(&parent).is_none());
+    let has_plain_parent = Project::file_in(&parent).is_none();
+    let above = [parent.join("nix"), parent].into_iter().rev().filter(move |_| has_plain_parent);
     let files =
         [project.to_owned()].into_iter().chain(below).chain(above).flat_map(|folder| entries(&folder));
     let is_nix =
         |path: &PathBuf| path.extension().is_some_and(|extension| extension == "nix") && path.is_file();
-    files.filter(is_nix).find(|path| lock::is_lock_file(path))
+    files.filter(is_nix).filter(|path| lock::is_lock_file(path))
 }
 
-fn entries(folder: &Path) -> Vec<PathBuf> {
+/// A folder that only happens to have the usual name, and holds other things, is left alone.
+pub fn is_vendor_folder(folder: &Path, is_named: bool) -> bool {
+    let Ok(found) = fs::read_dir(folder) else { return false };
+    let names: Vec<String> =
+        found.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    is_named
+        || names.iter().all(|name| name.starts_with('.'))
+        || names.iter().any(|name| lock::entry::looks_vendored(name))
+}
+
+pub fn entries(folder: &Path) -> Vec<PathBuf> {
     let found = fs::read_dir(folder).into_iter().flatten().flatten();
     let mut found: Vec<PathBuf> = found.map(|entry| paths::within(folder, entry.file_name())).collect();
     found.sort();

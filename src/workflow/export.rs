@@ -1,6 +1,6 @@
 //! Writes the export, and tells when the one at its default place is out of step.
 
-use super::{Workspace, install::FromSources};
+use super::{Workspace, supply::FromSources};
 use crate::{
     atomic,
     error::{Result, error},
@@ -51,7 +51,8 @@ fn with_export<T>(workspace: &Workspace, lock: &Lock, path: &Path, work: impl Fn
     work(&Export {
         project: &workspace.project,
         lock,
-        supply: &FromSources { sources: &sources, report: workspace.report },
+        supply: &FromSources { workspace, sources: &sources },
+        vendor: workspace.vendor.as_deref(),
         jobs: workspace.options.jobs,
         folder: atomic::parent(path),
         project_folder: &workspace.folder,

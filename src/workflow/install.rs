@@ -1,33 +1,23 @@
 //! The components folder from the lock, without Nix.
 
-use super::Workspace;
+use super::{Workspace, supply::FromSources};
 use crate::{
-    bower::{
-        installed::Prepared,
-        location::Location,
-        package::{Elected, Package},
-        pin::Pin,
-        replace,
-    },
-    classic,
+    bower::{location::Location, package::Elected},
     error::Result,
     link::{
-        Linker, Supply,
+        Linker,
         ownership::Site,
         replace::{Verdicts, replace},
     },
-    lock::{Classic, Lock},
+    lock::Lock,
     paths,
-    report::Report,
-    source::Sources,
-    tree::Node,
 };
 use std::path::PathBuf;
 
 pub fn install(workspace: &Workspace, prune: bool) -> Result<Verdicts> {
     let lock = workspace.lock()?;
     let sources = workspace.sources(false);
-    let supply = FromSources { sources: &sources, report: workspace.report };
+    let supply = FromSources { workspace, sources: &sources };
     // With nothing to wait for, more threads than cores only get in each other's way.
     let jobs = workspace.options.jobs.min(if workspace.options.offline {
         crate::parallel::cores()
@@ -47,7 +37,8 @@ pub fn install(workspace: &Workspace, prune: bool) -> Result<Verdicts> {
     replace(&site, &names, |fresh| linker.write(&plan, fresh))
 }
 
-/// Every local source that the lock or bower.json names, installed or not, and those two files.
+/// Every local source that the lock or bower.json names, installed or not, those two files, and
+/// the vendor folder.
 fn protected(workspace: &Workspace, lock: &Lock) -> Vec<PathBuf> {
     let project = &workspace.project;
     let locked = lock.elected().flat_map(Elected::all);
@@ -59,34 +50,8 @@ fn protected(workspace: &Workspace, lock: &Lock) -> Vec<PathBuf> {
     let written = written.filter(|source| Location::of(source).is_ok_and(|location| location.is_local()));
     let pinned = locked.filter(|package| package.pin.is_local()).map(|package| package.pin.place());
     let sources = written.chain(pinned).map(|place| paths::locate(&workspace.folder, place));
-    sources.chain([workspace.manifest_path.clone(), workspace.lock_path.clone()]).collect()
-}
-
-pub struct FromSources<'a> {
-    pub sources: &'a Sources,
-    pub report: &'a dyn Report,
-}
-
-impl Supply for FromSources<'_> {
-    fn pinned(&self, package: &Package) -> Result<Node> {
-        self.report.working_on(package.name());
-        self.sources.tree(&package.pin).map_err(|error| replace::suggest_if_lost(error, package.name()))
-    }
-
-    fn classic(&self, entry: &Classic) -> Result<Option<Prepared>> {
-        self.report.working_on(&entry.want.name);
-        let tree = classic::tree(self.sources, entry);
-        classic::package_in(tree.map_err(|error| replace::suggest_if_lost(error, &entry.want.name))?)
-    }
-
-    /// Bower writes a local source as an absolute path.
-    fn source_name(&self, pin: &Pin) -> String {
-        let project = paths::real(self.sources.project());
-        let absolute = pin.path().map(|path| paths::absolute(&paths::locate(&project, path)));
-        absolute.map_or_else(|| pin.place().to_owned(), |path| path.display().to_string())
-    }
-
-    fn cancel(&self) {
-        self.sources.cancel();
-    }
+    sources
+        .chain([workspace.manifest_path.clone(), workspace.lock_path.clone()])
+        .chain(workspace.vendor.clone())
+        .collect()
 }

@@ -14,7 +14,9 @@ mod provider;
 mod recover;
 pub mod relock;
 pub mod save;
+mod supply;
 mod upstream;
+mod vendor;
 mod workspace;
 
 pub use goal::Goal;

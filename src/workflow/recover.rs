@@ -1,6 +1,6 @@
 //! The packages behind a classic lock's entries, and the way back for those that stay classic.
 
-use super::{Goal, Workspace, adopt};
+use super::{Goal, Workspace, adopt, supply::FromSources};
 use crate::{
     bower::{
         manifest::{self, Dependencies},
@@ -10,8 +10,8 @@ use crate::{
         replace,
     },
     classic::{self, Rebuilt},
-    error::{Code, Result},
-    lock::{Classic, Lock},
+    error::{Code, Result, error},
+    lock::{Classic, Lock, entry::Entry},
     parallel,
     source::Sources,
     text::Object,
@@ -93,9 +93,9 @@ fn examine(workspace: &Workspace, sources: &Sources, entry: &Classic, goal: &Goa
         today.as_ref().map_or_else(|error| error.message.as_str(), |_| "could not confirm the old hash");
     let warn = |outcome: &str| workspace.report.warn(&format!("{}: {trouble}; {outcome}", entry.exact));
 
-    if let Some(copy) =
-        classic::surviving_copy(sources, entry).map(classic::package_in).transpose()?.flatten()
-    {
+    let lost = || classic::surviving_copy(sources, entry).ok_or_else(|| error!(NotFound, "{trouble}"));
+    let copy = FromSources { workspace, sources }.copies(Entry::Classic(entry)).around(lost);
+    if let Some(copy) = copy.ok().map(classic::package_in).transpose()?.flatten() {
         // The copy names its commit, which may have outlived its tag.
         let at_commit =
             adopt::installed_package(workspace, sources, &entry.want.name, &copy.meta.clone().into());
@@ -103,7 +103,7 @@ fn examine(workspace: &Workspace, sources: &Sources, entry: &Classic, goal: &Goa
         if let Some(Ok(Rebuilt::Confirmed(package, _))) = confirmed {
             return Ok(Outcome::Kept(package.into(), Standing::Fetched));
         }
-        warn("its entry stays classic, and builds only from a Nix store or binary cache that has it");
+        warn("its entry stays classic, and builds only from a Nix store, a binary cache or a vendored copy");
         return Ok(Outcome::Kept(stand_in(entry, Some(&copy.meta))?.into(), Standing::Stranded));
     }
     let left = format!("its entry is left as it is, and `bower2nix update {}` replaces it", entry.want.name);

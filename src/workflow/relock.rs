@@ -58,10 +58,24 @@ pub fn generate_into(workspace: &Workspace, path: &Path) -> Result<()> {
             .hint("name another file for the lock, or move that one away"));
     }
     if paths::real(path) == paths::real(&workspace.lock_path) {
-        Pending::new(workspace, lock, true).save(workspace)
+        Pending::new(workspace, lock, true)?.save(workspace)
     } else {
         atomic::write(path, lock.render().as_bytes())
     }
+}
+
+/// What starts the vendor folder, or mends it. The lock stays as it is, but for the settings by
+/// which Nix finds copies.
+pub fn vendor(workspace: &mut Workspace) -> Result<Pending> {
+    let mut lock = workspace.lock()?;
+    workspace.plan(&lock)?;
+    workspace.vendor = Some(workspace.vendor_place());
+    let (old, Settings { vendor, mirrors, .. }) = (lock.settings.clone(), workspace.settings(Some(&lock)));
+    if !lock.is_classic() {
+        lock.settings = Settings { vendor, mirrors, ..lock.settings };
+    }
+    let is_new = lock.settings != old;
+    Pending::new(workspace, lock, is_new)
 }
 
 pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
@@ -83,7 +97,7 @@ pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
     };
     let stays_classic = stays_classic(workspace, goal, old.as_ref())?;
     if let Some(lock) = old.as_ref().filter(|_| is_done) {
-        return Ok(Relocked { pending: Pending::new(workspace, lock.clone(), false), changes: Vec::new() });
+        return Ok(Relocked { pending: Pending::new(workspace, lock.clone(), false)?, changes: Vec::new() });
     }
 
     let empty = Lock::default();
@@ -124,7 +138,7 @@ pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
     let changes = changes.into_iter().map(|change| change.line).collect();
     let is_same =
         !is_conflicted && old.is_some_and(|old| old.failures.is_empty() && old.render() == lock.render());
-    Ok(Relocked { pending: Pending::new(workspace, lock, !is_same), changes })
+    Ok(Relocked { pending: Pending::new(workspace, lock, !is_same)?, changes })
 }
 
 fn stays_classic(workspace: &Workspace, goal: &Goal, old: Option<&Lock>) -> Result<bool> {

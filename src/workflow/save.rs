@@ -1,37 +1,54 @@
 //! Writes a lock together with the files that follow it.
 
-use super::{Workspace, export};
-use crate::{atomic, error::Result, lock::Lock};
-use std::path::PathBuf;
+use super::{
+    Workspace, export,
+    vendor::{self, Survey},
+};
+use crate::{atomic::Staged, error::Result, lock::Lock};
+use std::{
+    fs,
+    io::Write,
+    path::{Path, PathBuf},
+};
 
 /// What has to be written for the project to have `lock`.
 pub struct Pending {
     lock: Lock,
     is_new: bool,
     export: Option<PathBuf>,
+    pub vendor: Survey,
 }
 
 impl Pending {
-    pub fn new(workspace: &Workspace, lock: Lock, is_new: bool) -> Self {
-        Self { export: export::out_of_step(workspace, &lock), lock, is_new }
+    pub fn new(workspace: &Workspace, lock: Lock, is_new: bool) -> Result<Self> {
+        let (export, vendor) = (export::out_of_step(workspace, &lock), vendor::survey(workspace, &lock)?);
+        Ok(Self { lock, is_new, export, vendor })
     }
 
+    /// The files to write, besides those in the vendor folder.
     pub fn paths(&self, workspace: &Workspace) -> Vec<PathBuf> {
         self.is_new.then(|| workspace.lock_path.clone()).into_iter().chain(self.export.clone()).collect()
     }
 
-    /// All that can fail for another reason than the disk comes before the first write.
+    /// Every file is complete on disk before the first takes its place.
     pub fn save(&self, workspace: &Workspace) -> Result<()> {
-        let mut files = Vec::new();
-        if self.is_new {
-            files.push((&workspace.lock_path, self.lock.render()));
-        }
+        let fresh_folder = workspace.vendor.as_ref().filter(|folder| !folder.exists());
+        // Left empty, it would make every later command vendor.
+        let staged = self.stage(workspace).inspect_err(|_| _ = fresh_folder.map(fs::remove_dir))?;
+        staged.into_iter().try_for_each(Staged::commit)?;
+        self.vendor.remove_leftover()
+    }
+
+    fn stage(&self, workspace: &Workspace) -> Result<Vec<Staged>> {
+        let text = |path: &Path, text: String| Staged::new(path, |file| file.write_all(text.as_bytes()));
+        let mut staged = self.vendor.stage(workspace, &self.lock)?;
         if let Some(path) = &self.export {
-            files.push((
-                path,
-                export::render(workspace, &self.lock, path).map_err(|error| error.about(path.display()))?,
-            ));
+            let rendered = export::render(workspace, &self.lock, path);
+            staged.push(text(path, rendered.map_err(|error| error.about(path.display()))?)?);
         }
-        files.iter().try_for_each(|(path, text)| atomic::write(path, text.as_bytes()))
+        if self.is_new {
+            staged.push(text(&workspace.lock_path, self.lock.render())?);
+        }
+        Ok(staged)
     }
 }

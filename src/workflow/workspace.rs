@@ -11,7 +11,7 @@ use crate::{
         self, Lock,
         plan::{self, Plan},
     },
-    paths::within,
+    paths::{self, within},
     report::Report,
     source::{
         self, Sources,
@@ -20,6 +20,8 @@ use crate::{
     text,
 };
 use std::path::{Path, PathBuf};
+
+const VENDOR_FOLDER: &str = "bower_sources";
 
 #[derive(Debug, Clone)]
 pub struct Options {
@@ -49,6 +51,8 @@ pub struct Workspace<'a> {
     pub folder: PathBuf,
     pub manifest_path: PathBuf,
     pub lock_path: PathBuf,
+    /// The vendor folder, if the project has one.
+    pub vendor: Option<PathBuf>,
 }
 
 impl<'a> Workspace<'a> {
@@ -86,7 +90,19 @@ impl<'a> Workspace<'a> {
             _ => error,
         })?;
         project.extras.warnings.iter().for_each(|warning| report.warn(warning));
-        Ok(Self { options, report, config, project, folder, manifest_path, lock_path })
+        let mut workspace =
+            Self { options, report, config, project, folder, manifest_path, lock_path, vendor: None };
+        let is_named = workspace.project.extras.vendor.is_some();
+        workspace.vendor =
+            Some(workspace.vendor_place()).filter(|folder| discover::is_vendor_folder(folder, is_named));
+        Ok(workspace)
+    }
+
+    /// Where the vendor folder is, or would be.
+    pub fn vendor_place(&self) -> PathBuf {
+        let path =
+            paths::locate(&self.folder, self.project.extras.vendor.as_deref().unwrap_or(VENDOR_FOLDER));
+        within(Path::new("."), path.strip_prefix(".").unwrap_or(&path))
     }
 
     pub fn site(&self) -> Site<'_> {
@@ -132,7 +148,7 @@ impl<'a> Workspace<'a> {
 
     /// Advice for a project that keeps its lock under another name.
     fn other_lock(&self) -> Option<String> {
-        let found = self.options.lock.is_none().then(|| discover::lock_near(&self.folder))??;
+        let found = self.options.lock.is_none().then(|| discover::locks_near(&self.folder).next())??;
         Some(format!("{0} is a lock; to use it, pass `--lock-file {0}`", found.display()))
     }
 
@@ -168,6 +184,8 @@ impl<'a> Workspace<'a> {
         lock::Settings {
             production: self.options.production.unwrap_or(old.is_some_and(|lock| lock.settings.production)),
             ignored_dependencies: self.config.ignored_dependencies.clone(),
+            vendor: self.project.extras.vendor.clone(),
+            mirrors: self.project.extras.mirrors.clone(),
             // Known once the names are.
             replace: Default::default(),
         }

@@ -23,4 +23,5 @@ mod nix_library;
 mod nothing_lost;
 mod replace;
 mod sources;
+mod vendor;
 mod workflow;

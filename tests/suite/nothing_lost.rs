@@ -24,7 +24,7 @@ const FILES: [&str; 14] = [
     "bower2nix/v1/trees/notes.txt",
     "registry/registry.bower.io/lookup/dom_dd988",
     "bower-components.nix",
-    "bower_sources/notes.tar.gz",
+    "bower_sources/notes-1.0.0-0123456789ab.tar.gz",
     "page.html",
 ];
 
@@ -76,7 +76,12 @@ fn furnish(project: &Project, random: &mut Rng) -> Belongings {
     own.write(&project.path(&source).join("local.js"), "the user's source");
     let installed = r#"{"name": "theirs", "main": [], "_source": "https://example.org/theirs.git"}"#;
     own.write(&project.path(&source).join(".bower.json"), installed);
-    let manifest = json!({"name": "app", "dependencies": {"widgets": "3", "local": source}});
+    let manifest = json!({
+        "name": "app",
+        "dependencies": {"widgets": "3", "local": source},
+        "devDependencies": {"spec": "*"},
+        "bower2nix": {"vendor": random.bool().then(|| near(random))},
+    });
     own.write(&project.path("bower.json"), &manifest.to_string());
     let inputs = json!([format!("{directory}/dom/dist/dom.js"), pick(random, &["js/*.js", "js/site.js"])]);
     own.write(&project.path("js/site.js"), "the user's script");
@@ -107,7 +112,9 @@ fn furnish(project: &Project, random: &mut Rng) -> Belongings {
 fn random_command(random: &mut Rng) -> String {
     let (folder, file) = (pick(random, &FOLDERS), pick(random, &FILES));
     let file = pick(random, &[file, "bower.json", ".bowerrc", "B.json", LOCK]);
-    match random.u8(..12) {
+    match random.u8(..14) {
+        12 => format!("\"$0\" export {folder}/{file}; \"$0\" export; \"$0\" update"),
+        13 => "\"$0\" vendor; \"$0\" lock -p; \"$0\" lock --dev".to_owned(),
         0 => format!("\"$0\" bower.json {folder}/{file}"),
         1 => format!("\"$0\" {file} bower.json; \"$0\" {file} {file}"),
         2 => format!("\"$0\" lock --lock-file {file}; \"$0\" update"),

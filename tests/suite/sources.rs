@@ -27,16 +27,30 @@ const ODD_FILES: Files = &[
 fn assert_as_bower(project: &Project) -> Snapshot {
     let expected = project.installed_by_bower();
     project.ok("lock");
-    if project.command("export").ran().status == Some(0) {
-        assert_same(&project.export_built(""), &expected);
+    // A repository on this disk can be exported only once it is vendored.
+    if !project.read(LOCK).contains("./lib/repository") {
+        assert_same(&project.exported(), &expected);
         project.empty_store();
-    } else {
-        assert_has(&project.read(LOCK), &["./lib/repository"]);
     }
     assert_same(&project.built(), &expected);
     project.clear_cache();
     assert_same(&project.installed(), &expected);
+    assert_vendors(project, &expected);
     expected
+}
+
+#[track_caller]
+fn assert_vendors(project: &Project, expected: &Snapshot) {
+    project.ok("vendor");
+    project.clear_cache();
+    project.empty_store();
+    project.world.take_requests();
+    assert_same(&project.exported(), expected);
+    project.empty_store();
+    assert_same(&project.built(), expected);
+    assert_same(&project.installed(), expected);
+    assert!(project.world.take_requests().is_empty());
+    project.shell("rm -r bower_sources bower-components.nix").ok();
 }
 
 #[test]

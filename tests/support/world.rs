@@ -93,6 +93,18 @@ impl World {
         )
     }
 
+    /// Serves each file in `folder` under `address`, as it is now.
+    pub fn serve_folder(&self, address: &str, folder: &Path) {
+        for path in sorted_entries(folder) {
+            self.serve(&format!("{address}/{}", file_name(&path)), Reply::ok(fs::read(&path).unwrap()));
+        }
+    }
+
+    /// From now on every other host answers 404.
+    pub fn leave_only(&self, host: &'static str) {
+        self.intercept(move |request, usual| if request.host == host { usual() } else { Reply::status(404) });
+    }
+
     /// A second repository with all that the first has.
     pub fn fork(&self, name: &str, fork: &str) {
         let mut copy = Command::new("cp");

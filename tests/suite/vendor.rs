@@ -1,0 +1,202 @@
+//! `bower2nix vendor`, and mirrors. `sources.rs` also vendors each kind of source.
+
+use crate::harness::{archives::*, *};
+use std::{collections::BTreeMap, fs};
+
+const MIRROR: &str = "https://files.example.org/kept";
+
+fn vendored_demo(world: &World) -> Project<'_> {
+    let project = Project::from_fixture(world, "demo/project");
+    project.ok("lock");
+    project.ok("vendor");
+    project
+}
+
+fn files(project: &Project, folder: &str) -> BTreeMap<String, Vec<u8>> {
+    let paths = sorted_entries(&project.path(folder));
+    paths.iter().map(|path| (file_name(path).to_owned(), fs::read(path).unwrap())).collect()
+}
+
+fn file_of(project: &Project, start: &str) -> String {
+    files(project, "bower_sources").into_keys().find(|name| name.starts_with(start)).unwrap()
+}
+
+fn set(project: &Project, settings: Value) {
+    let mut manifest: Value = serde_json::from_str(&project.read("bower.json")).unwrap();
+    manifest["bower2nix"] = settings;
+    project.write("bower.json", manifest.to_string());
+}
+
+#[test]
+fn the_files_are_the_same_on_every_run_and_serve_without_a_network() {
+    let world = World::with_demo();
+    let project = vendored_demo(&world);
+    let (first, tree) = (files(&project, "bower_sources"), project.installed());
+    assert_eq!(first.len(), project.locked().len());
+    assert_eq!(project.read(LOCK), project.ok("").stdout);
+    assert_has(&project.read(LOCK), &["lock format 1"]);
+    project.shell("rm -r bower_sources bower_components; \"$0\" cache clean; umask 077; \"$0\" vendor").ok();
+    assert!(files(&project, "bower_sources") == first);
+
+    project.clear_cache();
+    world.server.stop();
+    assert_has(&project.ok("vendor").stderr, &["needs no change"]);
+    assert_same(&project.installed(), &tree);
+    project.ok("export");
+    project.ok("check");
+}
+
+#[test]
+fn the_folder_follows_the_lock_and_loses_only_our_own_files() {
+    let world = World::with_demo();
+    let project = vendored_demo(&world);
+    let old = file_of(&project, "dom-2.2.0");
+    let theirs = ["README.md", "patched-1.0.0-0123456789ab.tar.gz"];
+    project.write(&format!("bower_sources/{}", theirs[0]), "notes");
+    project.write(&format!("bower_sources/{}", theirs[1]), gzip(&tar(&[("source/a.js", "mine")])));
+    world.publish("dom", "2.3.0", json!({}));
+    assert_has(
+        &project.ok("update --dry-run").stderr,
+        &["would write 1 file in bower_sources, and remove 1"],
+    );
+    project.shell("\"$0\" > bower-packages.nix").ok();
+    project.fails(
+        "check",
+        &["ENOCACHE", "dom 2.3.0: there is no", &format!("{old} has left"), "bower2nix vendor"],
+    );
+    let report = project.command("check --json").ran();
+    assert_eq!((report.status, &report.json()["ok"]), (Some(1), &json!(false)));
+    assert_eq!(report.json()["problems"]["vendor"].as_array().unwrap().len(), 2);
+    assert_has(&project.ok("lock").stderr, &[theirs[1], "left as it is"]);
+    let now = files(&project, "bower_sources");
+    assert!(!now.contains_key(&old) && theirs.iter().all(|name| now.contains_key(*name)));
+    let clean = json!({"ok": true, "problems": {"lock": [], "export": [], "vendor": [], "upstream": []}});
+    assert_eq!(project.ok("check --json --remote").json(), clean);
+
+    // A second lock shares the folder.
+    project.ok("lock -p --lock-file production.nix");
+    assert!(files(&project, "bower_sources") == now);
+}
+
+#[test]
+fn a_folder_that_only_has_the_name_is_left_alone() {
+    let world = World::with_demo();
+    let project = Project::from_fixture(&world, "demo/project");
+    project.write("bower_sources/site.js", "the user's");
+    project.ok("lock");
+    project.ok("check");
+    assert_eq!(files(&project, "bower_sources").len(), 1);
+}
+
+#[test]
+fn a_failed_run_leaves_no_trace() {
+    let world = World::with_demo();
+    let project = Project::from_fixture(&world, "demo/project");
+    project.ok("lock");
+    project.clear_cache();
+    world.delete("widgets");
+    project.fails("vendor -j1", &["widgets", "\"replace\""]);
+    assert!(!project.exists("bower_sources"));
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn a_damaged_file_is_named_and_never_used() {
+    let world = World::with_demo();
+    let project = vendored_demo(&world);
+    let (name, good) = (file_of(&project, "dom-"), files(&project, "bower_sources"));
+    let (path, tree) = (format!("bower_sources/{name}"), project.installed());
+    project.ok("export");
+    let forged = gzip(&tar(&[("source/bower.json", r#"{"name": "dom"}"#)]));
+    for damaged in [&good[&name][..100], b"version https://git-lfs.github.com/spec/v1\n", &forged] {
+        project.write(&path, damaged);
+        project.fails("check", &[&name, "is damaged"]);
+        assert_has(&project.ok("install").stderr, &[&name, "is damaged"]);
+        assert_same(&project.installed(), &tree);
+        project.export_build("").breaks(&[&format!("the vendored file {name} is damaged")]);
+    }
+    assert_same(&project.built(), &tree);
+    project.ok("vendor");
+    assert!(files(&project, "bower_sources") == good);
+
+    project.write(&path, forged);
+    project.clear_cache();
+    project.empty_store();
+    world.leave_only("");
+    project.fails("install", &["EINTEGRITY", &name]);
+    project.build_fails("", &["EINTEGRITY", &name]);
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn a_mirror_serves_what_is_gone_or_has_changed() {
+    let world = World::start();
+    let long = format!("{}/é ${{x}}.js", "folder".repeat(30));
+    let target = format!(".//{long}");
+    world.release(
+        "odd",
+        "1.0.0+b",
+        &[(&long, "a"), ("far@", &target), ("near@", "./a//b/"), ("run*", ""), ("empty^", "")],
+    );
+    world.serve("cdn.example.org/one.js", Reply::ok("first"));
+    world.serve("cdn.example.org/all.tgz", Reply::ok(gzip(&tar(&[("top/a.js", "first")]))));
+    let wants = json!({
+        "odd": "*",
+        "git": "https://git.example.org/odd.git",
+        "one": "https://cdn.example.org/one.js",
+        "all": "https://cdn.example.org/all.tgz",
+    });
+    let project = Project::wanting(&world, wants);
+    project.ok("lock");
+    set(
+        &project,
+        json!({"vendor": "third party/bower", "mirrors": ["https://files.example.org/bad/", MIRROR]}),
+    );
+    project.fails("check", &["`vendor` has changed", "`mirrors` has changed"]);
+    project.ok("export");
+    project.ok("vendor");
+    project.ok("check");
+    let (tree, names) = (project.installed(), files(&project, "third party/bower"));
+    world.serve_folder("files.example.org/kept", &project.path("third party/bower"));
+    for name in names.keys() {
+        world.serve(
+            &format!("files.example.org/bad/{name}"),
+            Reply::ok(gzip(&tar(&[("source/a.js", "bad")]))),
+        );
+    }
+    world.delete("odd");
+    world.serve("cdn.example.org/one.js", Reply::ok("second"));
+    world.serve("cdn.example.org/all.tgz", Reply::ok(gzip(&tar(&[("top/a.js", "second")]))));
+    project.fails("check --remote", &["EUPSTREAM"]);
+
+    world.take_requests();
+    assert_same(&project.built_with("src = pkgs.runCommand \"src\" { } \"cp -r ${./.} $out\";"), &tree);
+    assert!(world.take_requests().is_empty());
+
+    project.shell("rm -r 'third party' bower_components").ok();
+    project.clear_cache();
+    assert_has(&project.ok("install").stderr, &["/bad/one-", "is damaged", &format!("took {MIRROR}/one-")]);
+    assert_same(&project.installed(), &tree);
+    project.empty_store();
+    assert_same(&project.built(), &tree);
+    project.empty_store();
+    assert_same(&project.export_built(""), &tree);
+    project.empty_store();
+    world.leave_only("cdn.example.org");
+    project.export_build("").breaks(&["404"]);
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn a_classic_lock_is_vendored_as_it_is() {
+    let world = World::with_demo();
+    let project = Project::from_fixture(&world, "locks/classic");
+    let (lock, tree) = (project.read(LOCK), project.installed());
+    project.ok("vendor");
+    project.clear_cache();
+    world.leave_only("");
+    assert_same(&project.built(), &tree);
+    assert_same(&project.installed(), &tree);
+    project.ok("lock");
+    assert_eq!(project.read(LOCK), lock);
+}
