@@ -10,6 +10,7 @@ mod atomic;
 mod bower;
 mod classic;
 mod cli;
+mod date;
 mod error;
 mod export;
 mod git;

@@ -18,6 +18,13 @@ pub struct Tag {
     pub object: Option<String>,
 }
 
+impl Tag {
+    /// What the ref itself points to.
+    pub fn id(&self) -> &str {
+        self.object.as_deref().unwrap_or(&self.rev)
+    }
+}
+
 /// Whether `text` can be a commit id, whole or shortened.
 pub fn is_commit_prefix(text: &str) -> bool {
     (4..=40).contains(&text.len()) && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))

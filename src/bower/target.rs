@@ -14,29 +14,38 @@ pub enum Selected<'a> {
 }
 
 impl Refs {
-    /// The version that `target` picks: an exact match, else the newest release that fits, else
-    /// the newest pre-release.
-    pub fn newest(&self, target: &str) -> Option<(Version, &str)> {
-        let range = Range::parse(target)?;
+    /// The versions that `target` admits, with their tags, in the order in which it picks: an exact
+    /// match, then the releases from the newest down, then the pre-releases.
+    pub fn fitting(&self, target: &str) -> Vec<(Version, &str)> {
+        let Some(range) = Range::parse(target) else { return Vec::new() };
         let exact = Version::parse(target).ok();
-        let fitting = self.versions().filter(|(version, _)| range.admits(version));
+        let mut fitting: Vec<_> = self.versions().filter(|(version, _)| range.admits(version)).collect();
         let rank = |version: &Version| (Some(version) == exact.as_ref(), version.pre.is_empty());
-        // Of equal versions the first tag by name wins, and `max_by` keeps the last.
-        fitting.rev().max_by(|(a, _), (b, _)| rank(a).cmp(&rank(b)).then_with(|| a.cmp_precedence(b)))
+        // Of equal versions the first tag by name stays first.
+        fitting.sort_by(|(a, _), (b, _)| rank(b).cmp(&rank(a)).then_with(|| b.cmp_precedence(a)));
+        fitting
+    }
+
+    pub fn newest(&self, target: &str) -> Option<(Version, &str)> {
+        self.fitting(target).into_iter().next()
     }
 
     pub fn select(&self, target: &str) -> Result<Selected<'_>> {
+        let name = self.newest(target).map(|(_, name)| name);
+        let version = name.and_then(|name| Some(Selected::Tag(name, self.tags.get(name)?)));
+        version.or_else(|| self.by_name(target)).ok_or_else(|| self.nothing_fits(target))
+    }
+
+    /// What `target` means where no version fits it.
+    pub fn by_name(&self, target: &str) -> Option<Selected<'_>> {
         let tag = |name: &str| self.tags.get_key_value(name).map(|(name, tag)| Selected::Tag(name, tag));
         let branch =
             |name: &str| self.branches.get_key_value(name).map(|(name, rev)| Selected::Branch(name, rev));
-        let selected = match self.newest(target) {
-            Some((_, name)) => tag(name),
-            None if target == "*" => {
-                tag("master").or_else(|| branch("master")).or_else(|| branch(self.default_branch.as_deref()?))
-            }
-            None => tag(target).or_else(|| branch(target)),
-        };
-        selected.ok_or_else(|| self.nothing_fits(target))
+        if target == "*" {
+            tag("master").or_else(|| branch("master")).or_else(|| branch(self.default_branch.as_deref()?))
+        } else {
+            tag(target).or_else(|| branch(target))
+        }
     }
 
     pub fn newest_first(&self) -> Vec<Version> {
@@ -45,7 +54,7 @@ impl Refs {
         versions
     }
 
-    fn versions(&self) -> impl DoubleEndedIterator<Item = (Version, &str)> {
+    pub fn versions(&self) -> impl Iterator<Item = (Version, &str)> {
         self.tags.keys().filter_map(|tag| Some((parse_version(tag)?, tag.as_str())))
     }
 

@@ -1,7 +1,7 @@
 //! The command line of `bower2nix`. The help, the man page and the completions come from this.
 
 use super::assets;
-use crate::workflow::Options;
+use crate::{date::Date, workflow::Options};
 use clap::{ArgAction, Args, Parser, Subcommand, builder::RangedU64ValueParser};
 use std::{
     ffi::OsString,
@@ -53,6 +53,9 @@ pub struct Common {
     /// Settle a conflict with the newest version
     #[arg(short = 'F', long, global = true)]
     force_latest: bool,
+    /// Leave out what was published after a day (2018-10-16) or an RFC 3339 time
+    #[arg(long, global = true, value_name = "DATE")]
+    before: Option<Date>,
     /// Use only the cache
     #[arg(long, global = true)]
     offline: bool,
@@ -175,6 +178,21 @@ pub enum Cache {
     Clean,
 }
 
+impl Command {
+    fn writing(&self) -> Option<&Writing> {
+        match self {
+            Self::Lock { writing, .. } | Self::Update { writing, .. } | Self::Migrate { writing } => {
+                Some(writing)
+            }
+            _ => None,
+        }
+    }
+
+    fn chooses_versions(&self) -> bool {
+        self.writing().is_some() || matches!(self, Self::Outdated { .. })
+    }
+}
+
 impl Arguments {
     pub fn read() -> Self {
         let words: Vec<OsString> = std::env::args_os().collect();
@@ -215,13 +233,16 @@ impl Arguments {
             Some(Command::Vendor) if production => {
                 Some("the vendor folder holds the whole lock; make that with `lock --production`")
             }
+            Some(ref command) if self.common.before.is_some() && !command.chooses_versions() => {
+                Some("this command chooses no versions, so it takes no --before")
+            }
             _ if production && self.asks_for_dev() => Some("--dev cannot be used with --production"),
             _ => None,
         }
     }
 
     pub fn options(&self) -> Options {
-        let Common { classic, production, force_latest, offline, jobs, .. } = self.common;
+        let Common { classic, production, force_latest, before, offline, jobs, .. } = self.common;
         Options {
             manifest: self.input.clone().or_else(|| self.common.bower_json.clone()),
             lock: self.common.lock_file.clone(),
@@ -230,15 +251,13 @@ impl Arguments {
             production: (production || self.asks_for_dev()).then_some(production),
             classic,
             force_latest,
+            before,
             offline,
             jobs,
         }
     }
 
     fn asks_for_dev(&self) -> bool {
-        matches!(
-            &self.command,
-            Some(Command::Lock { writing, .. } | Command::Update { writing, .. } | Command::Migrate { writing }) if writing.dev
-        )
+        self.command.as_ref().and_then(Command::writing).is_some_and(|writing| writing.dev)
     }
 }

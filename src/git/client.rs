@@ -3,15 +3,16 @@
 use super::{
     connection::Connection,
     dumb, objects,
-    protocol::{self, Greeting},
-    remote::{Remote, Wanted},
+    protocol::{self, Fetch, Greeting},
+    remote::{self, Remote, Wanted},
 };
 use crate::{
     error::{Code, Result, error},
-    refs::Refs,
+    refs::{Refs, Tag},
     urls,
 };
 use git2::Repository;
+use std::collections::BTreeSet;
 
 pub fn refs(remote: &Remote) -> Result<Refs> {
     let mut connection = Connection::open(remote)?;
@@ -36,32 +37,50 @@ pub fn refs(remote: &Remote) -> Result<Refs> {
 pub fn fetch(remote: &Remote, repository: &Repository, wanted: Wanted) -> Result<()> {
     let mut connection = Connection::open(remote)?;
     let greeting = connection.greet(true)?;
-    let request = match (&greeting, wanted) {
-        (Greeting::Dumb(refs), Wanted::Commit(rev) | Wanted::Everything(rev)) => {
-            return dumb::fetch_into(repository, &connection, refs, rev);
-        }
+    let listed;
+    let fetch = match (&greeting, wanted) {
+        (Greeting::Dumb(refs), _) => return dumb::fetch_into(repository, &connection, refs, wanted),
         (Greeting::Version2 { .. }, Wanted::Everything(_)) => {
-            let refs = connection.ask(&protocol::list_refs_request(), protocol::read_ref_list)?;
-            protocol::fetch_request(&greeting, &tips(&refs), false)
+            listed = connection.ask(&protocol::list_refs_request(), protocol::read_ref_list)?;
+            Fetch { wants: tips(&listed), ..Fetch::default() }
         }
-        (Greeting::Version2 { .. }, Wanted::Commit(rev)) => protocol::fetch_request(&greeting, &[rev], true),
         (Greeting::Version0 { refs, .. }, Wanted::Everything(_)) => {
-            protocol::fetch_request(&greeting, &tips(refs), false)
+            Fetch { wants: tips(refs), ..Fetch::default() }
+        }
+        (Greeting::Version2 { .. }, Wanted::Commit(rev)) => {
+            Fetch { wants: vec![rev], without_history: true, ..Fetch::default() }
         }
         (Greeting::Version0 { refs, .. }, Wanted::Commit(rev)) => {
-            let tag = refs.tags.values().find(|tag| tag.rev == rev);
-            let id = tag.and_then(|tag| tag.object.as_deref()).unwrap_or(rev);
+            let id = refs.tags.values().find(|tag| tag.rev == rev).map_or(rev, Tag::id);
             if !tips(refs).contains(&id) && !greeting.offers("allow-reachable-sha1-in-want") {
                 return Err(error!(NoTarget, "the server does not offer the commit"));
             }
-            protocol::fetch_request(&greeting, &[id], true)
+            Fetch { wants: vec![id], without_history: true, ..Fetch::default() }
         }
+        (_, Wanted::History(tip)) => Fetch { wants: vec![tip], without_files: true, ..Fetch::default() },
+        (_, Wanted::Dates { tags, round }) => for_dates(tags, round, greeting.offers("filter")),
     };
+    let request = protocol::fetch_request(&greeting, &fetch);
     connection.ask(&request, |reply| objects::add_pack(repository, |pack| protocol::read_pack(reply, pack)))
 }
 
+fn for_dates<'a>(tags: &'a [&'a Tag], round: u32, can_filter: bool) -> Fetch<'a> {
+    let tags = remote::batch(tags, round, can_filter);
+    let wants: BTreeSet<&str> = tags.iter().map(|tag| tag.id()).collect();
+    // An annotated tag has its own date, so claiming to have its commit keeps the files away.
+    // Git drops such a claim if it knows of a child already, and a shallow fetch then sends the
+    // files after all. So the oldest go first, and the fetch is shallow only where it must be.
+    let commits = tags.iter().rev().map(|tag| tag.rev.as_str());
+    Fetch {
+        haves: commits.filter(|rev| !can_filter && !wants.contains(rev)).collect(),
+        without_history: can_filter || tags.iter().any(|tag| tag.object.is_none()),
+        wants: wants.into_iter().collect(),
+        without_files: true,
+    }
+}
+
 fn tips(refs: &Refs) -> Vec<&str> {
-    let tags = refs.tags.values().map(|tag| tag.object.as_deref().unwrap_or(&tag.rev));
+    let tags = refs.tags.values().map(Tag::id);
     let mut tips: Vec<&str> = tags.chain(refs.branches.values().map(String::as_str)).collect();
     tips.sort_unstable();
     tips.dedup();

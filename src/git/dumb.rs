@@ -3,6 +3,7 @@
 use super::{
     connection::Connection,
     objects::{self, Header},
+    remote::Wanted,
 };
 use crate::{
     error::{Code, Result, error},
@@ -18,8 +19,34 @@ pub fn default_branch(connection: &Connection) -> Option<String> {
     Some(small_file(connection, "HEAD").ok()?.trim().strip_prefix("ref: refs/heads/")?.to_owned())
 }
 
-pub fn fetch_into(repository: &Repository, connection: &Connection, refs: &Refs, rev: &str) -> Result<()> {
+pub fn fetch_into(
+    repository: &Repository,
+    connection: &Connection,
+    refs: &Refs,
+    wanted: Wanted,
+) -> Result<()> {
     let mut walk = Walk { repository, connection, packs: None };
+    let id = |hex: &str| Oid::from_str(hex).map_err(objects::failed);
+    let rev = match wanted {
+        Wanted::Commit(rev) | Wanted::Everything(rev) => rev,
+        // Each object is a request here, so the rounds are kept as small as for snapshots.
+        Wanted::Dates { tags, round } => {
+            let mut few = tags.iter().take(4usize.saturating_pow(round));
+            return few.try_for_each(|tag| {
+                match walk.header(id(tag.id())?)?.and_then(|header| header.date()) {
+                    Some(_) => Ok(()),
+                    None => walk.header(id(&tag.rev)?).map(drop),
+                }
+            });
+        }
+        Wanted::History(tip) => {
+            let mut next = Some(id(tip)?);
+            while let Some(commit) = next {
+                next = walk.header(commit)?.and_then(|header| header.first_parent());
+            }
+            return Ok(());
+        }
+    };
     let commit =
         if refs::is_commit(rev) { Oid::from_str(rev).ok() } else { walk.find_in_history(refs, rev)? };
     let mut pending = Vec::from_iter(commit);

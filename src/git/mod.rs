@@ -4,6 +4,7 @@
 
 mod client;
 mod connection;
+mod dates;
 mod dumb;
 mod local;
 mod objects;
@@ -16,10 +17,11 @@ pub use local::{beside_commits, read_local};
 pub use objects::Checkout;
 
 use crate::{
+    date::Date,
     error::{Code, Error, IoContext, Result},
     net::{Net, http::Http, process, wait},
     paths,
-    refs::{self, Refs},
+    refs::{self, Refs, Tag},
     urls,
 };
 use git2::Repository;
@@ -86,18 +88,62 @@ impl Git {
         fs::File::open(&tar).cannot("read", &tar)
     }
 
+    /// The dates of the first few of `tags`. A later `round` takes more of them.
+    pub fn dates(&self, url: &str, tags: &[&Tag], round: u32, scratch: &Path) -> Result<Vec<Date>> {
+        let Some(first) = tags.first() else { return Ok(Vec::new()) };
+        let read = |repository: &Repository| dates::of_tags(repository, tags);
+        self.read_headers(url, Wanted::Dates { tags, round }, first.id(), scratch, read)
+    }
+
+    /// Each commit that the branch with this tip has been at, newest first.
+    pub fn history(&self, url: &str, tip: &str, scratch: &Path) -> Result<Vec<(String, Date)>> {
+        self.read_headers(url, Wanted::History(tip), tip, scratch, |repository| {
+            dates::of_history(repository, tip)
+        })
+    }
+
+    fn read_headers<T>(
+        &self,
+        url: &str,
+        wanted: Wanted,
+        id: &str,
+        scratch: &Path,
+        read: impl Fn(&Repository) -> Result<T>,
+    ) -> Result<T> {
+        match self.on_disk(url) {
+            Some(path) => read(&local::open_objects(&path)?),
+            None => {
+                self.fetch(&self.remote(url, scratch)?, Some(wanted), id, |fetched| read(&fetched.repository))
+            }
+        }
+    }
+
     fn fetch_commit(&self, remote: &Remote, rev: &str) -> Result<Fetched> {
+        // No server knows a short id.
+        self.fetch(remote, refs::is_commit(rev).then_some(Wanted::Commit(rev)), rev, |fetched| {
+            objects::find_commit(&fetched.repository, rev)?;
+            Ok(fetched)
+        })
+    }
+
+    /// Tries `little`, and where that does not give `read` what it needs, everything.
+    fn fetch<T>(
+        &self,
+        remote: &Remote,
+        little: Option<Wanted>,
+        id: &str,
+        read: impl Fn(Fetched) -> Result<T>,
+    ) -> Result<T> {
         let with = |fetch: &dyn Fn(&Fetched, Wanted) -> Result<()>| {
             let attempt = |wanted: Wanted| {
                 let fetched = Fetched::new(remote.scratch)?;
                 fetch(&fetched, wanted)?;
-                objects::find_commit(&fetched.repository, rev).map_err(|error| error.about(&remote.url))?;
-                Ok(fetched)
+                read(fetched).map_err(|error| error.about(&remote.url))
             };
-            // An old server hands out only the tips of its refs, and none knows a short id.
-            match refs::is_commit(rev).then(|| attempt(Wanted::Commit(rev))) {
+            // An old server hands out only the tips of its refs.
+            match little.map(attempt) {
                 None | Some(Err(Error { code: Code::NoTarget | Code::Auth | Code::Command, .. })) => {
-                    attempt(Wanted::Everything(rev))
+                    attempt(Wanted::Everything(id))
                 }
                 Some(outcome) => outcome,
             }

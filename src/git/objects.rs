@@ -1,6 +1,7 @@
 //! Git's object store, through libgit2.
 
 use crate::{
+    date::Date,
     error::{Error, Result, error},
     limits,
     tree::{self, Builder, Folder},
@@ -53,6 +54,18 @@ impl Header {
         matches!(objects.read_header(id).ok()?.1, ObjectType::Commit | ObjectType::Tag).then_some(())?;
         let object = objects.read(id).ok()?;
         Some(Self { id, text: String::from_utf8_lossy(object.data()).split("\n\n").next()?.to_owned() })
+    }
+
+    /// When it was tagged or committed. The oldest tags name no tagger.
+    pub fn date(&self) -> Option<Date> {
+        let line =
+            self.text.lines().find(|line| line.starts_with("tagger ") || line.starts_with("committer "))?;
+        let after_address = line.rsplit('>').next()?;
+        after_address.split_whitespace().find_map(|word| word.parse().ok()).map(Date)
+    }
+
+    pub fn first_parent(&self) -> Option<Oid> {
+        self.ids("parent").first().copied()
     }
 
     /// The objects that lines such as `tree` or `parent` name.

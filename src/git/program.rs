@@ -2,7 +2,7 @@
 
 use super::{
     protocol,
-    remote::{Remote, Wanted},
+    remote::{self, Remote, Wanted},
     settings,
 };
 use crate::{
@@ -41,6 +41,11 @@ impl Program<'_> {
     pub fn fetch(&self, folder: &Path, wanted: Wanted) -> Result<()> {
         let (options, names): (&[&str], Vec<&str>) = match wanted {
             Wanted::Commit(rev) => (&["--depth=1"], vec![rev]),
+            Wanted::Dates { tags, round } => {
+                let ids = remote::batch(tags, round, true).iter().map(|tag| tag.id());
+                (&["--depth=1", "--filter=tree:0"], ids.collect())
+            }
+            Wanted::History(tip) => (&["--filter=tree:0"], vec![tip]),
             Wanted::Everything(_) => (&[], vec!["+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*"]),
         };
         self.run(|mut git| {

@@ -50,22 +50,33 @@ pub fn list_refs_request() -> String {
     [&lines(["command=ls-refs"]), DELIMITER, &lines(arguments), FLUSH].concat()
 }
 
-pub fn fetch_request(greeting: &Greeting, ids: &[&str], shallow: bool) -> String {
-    let mut wants: Vec<String> = ids.iter().map(|id| format!("want {id}")).collect();
-    if shallow && greeting.offers("shallow") {
-        wants.push("deepen 1".to_owned());
-    }
+#[derive(Default)]
+pub struct Fetch<'a> {
+    pub wants: Vec<&'a str>,
+    /// Commits that the server need not send.
+    pub haves: Vec<&'a str>,
+    pub without_history: bool,
+    pub without_files: bool,
+}
+
+pub fn fetch_request(greeting: &Greeting, fetch: &Fetch) -> String {
+    let mut wants: Vec<String> = fetch.wants.iter().map(|id| format!("want {id}")).collect();
+    let filters = fetch.without_files && greeting.offers("filter");
+    wants.extend((fetch.without_history && greeting.offers("shallow")).then(|| "deepen 1".to_owned()));
+    wants.extend(filters.then(|| "filter tree:0".to_owned()));
+    let ending = lines(fetch.haves.iter().map(|id| format!("have {id}"))) + &lines(["done"]);
     if let Greeting::Version2 { .. } = greeting {
-        let options = lines(["no-progress", "ofs-delta", "done"]);
-        return [&lines(["command=fetch"]), DELIMITER, &lines(wants), &options, FLUSH].concat();
+        let options = lines(["no-progress", "ofs-delta"]);
+        return [&lines(["command=fetch"]), DELIMITER, &lines(wants), &options, &ending, FLUSH].concat();
     }
     if let Some(first) = wants.first_mut() {
         // Azure DevOps refuses a client that offers neither `multi_ack`.
         let used =
             ["multi_ack", "multi_ack_detailed", "side-band-64k", "ofs-delta", "no-progress", "shallow"];
-        first.extend(used.into_iter().filter(|name| greeting.offers(name)).flat_map(|name| [" ", name]));
+        let used = used.into_iter().chain(filters.then_some("filter"));
+        first.extend(used.filter(|name| greeting.offers(name)).flat_map(|name| [" ", name]));
     }
-    [&lines(wants), FLUSH, &lines(["done"])].concat()
+    [&lines(wants), FLUSH, &ending].concat()
 }
 
 /// Reads one packet into `data`. False for a flush or a delimiter.

@@ -6,6 +6,7 @@ use crate::{
         Net,
         http::{Http, Login},
     },
+    refs::Tag,
     urls,
 };
 use std::{env, path::Path, sync::Arc};
@@ -30,6 +31,21 @@ pub enum Wanted<'a> {
     Commit(&'a str),
     /// Every branch and tag with its history, in which to find this id or the start of one.
     Everything(&'a str),
+    /// The objects that hold the dates of the first few of these tags, and none of their files
+    /// where the server can leave those out. Each round asks for more.
+    Dates { tags: &'a [&'a Tag], round: u32 },
+    /// The commits that lead to this tip, again without files where that can be had.
+    History(&'a str),
+}
+
+/// The start of `tags` that is worth one request. Where files cannot be left out, a tag that is
+/// not annotated costs a whole snapshot.
+pub fn batch<'a>(tags: &'a [&'a Tag], round: u32, can_filter: bool) -> &'a [&'a Tag] {
+    const MOST: usize = 4096;
+    let (size, snapshots) = (8usize.saturating_pow(round + 2).min(MOST), 4usize.saturating_pow(round));
+    let costly = tags.iter().enumerate().filter(|(_, tag)| !can_filter && tag.object.is_none());
+    let first_too_many = costly.map(|(index, _)| index).nth(snapshots).unwrap_or(tags.len());
+    &tags[..first_too_many.min(size)]
 }
 
 impl Remote<'_> {

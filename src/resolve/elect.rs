@@ -1,12 +1,21 @@
 //! Chooses among the versions fetched for one name, or says why none will do.
 
-use super::{Request, walk::Pick};
+use super::{
+    Request,
+    walk::{Ask, Pick},
+};
 use crate::{
-    bower::package::{Elected, Package, Settlement},
+    bower::{
+        package::{Elected, Package, Settlement},
+        range::parse_version,
+    },
     error::{Error, error},
 };
 use serde_json::Value;
-use std::cmp::Ordering;
+use std::{
+    cmp::Ordering,
+    collections::{BTreeMap, HashMap, HashSet},
+};
 
 /// `None` is a conflict.
 pub fn elect(name: &str, picks: &[Pick], request: &Request) -> Option<Elected> {
@@ -58,7 +67,25 @@ fn named_by<'a>(resolution: &str, sorted: &[&'a Pick]) -> Option<&'a Pick> {
     named.min_by_key(|pick| pick.package.version.is_none())
 }
 
-pub fn conflict_error(conflicts: &[&[Pick]], request: &Request) -> Error {
+/// Whether an open range or a branch is among the requests that led to the conflicts.
+fn may_have_drifted(conflicts: &[&[Pick]], all: &BTreeMap<String, Vec<Pick>>) -> bool {
+    let by_label: HashMap<String, &Pick> =
+        all.values().flatten().map(|pick| (pick.package.to_string(), pick)).collect();
+    let mut pending: Vec<&Pick> = conflicts.iter().copied().flatten().collect();
+    let mut seen = HashSet::new();
+    while let Some(Pick { package, asks }) = pending.pop() {
+        let is_open =
+            |ask: &Ask| package.pin.tag_version().is_some() && parse_version(&ask.want.target).is_none();
+        if package.pin.branch().is_some() || asks.iter().any(is_open) {
+            return true;
+        }
+        let askers = asks.iter().filter_map(|ask| ask.by.as_ref()).filter(|label| seen.insert(*label));
+        pending.extend(askers.filter_map(|label| by_label.get(label)));
+    }
+    false
+}
+
+pub fn conflict_error(conflicts: &[&[Pick]], all: &BTreeMap<String, Vec<Pick>>, request: &Request) -> Error {
     let (mut names, mut lines, mut entries) = (Vec::new(), Vec::new(), Vec::new());
     for picks in conflicts {
         let sorted = oldest_first(picks);
@@ -84,10 +111,15 @@ pub fn conflict_error(conflicts: &[&[Pick]], request: &Request) -> Error {
         entries.push(format!("{}: {}", Value::from(name), Value::from(value)));
         names.push(name);
     }
+    let drift = if !request.is_dated && may_have_drifted(conflicts, all) {
+        "; if the project once installed, `--before DATE` gives the versions of that day"
+    } else {
+        ""
+    };
     error!(Conflict, "no one version of {} suits everything that asks for it", names.join(" or "))
         .details(lines)
         .hint(format!(
-            "settle it in bower.json with \"resolutions\": {{ {} }}, or pass --force-latest",
+            "settle it in bower.json with \"resolutions\": {{ {} }}, or pass --force-latest{drift}",
             entries.join(", ")
         ))
 }

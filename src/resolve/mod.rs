@@ -42,6 +42,8 @@ pub struct Request {
     pub replace: Replacements,
     pub ignored: BTreeSet<String>,
     pub force_latest: bool,
+    /// `--before` is given.
+    pub is_dated: bool,
     pub kept: Kept,
     pub jobs: usize,
 }
@@ -87,7 +89,7 @@ pub fn resolve(request: &Request, provider: &dyn Provider) -> Result<Resolution>
             let conflicts = outcomes.iter().filter(|(_, outcome)| outcome.is_none());
             let conflicts: Vec<_> = conflicts.map(|(name, _)| &picks[*name][..]).collect();
             if !conflicts.is_empty() {
-                return Err(elect::conflict_error(&conflicts, request));
+                return Err(elect::conflict_error(&conflicts, &picks, request));
             }
             let elected: Vec<Elected> = outcomes.into_values().flatten().collect();
             let checks = [idle_resolutions, idle_replacements, mistyped_ignores];

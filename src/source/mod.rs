@@ -11,6 +11,7 @@ mod inspect;
 pub mod kind;
 pub mod local;
 mod packing;
+mod past;
 mod registry;
 mod sources;
 mod svn;

@@ -9,6 +9,7 @@ use super::{
     inspect::{Facts, inspect},
     kind::{Fetched, Job, Source},
     local::Local,
+    past::Past,
     registry::{Listing, Registries},
     svn::{self, Export, Subversion},
 };
@@ -23,6 +24,7 @@ use crate::{
         replace,
         target::Selected,
     },
+    date::Date,
     error::{Code, Error, Result, error},
     git::Git,
     net::Net,
@@ -43,6 +45,8 @@ pub struct Options {
     pub offline: bool,
     /// Ask the registry and download again, whatever the cache remembers.
     pub refresh: bool,
+    /// Leave out what was published later.
+    pub before: Option<Date>,
 }
 
 pub struct Sources {
@@ -210,7 +214,7 @@ impl Sources {
             return Err(error!(NoTarget, "a file or folder has no versions to choose {} from", want.target)
                 .hint("remove the part from `#` on, or name a repository, whose URL ends in .git"));
         }
-        let facts = match self.locate(&want.source)? {
+        let mut facts = match self.locate(&want.source)? {
             Found::Url(url) => self
                 .describe_url(&url, &want.name)
                 .map_err(|error| replace::suggest_if_gone(error, &want.name))?,
@@ -220,6 +224,9 @@ impl Sources {
                 inspect(fetched, &want.name).map_err(|error| error.about(path.display()))?
             }
         };
+        if self.options.before.is_some() && !facts.pin.is_local() {
+            facts.warnings.push("a URL has no history, so --before takes what it gives today".to_owned());
+        }
         Ok(self.package(want, facts))
     }
 
@@ -287,6 +294,10 @@ impl Sources {
             return Ok(repository.at(Label::None, rev));
         }
         let refs = self.refs(repository)?;
+        if let Some(at) = self.past(repository, &refs).map(|past| past.select(target)).transpose()?.flatten()
+        {
+            return Ok(at);
+        }
         Ok(match refs.select(target) {
             Ok(Selected::Tag(name, tag)) => repository.at_tag(name, tag),
             Ok(Selected::Branch(name, rev)) => repository.at(Label::Branch(name.to_owned()), rev),
@@ -297,6 +308,12 @@ impl Sources {
                 return Err(error.about(repository.place().as_str()));
             }
         })
+    }
+
+    /// `None` without `--before`.
+    pub fn past<'a>(&'a self, repository: &'a Repository, refs: &'a Refs) -> Option<Past<'a>> {
+        let before = self.options.before?;
+        Some(Past { git: &self.git, svn: self.svn(), cache: &self.cache, repository, refs, before })
     }
 
     /// From the cache where it can.

@@ -3,6 +3,7 @@
 use super::kind::{Fetched, Job, Source};
 use crate::{
     bower::pin::{Pin, Revision},
+    date::Date,
     error::{Code, IoContext, Result, error},
     net::{Net, Network, http, process},
     paths,
@@ -80,6 +81,17 @@ impl Subversion<'_> {
         let mut branches = below("branches")?;
         branches.extend(top.get(TRUNK).map(|rev| (TRUNK.to_owned(), rev.clone())));
         Ok(Refs { tags, branches, default_branch: Some(TRUNK.to_owned()) })
+    }
+
+    /// Each revision that changed `folder`, or all of the project for "", newest first.
+    pub fn history(self, url: &str, folder: &str, rev: &str) -> Result<Vec<(String, Date)>> {
+        let log =
+            self.run(url, &["log", "--quiet", "--xml", "--stop-on-copy"], &format!("{folder}@{rev}"), None)?;
+        let entry = |text: &str| {
+            let between = |start: &str, end: char| Some(text.split_once(start)?.1.split_once(end)?.0);
+            Some((between("revision=\"", '"')?.to_owned(), between("<date>", '<')?.parse().ok()?))
+        };
+        Ok(log.split("<logentry").filter_map(entry).collect())
     }
 
     /// Each folder in `folder`, with the revision that last changed it.

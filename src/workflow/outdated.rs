@@ -2,13 +2,17 @@
 
 use super::Workspace;
 use crate::{
-    bower::{range::Range, replace},
+    bower::{
+        range::{Range, parse_version},
+        replace,
+    },
     error::Result,
     lock::plan::{Ask, Candidate, Role},
     parallel,
     refs::Refs,
     source::Sources,
 };
+use semver::Version;
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -55,22 +59,30 @@ fn row(sources: &Sources, candidate: &Candidate, asks: &[Ask]) -> Result<Option<
     };
     let Some(repository) = repository else { return Ok(None) };
     let refs = sources.refs(&repository)?;
-    let wanted = match branch {
-        Some(branch) => refs.branches.get(branch).map(|rev| rev.chars().take(10).collect()),
-        None if candidate.version.is_some() => newest_admitted(&refs, candidate, asks),
-        None => None,
+    let past = sources.past(&repository, &refs);
+    let best = |fitting: Vec<(Version, &str)>| -> Result<Option<String>> {
+        let names: Vec<&str> = fitting.iter().map(|(_, name)| *name).collect();
+        let name = past.as_ref().map_or(Ok(names.first().copied()), |past| past.first_of(&names))?;
+        Ok(name.and_then(parse_version).map(|version| version.to_string()))
+    };
+    let wanted = match (branch, &past) {
+        (Some(branch), Some(past)) => past.select(branch)?.map(|at| at.short().to_owned()),
+        (Some(branch), None) => refs.branches.get(branch).map(|rev| rev.chars().take(10).collect()),
+        (None, _) if candidate.version.is_some() => best(admitted(&refs, candidate, asks))?,
+        (None, _) => None,
     };
     let wanted = wanted.unwrap_or_else(|| candidate.release.clone());
-    let latest = refs.newest("*").map_or_else(|| wanted.clone(), |(version, _)| version.to_string());
+    let latest = best(refs.fitting("*"))?.unwrap_or_else(|| wanted.clone());
     Ok(Some(Row { name: candidate.want().name.clone(), locked: candidate.release.clone(), wanted, latest }))
 }
 
 /// Ranges that the locked version lies outside have lost a conflict, and do not count.
-fn newest_admitted(refs: &Refs, candidate: &Candidate, asks: &[Ask]) -> Option<String> {
+fn admitted<'a>(refs: &'a Refs, candidate: &Candidate, asks: &[Ask]) -> Vec<(Version, &'a str)> {
     let wants =
         asks.iter().map(|ask| &ask.want).chain([candidate.want()]).filter(|want| candidate.serves(want));
     let ranges: Vec<Range> = wants.filter_map(|want| Range::parse(&want.target)).collect();
-    let admitted =
-        refs.newest_first().into_iter().filter(|version| ranges.iter().all(|range| range.admits(version)));
-    admitted.min_by_key(|version| !version.pre.is_empty()).map(|version| version.to_string())
+    let mut admitted: Vec<_> =
+        refs.versions().filter(|(version, _)| ranges.iter().all(|range| range.admits(version))).collect();
+    admitted.sort_by(|(a, _), (b, _)| (b.pre.is_empty(), b).cmp(&(a.pre.is_empty(), a)));
+    admitted
 }

@@ -83,6 +83,11 @@ pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
         Goal::Migrate => (Some(workspace.lock()?), false),
         _ => workspace.old_lock()?.map_or((None, false), |old| (Some(old.lock), old.is_conflicted)),
     };
+    if workspace.options.before.is_some() && old.is_some() && matches!(goal, Goal::Keep) {
+        workspace
+            .report
+            .note("what is locked and still fits stays, whatever its date; `update --before` moves it");
+    }
     let settings = workspace.settings(old.as_ref());
     let sources = workspace.sources(matches!(goal, Goal::Update(_)));
     let is_done = match (goal, &old) {
@@ -205,6 +210,7 @@ fn resolve(workspace: &Workspace, sources: &Sources, settings: Settings, start: 
         replace: replacements(workspace, sources),
         ignored: settings.ignored_dependencies.clone(),
         force_latest: workspace.options.force_latest,
+        is_dated: workspace.options.before.is_some(),
         kept: start.kept,
         jobs: workspace.options.jobs,
     };

@@ -5,6 +5,7 @@ use crate::{
     assets::Site,
     atomic,
     bower::{config::Config, manifest::Project},
+    date::Date,
     error::{Code, Result},
     limits,
     lock::{
@@ -33,6 +34,7 @@ pub struct Options {
     /// `None` leaves it as the lock has it.
     pub production: Option<bool>,
     pub force_latest: bool,
+    pub before: Option<Date>,
     pub offline: bool,
     pub jobs: usize,
 }
@@ -175,7 +177,7 @@ impl<'a> Workspace<'a> {
             self.config.clone(),
             &self.folder,
             cache,
-            source::Options { offline: self.options.offline, refresh },
+            source::Options { offline: self.options.offline, refresh, before: self.options.before },
         )
     }
 

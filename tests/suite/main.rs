@@ -6,6 +6,7 @@ mod support;
 
 mod asset_tools;
 mod assets;
+mod before;
 mod classic;
 mod configuration;
 mod crashes;

@@ -1,25 +1,33 @@
 //! Git repositories whose commit ids are the same on every run.
 
 use git2::{FileMode, Oid, Repository, RepositoryInitOptions, Signature, Time, build::TreeUpdateBuilder};
-use std::path::Path;
+use std::{path::Path, time::UNIX_EPOCH};
 
 /// Paths and contents. As with `ls -F`, a path that ends in `*` is an executable and one that
 /// ends in `@` a link. One that ends in `^` is a submodule.
 pub type Files<'a> = &'a [(&'a str, &'a str)];
 
-pub struct Repo(pub Repository);
-
-fn signature() -> Signature<'static> {
-    Signature::new("bower2nix tests", "tests@example.org", &Time::new(1_500_000_000, 0)).unwrap()
-}
+/// With the time of what it commits and tags.
+pub struct Repo(pub Repository, i64);
 
 impl Repo {
+    /// `time` is in UTC, as 2018-10-16T12:00:00.
+    pub fn at(self, time: &str) -> Self {
+        let time = humantime::parse_rfc3339_weak(time).unwrap().duration_since(UNIX_EPOCH).unwrap();
+        Self(self.0, time.as_secs() as i64)
+    }
+
+    fn signature(&self) -> Signature<'static> {
+        Signature::new("bower2nix tests", "tests@example.org", &Time::new(self.1, 0)).unwrap()
+    }
+
     pub fn open(path: &Path) -> Self {
         let bare = path.extension().is_some_and(|extension| extension == "git");
         let mut options = RepositoryInitOptions::new();
         Self(
             Repository::init_opts(path, options.bare(bare).external_template(false).initial_head("master"))
                 .unwrap(),
+            1_500_000_000,
         )
     }
 
@@ -42,15 +50,26 @@ impl Repo {
         let name = format!("refs/heads/{branch}");
         let parent = self.0.find_reference(&name).and_then(|tip| tip.peel_to_commit()).ok();
         self.0
-            .commit(Some(&name), &signature(), &signature(), "release", &tree, &Vec::from_iter(&parent))
+            .commit(
+                Some(&name),
+                &self.signature(),
+                &self.signature(),
+                "release",
+                &tree,
+                &Vec::from_iter(&parent),
+            )
             .unwrap()
     }
 
     /// A tag that begins with `v` is annotated. An existing one is moved.
     pub fn release(&self, tag: &str, files: Files) -> Oid {
-        let commit = self.0.find_object(self.commit("master", files), None).unwrap();
+        self.tag(tag, self.commit("master", files))
+    }
+
+    pub fn tag(&self, tag: &str, commit: Oid) -> Oid {
+        let commit = self.0.find_object(commit, None).unwrap();
         if tag.starts_with('v') {
-            self.0.tag(tag, &commit, &signature(), tag, true).unwrap();
+            self.0.tag(tag, &commit, &self.signature(), tag, true).unwrap();
         } else {
             self.0.tag_lightweight(tag, &commit, true).unwrap();
         }

@@ -85,12 +85,12 @@ impl World {
 
     /// A release with a manifest and one script.
     pub fn publish(&self, name: &str, version: &str, dependencies: Value) -> String {
-        let manifest = json!({"name": name, "main": "index.js", "dependencies": dependencies}).to_string();
-        self.release(
-            name,
-            &format!("v{version}"),
-            &[("bower.json", &manifest), ("index.js", &format!("// {name} {version}\n"))],
-        )
+        publish_in(&self.repository(name), name, version, dependencies)
+    }
+
+    /// The same, at noon of a day.
+    pub fn publish_on(&self, day: &str, name: &str, version: &str, dependencies: Value) -> String {
+        publish_in(&self.repository(name).at(&format!("{day}T12:00:00")), name, version, dependencies)
     }
 
     /// Serves each file in `folder` under `address`, as it is now.
@@ -158,6 +158,12 @@ impl World {
     }
 }
 
+fn publish_in(repository: &Repo, name: &str, version: &str, dependencies: Value) -> String {
+    let manifest = json!({"name": name, "main": "index.js", "dependencies": dependencies}).to_string();
+    let files = [("bower.json", &*manifest), ("index.js", &format!("// {name} {version}\n"))];
+    repository.release(&format!("v{version}"), &files).to_string()
+}
+
 impl Drop for World {
     fn drop(&mut self) {
         self.server.stop();
@@ -211,10 +217,12 @@ impl State {
 
 fn upload_pack(repository: &Path, request: &Request) -> Option<Reply> {
     let protocol = request.headers.get("git-protocol").filter(|_| request.host != "old.example.org");
+    // GitHub can leave files out of a pack, and git by itself does not offer to.
+    let filter = format!("uploadpack.allowFilter={}", request.host == "github.com");
     let run = |arguments: &[&str]| {
         git(
             repository,
-            &[&["upload-pack", "--stateless-rpc", "."], arguments].concat(),
+            &[&["-c", &filter, "upload-pack", "--stateless-rpc", "."], arguments].concat(),
             protocol.map_or("", |text| text),
             &request.body,
         )
