@@ -15,6 +15,7 @@ mod error;
 mod export;
 mod git;
 mod javascript;
+mod json_edit;
 mod limits;
 mod link;
 mod lock;

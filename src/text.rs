@@ -11,6 +11,28 @@ use std::{fs::File, path::Path};
 
 pub type Object = Map<String, Value>;
 
+/// The code units that a file is made of.
+#[derive(Clone, Copy)]
+pub struct Units {
+    /// In bytes.
+    pub width: usize,
+    pub is_big_endian: bool,
+}
+
+impl Units {
+    /// Every file that we read starts with ASCII or a mark, so its zero bytes show the answer.
+    pub fn of(bytes: &[u8]) -> Self {
+        let (width, is_big_endian) = match bytes {
+            [0xff, 0xfe, 0, 0, ..] | [1..=0x7f, 0, 0, 0, ..] => (4, false),
+            [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0x7f, ..] => (4, true),
+            [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => (2, false),
+            [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => (2, true),
+            _ => (1, false),
+        };
+        Self { width, is_big_endian }
+    }
+}
+
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and else Windows-1252.
 pub fn decode(bytes: &[u8]) -> String {
     let wide = |unit: fn([u8; 4]) -> u32| -> String {
@@ -18,12 +40,10 @@ pub fn decode(bytes: &[u8]) -> String {
         units.map(|&four| char::from_u32(unit(four)).unwrap_or('\u{fffd}')).collect()
     };
     let with = |encoding: &'static Encoding| encoding.decode(bytes).0.into_owned();
-    // Every file that we read starts with ASCII, so its zero bytes show the width and order.
-    let text = match bytes {
-        [0xff, 0xfe, 0, 0, ..] | [1..=0x7f, 0, 0, 0, ..] => wide(u32::from_le_bytes),
-        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0x7f, ..] => wide(u32::from_be_bytes),
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => with(UTF_16LE),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => with(UTF_16BE),
+    let text = match Units::of(bytes) {
+        Units { width: 4, is_big_endian: false } => wide(u32::from_le_bytes),
+        Units { width: 4, .. } => wide(u32::from_be_bytes),
+        Units { width: 2, is_big_endian } => with(if is_big_endian { UTF_16BE } else { UTF_16LE }),
         _ => str::from_utf8(bytes).map_or_else(|_| with(WINDOWS_1252), str::to_owned),
     };
     // Ctrl-Z is how some DOS tools end a file.
@@ -42,8 +62,12 @@ pub fn read(path: &Path) -> Result<String> {
 }
 
 pub fn read_object(path: &Path) -> Result<Object> {
-    let bytes = read_bytes(path, limits::MANIFEST_BYTES)?;
-    parse_object(&decode(&bytes)).map_err(|error| match str::from_utf8(&bytes) {
+    parse_file(path, &read_bytes(path, limits::MANIFEST_BYTES)?)
+}
+
+/// `bytes` are the content of `path`.
+pub fn parse_file(path: &Path, bytes: &[u8]) -> Result<Object> {
+    parse_object(&decode(bytes)).map_err(|error| match str::from_utf8(bytes) {
         Ok(_) => error.about(path.display()),
         Err(_) => error.about(path.display()).hint("the file is not UTF-8, which may be the cause"),
     })

@@ -3,6 +3,7 @@
 use super::{endpoint::Endpoint, extras::Extras};
 use crate::{
     error::{Error, Result, error},
+    limits,
     text::{self, Object},
     tree::{self, Folder, Node},
 };
@@ -30,7 +31,11 @@ pub struct Project {
 
 impl Project {
     pub fn read(path: &Path) -> Result<Self> {
-        Self::from_json(text::read_object(path)?).map_err(|error| error.about(path.display()))
+        Self::parse(path, &text::read_bytes(path, limits::MANIFEST_BYTES)?)
+    }
+
+    pub fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
+        Self::from_json(text::parse_file(path, bytes)?).map_err(|error| error.about(path.display()))
     }
 
     pub fn from_json(json: Object) -> Result<Self> {
@@ -43,6 +48,17 @@ impl Project {
             extras: Extras::of(&json)?,
             json,
         })
+    }
+
+    /// The text of a first manifest for `folder`, with a name that Bower accepts.
+    pub fn blank(folder: &Path) -> String {
+        let name = folder
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .replace(|next| !is_allowed_in_name(next), "-");
+        let name = Some(name.trim_start_matches(['.', '-', ' '])).filter(|name| !name.is_empty());
+        format!("{:#}\n", serde_json::json!({"name": name.unwrap_or("root")}))
     }
 
     /// The manifest in `folder`: bower.json, else the component.json of early Bower.
@@ -135,12 +151,16 @@ impl Manifest {
             Some(Value::Number(number)) => number.to_string(),
             _ => return Err(error!(Invalid, "\"name\" is missing")),
         };
-        let allowed = |character: char| character.is_ascii_alphanumeric() || "_@.- /".contains(character);
-        if name.starts_with(['.', '-', ' ', '/']) || !name.chars().all(allowed) {
+
+        if name.starts_with(['.', '-', ' ', '/']) || !name.chars().all(is_allowed_in_name) {
             return Err(error!(Invalid, "Bower does not accept \"{name}\" as a package's \"name\""));
         }
         Self::from_json(json)
     }
+}
+
+fn is_allowed_in_name(character: char) -> bool {
+    character.is_ascii_alphanumeric() || "_@.- /".contains(character)
 }
 
 /// Bower puts U+FFFD for bytes that are not UTF-8, and `.bower.json` has to come out the same.

@@ -9,7 +9,7 @@ use std::{
 };
 
 /// To release 4.0.0 each of these was the name of a file.
-const NEWER_COMMANDS: [&str; 2] = ["export", "vendor"];
+const NEWER_COMMANDS: [&str; 4] = ["add", "export", "remove", "vendor"];
 
 /// Lock a Bower project for Nix
 ///
@@ -80,6 +80,31 @@ pub enum Command {
         #[arg(long)]
         from_installed: bool,
     },
+    /// Add packages to bower.json, and lock
+    Add {
+        /// A name, owner/repo, a URL or a path, with a range, tag, branch or commit
+        #[arg(required = true, value_name = "[NAME=]SOURCE[#TARGET]")]
+        packages: Vec<String>,
+        /// Add them to devDependencies
+        #[arg(short = 'D', long)]
+        save_dev: bool,
+        /// Save the exact version, not a range
+        #[arg(short = 'E', long)]
+        save_exact: bool,
+        /// Bower's users type it, and it is what `add` does.
+        #[arg(short = 'S', long, hide = true)]
+        save: bool,
+        #[command(flatten)]
+        preview: Preview,
+    },
+    /// Remove packages from bower.json, and lock
+    Remove {
+        /// Packages that bower.json lists
+        #[arg(required = true, value_name = "NAME")]
+        names: Vec<String>,
+        #[command(flatten)]
+        preview: Preview,
+    },
     /// Move the named packages, or all, to the newest versions that fit
     Update {
         /// The packages to move [default: all]
@@ -101,6 +126,8 @@ pub enum Command {
         /// In a folder other than bower_components, also remove packages that others installed
         #[arg(long)]
         prune: bool,
+        #[command(flatten)]
+        habit: BowerHabit,
     },
     /// Write a Nix file that builds the components with stock nixpkgs alone
     Export {
@@ -154,10 +181,26 @@ pub enum Command {
 }
 
 #[derive(Args)]
-pub struct Writing {
+pub struct Preview {
     /// Show what would move, and write nothing
     #[arg(long)]
     pub dry_run: bool,
+}
+
+/// What `bower install NAME` takes. It is read only to point to `add`.
+#[derive(Args)]
+#[command(about = None, long_about = None)]
+pub struct BowerHabit {
+    #[arg(hide = true)]
+    packages: Vec<String>,
+    #[arg(short = 'S', long, short_aliases = ['D', 'E'], aliases = ["save-dev", "save-exact"], hide = true, action = ArgAction::Count)]
+    save: u8,
+}
+
+#[derive(Args)]
+pub struct Writing {
+    #[command(flatten)]
+    pub preview: Preview,
     /// Take devDependencies back into a lock that was made with --production
     #[arg(long)]
     dev: bool,
@@ -189,7 +232,8 @@ impl Command {
     }
 
     fn chooses_versions(&self) -> bool {
-        self.writing().is_some() || matches!(self, Self::Outdated { .. })
+        self.writing().is_some()
+            || matches!(self, Self::Add { .. } | Self::Remove { .. } | Self::Outdated { .. })
     }
 }
 
@@ -230,6 +274,9 @@ impl Arguments {
             Some(Command::Export { .. }) if production => {
                 Some("an export holds the whole lock; pass `production = true` to it in Nix")
             }
+            Some(Command::Install { ref habit, .. }) if !habit.packages.is_empty() || habit.save > 0 => Some(
+                "`install` takes no package, as it installs what is locked; use `bower2nix add NAME` first",
+            ),
             Some(Command::Vendor) if production => {
                 Some("the vendor folder holds the whole lock; make that with `lock --production`")
             }
@@ -248,6 +295,7 @@ impl Arguments {
             lock: self.common.lock_file.clone(),
             // The shell would put the bare command's lock in the wrong folder.
             search_upwards: self.command.is_some(),
+            may_create: matches!(self.command, Some(Command::Add { .. })),
             production: (production || self.asks_for_dev()).then_some(production),
             classic,
             force_latest,

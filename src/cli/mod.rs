@@ -21,7 +21,11 @@ use crate::{
     error::{Result, error},
     parallel,
     store::Store,
-    workflow::{Goal, Workspace, builder, prefetch, relock},
+    workflow::{
+        Goal, Workspace, builder,
+        edit::{self, Saving},
+        prefetch, relock,
+    },
 };
 use arguments::{Arguments, Command, Writing};
 use clap::{CommandFactory, error::ErrorKind};
@@ -47,16 +51,27 @@ fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {
     let Some(command) = &arguments.command else { return generate::run(arguments, console) };
     let relock = |goal: Goal, writing: &Writing| {
         let workspace = open()?;
-        lock::finish(&workspace, relock::relock(&workspace, &goal)?, writing.dry_run, console)
+        lock::finish(&workspace, relock::relock(&workspace, &goal)?, writing.preview.dry_run, console)
     };
     match command {
         Command::Lock { writing, from_installed: false } => relock(Goal::Keep, writing),
         Command::Lock { writing, .. } => relock(Goal::FromInstalled, writing),
         Command::Update { names, writing } => relock(Goal::Update(names), writing),
         Command::Migrate { writing } => relock(Goal::Migrate, writing),
+        Command::Add { packages, save_dev, save_exact, preview, .. } => {
+            let mut workspace = open()?;
+            let relocked =
+                edit::add(&mut workspace, packages, Saving { dev: *save_dev, exact: *save_exact })?;
+            lock::finish(&workspace, relocked, preview.dry_run, console)
+        }
+        Command::Remove { names, preview } => {
+            let mut workspace = open()?;
+            let relocked = edit::remove(&mut workspace, names)?;
+            lock::finish(&workspace, relocked, preview.dry_run, console)
+        }
         Command::Check { remote, format } => check::run(&open()?, *remote, format.json, console),
         Command::Vendor => lock::vendor(&mut open()?, console),
-        Command::Install { prune } => install::run(&open()?, *prune, console),
+        Command::Install { prune, .. } => install::run(&open()?, *prune, console),
         Command::Prefetch { store, add_root } => {
             console.print_lines(prefetch::prefetch(&open()?, Store(store.as_deref()), add_root.as_deref())?)
         }

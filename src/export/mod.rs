@@ -24,7 +24,7 @@ use fetcher::Fetcher;
 use recipe::Recipe;
 use serde_json::Value;
 use sha2::{Digest, Sha256};
-use std::{collections::BTreeSet, fs, path::Path};
+use std::{collections::BTreeSet, path::Path};
 
 pub const FILE_NAME: &str = "bower-components.nix";
 
@@ -38,6 +38,7 @@ pub struct Export<'a> {
     pub folder: &'a Path,
     pub project_folder: &'a Path,
     pub manifest_path: &'a Path,
+    pub manifest_bytes: &'a [u8],
     pub lock_path: &'a Path,
 }
 
@@ -144,8 +145,8 @@ impl Export<'_> {
 
     /// The parts of bower.json that shape the tree; or its hash, if Nix cannot parse it.
     fn exported_for(&self) -> String {
-        let bytes = fs::read(self.manifest_path).unwrap_or_default();
-        if serde_json::from_slice::<Value>(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes))
+        let bytes = self.manifest_bytes;
+        if serde_json::from_slice::<Value>(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes))
             .is_err()
         {
             return string(&HEXLOWER.encode(&Sha256::digest(bytes)));

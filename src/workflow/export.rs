@@ -57,6 +57,7 @@ fn with_export<T>(workspace: &Workspace, lock: &Lock, path: &Path, work: impl Fn
         folder: atomic::parent(path),
         project_folder: &workspace.folder,
         manifest_path: &workspace.manifest_path,
+        manifest_bytes: &workspace.manifest_bytes,
         lock_path: &workspace.lock_path,
     })
 }

@@ -4,6 +4,7 @@ pub mod adopt;
 pub mod builder;
 pub mod check;
 mod discover;
+pub mod edit;
 pub mod export;
 mod goal;
 pub mod graph;

@@ -79,17 +79,25 @@ pub fn vendor(workspace: &mut Workspace) -> Result<Pending> {
 }
 
 pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
+    relock_with(workspace, &workspace.sources(matches!(goal, Goal::Update(_))), goal)
+}
+
+pub(super) fn relock_with(workspace: &Workspace, sources: &Sources, goal: &Goal) -> Result<Relocked> {
     let (old, is_conflicted) = match goal {
         Goal::Migrate => (Some(workspace.lock()?), false),
         _ => workspace.old_lock()?.map_or((None, false), |old| (Some(old.lock), old.is_conflicted)),
     };
-    if workspace.options.before.is_some() && old.is_some() && matches!(goal, Goal::Keep) {
+    if workspace.options.before.is_some()
+        && old.is_some()
+        && matches!(goal, Goal::Keep)
+        && !workspace.is_edited()
+    {
         workspace
             .report
             .note("what is locked and still fits stays, whatever its date; `update --before` moves it");
     }
     let settings = workspace.settings(old.as_ref());
-    let sources = workspace.sources(matches!(goal, Goal::Update(_)));
+
     let is_done = match (goal, &old) {
         _ if is_conflicted => false,
         (Goal::Keep, Some(old)) => match check::differences(workspace, old, true) {
@@ -107,13 +115,13 @@ pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
 
     let empty = Lock::default();
     let before = old.as_ref().unwrap_or(&empty);
-    let recovered = recover(workspace, &sources, before, goal)?;
-    let mut starting = starting_point(workspace, &sources, goal, before, &recovered)?;
+    let recovered = recover(workspace, sources, before, goal)?;
+    let mut starting = starting_point(workspace, sources, goal, before, &recovered)?;
     if is_conflicted {
         // Where both sides fit, the newer stays.
         starting.sort_by(|a, b| b.version.cmp(&a.version));
     }
-    let mut lock = resolve(workspace, &sources, settings, start(workspace, goal, before, &starting))?;
+    let mut lock = resolve(workspace, sources, settings, start(workspace, goal, before, &starting))?;
     if let Goal::FromInstalled = goal {
         let is_adopted =
             |package: &&Package| starting.iter().any(|installed| installed.name() == package.name());
@@ -130,7 +138,7 @@ pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
     if stays_classic {
         let previous: Vec<(&Classic, &Package)> =
             recovered.entries.iter().map(|one| (&one.entry, &one.package)).collect();
-        lock = classic::generate(&sources, &workspace.project, &lock, &previous, workspace.options.jobs)?;
+        lock = classic::generate(sources, &workspace.project, &lock, &previous, workspace.options.jobs)?;
     } else {
         recovered.restore(&mut lock, !matches!(goal, Goal::Migrate));
     }

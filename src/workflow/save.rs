@@ -1,4 +1,4 @@
-//! Writes a lock together with the files that follow it.
+//! Writes a lock together with the files that follow it, and an edited bower.json.
 
 use super::{
     Workspace, export,
@@ -13,7 +13,7 @@ use std::{
 
 /// What has to be written for the project to have `lock`.
 pub struct Pending {
-    lock: Lock,
+    pub(super) lock: Lock,
     is_new: bool,
     export: Option<PathBuf>,
     pub vendor: Survey,
@@ -27,7 +27,9 @@ impl Pending {
 
     /// The files to write, besides those in the vendor folder.
     pub fn paths(&self, workspace: &Workspace) -> Vec<PathBuf> {
-        self.is_new.then(|| workspace.lock_path.clone()).into_iter().chain(self.export.clone()).collect()
+        let manifest = workspace.is_edited().then(|| workspace.manifest_path.clone());
+        let lock = self.is_new.then(|| workspace.lock_path.clone());
+        [manifest, lock, self.export.clone()].into_iter().flatten().collect()
     }
 
     /// Every file is complete on disk before the first takes its place.
@@ -48,6 +50,11 @@ impl Pending {
         }
         if self.is_new {
             staged.push(text(&workspace.lock_path, self.lock.render())?);
+        }
+        if workspace.is_edited() {
+            staged.push(Staged::new(&workspace.manifest_path, |file| {
+                file.write_all(&workspace.manifest_bytes)
+            })?);
         }
         Ok(staged)
     }

@@ -6,7 +6,7 @@ use crate::{
     atomic,
     bower::{config::Config, manifest::Project},
     date::Date,
-    error::{Code, Result},
+    error::{Code, Error, Result},
     limits,
     lock::{
         self, Lock,
@@ -30,6 +30,8 @@ pub struct Options {
     pub lock: Option<PathBuf>,
     /// With no manifest named, look above the current folder too.
     pub search_upwards: bool,
+    /// Where there is no manifest, start from a blank one.
+    pub may_create: bool,
     pub classic: bool,
     /// `None` leaves it as the lock has it.
     pub production: Option<bool>,
@@ -52,6 +54,10 @@ pub struct Workspace<'a> {
     pub project: Project,
     pub folder: PathBuf,
     pub manifest_path: PathBuf,
+    /// As `add` or `remove` has made them.
+    pub(super) manifest_bytes: Vec<u8>,
+    /// What the disk has.
+    saved_bytes: Option<Vec<u8>>,
     pub lock_path: PathBuf,
     /// The vendor folder, if the project has one.
     pub vendor: Option<PathBuf>,
@@ -72,7 +78,8 @@ impl<'a> Workspace<'a> {
         let config = Config::load(start)?;
         config.notices.iter().for_each(|notice| report.warn(notice));
         let moved = config.cwd.as_deref().filter(|_| named.is_none());
-        let folder = taken.map(|found| &*found.folder).or(moved).unwrap_or(start).to_owned();
+        let new = named.as_deref().filter(|_| options.may_create).map(atomic::parent);
+        let folder = taken.map(|found| &*found.folder).or(moved).or(new).unwrap_or(start).to_owned();
         let manifest_path = named.clone().unwrap_or_else(|| in_folder(&folder));
         if taken.filter(is_above).is_some() || named.is_none() && !manifest_path.ends_with("bower.json") {
             report.note(&format!("using {}", manifest_path.display()));
@@ -83,21 +90,41 @@ impl<'a> Workspace<'a> {
             Some(path) => path.clone(),
             None => within(&folder, lock::FILE_NAME),
         };
-        let project = Project::read(&manifest_path).map_err(|error| match error.code {
-            Code::NoFile => error.hint(match &found {
-                Some(above) => format!("the project is in {}; run bower2nix there", above.folder.display()),
-                None => "run bower2nix in the project's folder, or name the file; see `bower2nix --help`"
-                    .to_owned(),
-            }),
-            _ => error,
-        })?;
+        let saved_bytes = match text::read_bytes(&manifest_path, limits::MANIFEST_BYTES) {
+            Err(error) if error.code == Code::NoFile && options.may_create => None,
+            read => Some(read.map_err(|error| explain_absence(error, found.as_ref()))?),
+        };
+        let manifest_bytes =
+            saved_bytes.clone().unwrap_or_else(|| Project::blank(&paths::real(&folder)).into());
+        let project = Project::parse(&manifest_path, &manifest_bytes)?;
         project.extras.warnings.iter().for_each(|warning| report.warn(warning));
-        let mut workspace =
-            Self { options, report, config, project, folder, manifest_path, lock_path, vendor: None };
+        let mut workspace = Self {
+            options,
+            report,
+            config,
+            project,
+            folder,
+            manifest_path,
+            manifest_bytes,
+            saved_bytes,
+            lock_path,
+            vendor: None,
+        };
         let is_named = workspace.project.extras.vendor.is_some();
         workspace.vendor =
             Some(workspace.vendor_place()).filter(|folder| discover::is_vendor_folder(folder, is_named));
         Ok(workspace)
+    }
+
+    /// Nothing is written until the lock is.
+    pub(super) fn set_manifest(&mut self, bytes: Vec<u8>) -> Result<()> {
+        self.project = Project::parse(&self.manifest_path, &bytes)?;
+        self.manifest_bytes = bytes;
+        Ok(())
+    }
+
+    pub(super) fn is_edited(&self) -> bool {
+        self.saved_bytes.as_ref() != Some(&self.manifest_bytes)
     }
 
     /// Where the vendor folder is, or would be.
@@ -204,5 +231,13 @@ impl<'a> Workspace<'a> {
 
     fn parse_lock(&self, text: &str) -> Result<Lock> {
         Lock::parse(text).map_err(|error| error.about(self.lock_path.display()))
+    }
+}
+
+fn explain_absence(error: Error, above: Option<&Found>) -> Error {
+    match above {
+        _ if error.code != Code::NoFile => error,
+        Some(above) => error.hint(format!("the project is in {}; run bower2nix there", above.folder.display())),
+        None => error.hint("run bower2nix in the project's folder, or name the file; `bower2nix add NAME` starts a new project"),
     }
 }

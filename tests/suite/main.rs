@@ -4,6 +4,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod add;
 mod asset_tools;
 mod assets;
 mod before;

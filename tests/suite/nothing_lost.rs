@@ -112,7 +112,8 @@ fn furnish(project: &Project, random: &mut Rng) -> Belongings {
 fn random_command(random: &mut Rng) -> String {
     let (folder, file) = (pick(random, &FOLDERS), pick(random, &FILES));
     let file = pick(random, &[file, "bower.json", ".bowerrc", "B.json", LOCK]);
-    match random.u8(..14) {
+    match random.u8(..15) {
+        14 => "\"$0\" add -D datepicker && \"$0\" remove datepicker".to_owned(),
         12 => format!("\"$0\" export {folder}/{file}; \"$0\" export; \"$0\" update"),
         13 => "\"$0\" vendor; \"$0\" lock -p; \"$0\" lock --dev".to_owned(),
         0 => format!("\"$0\" bower.json {folder}/{file}"),

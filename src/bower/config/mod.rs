@@ -28,6 +28,7 @@ pub struct Config {
     pub registries: Vec<String>,
     pub shorthand: String,
     pub ignored_dependencies: BTreeSet<String>,
+    pub save_exact: bool,
     pub network: Network,
     /// Settings that are not obeyed as written.
     pub notices: Vec<String>,
@@ -79,6 +80,7 @@ impl Config {
             registries,
             shorthand: shorthand.unwrap_or("https://github.com/{{owner}}/{{package}}.git").to_owned(),
             ignored_dependencies: ignored.into_iter().flat_map(strings_among).collect(),
+            save_exact: settings.get("save-exact").is_some_and(|value| is_truthy(value) && value != "false"),
             network: settings.network(environment, folder)?,
             notices,
         })
