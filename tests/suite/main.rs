@@ -24,6 +24,7 @@ mod nix_calls;
 mod nix_library;
 mod nothing_lost;
 mod replace;
+mod rescue;
 mod sources;
 mod vendor;
 mod workflow;

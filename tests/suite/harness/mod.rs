@@ -46,7 +46,7 @@ impl<'a> Project<'a> {
 
     pub fn from_fixture(world: &'a World, name: &str) -> Self {
         let project = Self::new(world, json!({}));
-        read_files(&fixture(name), "").iter().for_each(|(path, content)| project.write(path, content));
+        project.program("cp").arg("-r").arg(fixture(name).join(".")).arg(".").ok();
         project
     }
 
