@@ -1,12 +1,11 @@
 //! The components' main files in dependency order, and thin views of that list.
 
-mod bindep;
 pub mod bundle;
 mod components;
 pub mod copy;
-mod css;
 mod files;
 pub mod inject;
+mod join;
 mod outputs;
 mod record;
 pub mod requirejs;

@@ -1,6 +1,6 @@
 //! URLs, tags and concatenation, with everything escaped for where it goes.
 
-use super::{css, files};
+use super::{files, join::css};
 use crate::{atomic, error::Result, paths, text};
 use data_encoding::{BASE64, HEXLOWER};
 use serde_json::Value;

@@ -1,11 +1,12 @@
 //! Fills the blocks of wiredep and bindep in a page, and leaves every other byte alone.
 
+mod bindep;
+
 pub use super::web::Marks;
+use bindep::Binding;
 
 use super::{
-    Components,
-    bindep::Binding,
-    files,
+    Components, files,
     outputs::Outputs,
     web::{self, Kind},
 };

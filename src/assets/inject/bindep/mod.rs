@@ -1,0 +1,5 @@
+//! The blocks of bindep.
+
+mod syntax;
+
+pub use syntax::Binding;

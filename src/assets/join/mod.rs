@@ -1,0 +1,3 @@
+//! Several files as one.
+
+pub mod css;
