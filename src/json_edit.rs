@@ -154,11 +154,8 @@ impl JsonFile {
     }
 
     fn splice(&mut self, span: Range<usize>, with: &str) {
-        let Units { width, is_big_endian } = self.units;
-        let low = if is_big_endian { width - 1 } else { 0 };
-        let units =
-            with.bytes().flat_map(|byte| (0..width).map(move |index| if index == low { byte } else { 0 }));
-        self.bytes.splice(span.start * width..span.end * width, units);
+        let width = self.units.width;
+        self.bytes.splice(span.start * width..span.end * width, self.units.encode(with));
     }
 }
 

@@ -31,6 +31,34 @@ impl Units {
         };
         Self { width, is_big_endian }
     }
+
+    /// UTF-16 or UTF-32 with its mark, if it has no fault, so that `encode` gives it back.
+    pub fn decode_exactly(self, bytes: &[u8]) -> Option<String> {
+        let fold = |number: u32, byte: &u8| number << 8 | u32::from(*byte);
+        let number = |unit: &[u8]| {
+            if self.is_big_endian { unit.iter().fold(0, fold) } else { unit.iter().rev().fold(0, fold) }
+        };
+        let units = bytes.len().is_multiple_of(self.width).then(|| bytes.chunks(self.width).map(number))?;
+        if self.width == 4 {
+            units.map(char::from_u32).collect()
+        } else {
+            char::decode_utf16(units.map(|unit| unit as u16)).map(|character| character.ok()).collect()
+        }
+    }
+
+    /// As UTF-8, UTF-16 or UTF-32.
+    pub fn encode(self, text: &str) -> Vec<u8> {
+        let units: Vec<u32> = match self.width {
+            1 => return text.into(),
+            2 => text.encode_utf16().map(u32::from).collect(),
+            _ => text.chars().map(u32::from).collect(),
+        };
+        let bytes = |unit: u32| match self.is_big_endian {
+            true => unit.to_be_bytes()[4 - self.width..].to_vec(),
+            false => unit.to_le_bytes()[..self.width].to_vec(),
+        };
+        units.into_iter().flat_map(bytes).collect()
+    }
 }
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and else Windows-1252.

@@ -1,14 +1,14 @@
 //! Copies main files into a vendor folder, in the layouts of mimosa-bower.
 
-use super::{Components, components::Component, files};
+use super::{Components, component::Component, files, guess};
 use crate::{
-    bower::glob::Glob,
-    error::{Result, error},
-    text,
+    error::{IoContext, Result, error},
+    paths, text,
 };
 use clap::ValueEnum;
 use std::{
     collections::BTreeMap,
+    fs,
     path::{Path, PathBuf},
 };
 
@@ -28,11 +28,13 @@ pub enum Layout {
 pub struct Rules {
     /// For one package, or without a name for all.
     pub layouts: Vec<(Option<String>, Layout)>,
-    pub exclude: Vec<String>,
+
     pub strip: Vec<String>,
     /// `NAME/path` of a file or folder, and its place in the target.
     pub mappings: Vec<(String, String)>,
     pub all_if_no_main: bool,
+    /// Remove earlier copies that this run does not make.
+    pub clean: bool,
 }
 
 /// Returns the paths that it wrote. Nothing is written until every file has its own place.
@@ -40,6 +42,7 @@ pub fn copy(components: &Components, rules: &Rules, target: &Path) -> Result<Vec
     let mut outputs = components.outputs()?;
     let maker = outputs.maker("copy", target);
     let places = plan(components, rules, |source| outputs.is_made_by(source, &maker))?;
+    components.finish()?;
     outputs.note_inputs(places.values());
     let mut destinations = Vec::new();
     for (place, source) in &places {
@@ -47,7 +50,26 @@ pub fn copy(components: &Components, rules: &Rules, target: &Path) -> Result<Vec
         outputs.add(&destination, files::read(source)?, &maker)?;
         destinations.push(destination);
     }
-    outputs.write().map(|()| destinations)
+    let (stale, edited) = if rules.clean { outputs.left_by(&maker, target) } else { Default::default() };
+    let shown = |path: &Path| target.join(paths::relative(&paths::real(target), path)).display().to_string();
+    outputs.write_and(|| stale.iter().try_for_each(|path| remove(path, target)))?;
+    stale.iter().for_each(|path| components.report().note(&format!("removed {}", shown(path))));
+    for path in edited {
+        components
+            .report()
+            .warn(&format!("{} is stale, but has been edited, and is left as it is", shown(&path)));
+    }
+    Ok(destinations)
+}
+
+/// With the folders that it leaves empty.
+fn remove(path: &Path, target: &Path) -> Result<()> {
+    fs::remove_file(path).cannot("remove", path)?;
+    let target = paths::real(target);
+    let mut above = path.ancestors().skip(1).take_while(|folder| *folder != target);
+    // This stops at the first that holds something else.
+    let _ = above.try_for_each(fs::remove_dir);
+    Ok(())
 }
 
 /// A pattern in the project's own `main` may match earlier copies, which are passed over.
@@ -65,26 +87,22 @@ fn plan(
             text::did_you_mean(name, known()).unwrap_or_else(|| "a devDependency needs --dev".to_owned());
         return Err(error!(Asset, "{name} is not among the components").hint(hint));
     }
-    let exclude: Vec<Glob> =
-        rules.exclude.iter().map(|pattern| Glob::parse(pattern)).collect::<Result<_>>()?;
     let mut places: BTreeMap<String, PathBuf> = BTreeMap::new();
     for component in &ordered {
-        let is_excluded = |file: &str| {
-            let parents = file.match_indices('/').map(|(end, _)| &file[..end]);
-            exclude.iter().any(|glob| glob.matches(&component.name))
-                || parents.chain([file]).any(|path| component.any_matches(&exclude, path))
-        };
+        let is_excluded = |file: &str| components.filter.excludes(&format!("{}/{file}", component.name));
         let mut placed = rules.mapped(component)?;
-        let is_whole = !component.has_main() && rules.all_if_no_main;
+        let is_guessed = || components.selection.guess_main && !guess::main(component).is_empty();
+        let is_whole = rules.all_if_no_main && !component.has_main() && !is_guessed();
         let chosen = if is_whole {
             files::expand(&component.folder, "")?
         } else {
-            components.main_files_where(component, |file| !is_excluded(file))?
+            components.main_files(component, |_| true)?
         };
         let unmapped: Vec<String> = chosen
             .into_iter()
             .filter(|file| {
-                components.selects(component, file) && !placed.iter().any(|(from, _)| from == file)
+                components.filter.selects(&component.name, file)
+                    && !placed.iter().any(|(from, _)| from == file)
             })
             .collect();
         placed

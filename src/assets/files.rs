@@ -54,12 +54,25 @@ pub fn expand(base: &Path, pattern: &str) -> Result<Vec<String>> {
     Ok(found.map(|path| normalise(&format!("{fixed}/{path}"))).collect())
 }
 
+/// Whether `path` is a file in `base`, and no link out of it.
+pub fn exists_inside(base: &Path, path: &str) -> bool {
+    expand(base, path).is_ok_and(|found| found == [path])
+}
+
 pub fn extension(path: &str) -> String {
     Path::new(path).extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 
 pub fn file_name(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
+}
+
+/// Many packages list both `x.less` and the `x.css` that it compiles to.
+pub fn without_compiled_twins(all: Vec<String>) -> Vec<String> {
+    let is_plain = |path: &str| matches!(extension(path).as_str(), "js" | "css");
+    let stem = |path: &str| Path::new(path).file_stem().map(ToOwned::to_owned);
+    let plain: Vec<_> = all.iter().filter(|path| is_plain(path)).map(|path| stem(path)).collect();
+    all.into_iter().filter(|path| is_plain(path) || !plain.contains(&stem(path))).collect()
 }
 
 /// Where `relative` is in `target`. A link on the way could lead anywhere, and is refused.

@@ -1,14 +1,24 @@
 //! The components' main files in dependency order, and thin views of that list.
 
 pub mod bundle;
+mod component;
 mod components;
 pub mod copy;
 mod files;
+mod filter;
+mod guess;
 pub mod inject;
 mod join;
+pub mod list;
+mod mains;
 mod outputs;
+mod piece;
 mod record;
 pub mod requirejs;
+mod tokens;
+mod tools;
 mod web;
 
 pub use components::{Components, Selection, Site};
+pub use tools::Tools;
+pub use web::Kind;

@@ -76,14 +76,42 @@ impl Outputs {
         self.plan(Planned { shown: path.to_owned(), content, maker: None })
     }
 
-    /// The files that `write` would change.
-    pub fn stale(&self) -> Vec<String> {
+    /// Fails if `write` would change a file.
+    pub fn check(&self) -> Result<()> {
         let stale = self.planned.values().filter(|file| !files::is_up_to_date(&file.shown, &file.content));
-        stale.map(|file| file.shown.display().to_string()).collect()
+        let stale: Vec<String> = stale.map(|file| file.shown.display().to_string()).collect();
+        if stale.is_empty() {
+            return Ok(());
+        }
+        Err(error!(Asset, "these files are stale or missing")
+            .details(stale)
+            .hint("run the same command without --check"))
+    }
+
+    /// Whether something else is to go to `path` in this run.
+    pub fn has_other(&self, path: &Path, content: &[u8]) -> bool {
+        self.planned.get(&paths::real(path)).is_some_and(|planned| planned.content != content)
+    }
+
+    /// What `maker` once wrote in `folder` and does not write now: first those that are still as
+    /// it wrote them, then those that have been edited.
+    pub fn left_by(&self, maker: &Maker, folder: &Path) -> (Vec<PathBuf>, Vec<PathBuf>) {
+        let folder = paths::real(folder);
+        let is_left = |path: &PathBuf| {
+            // Where a link has taken a file's place, the file behind it is not ours.
+            let is_in_place = path.is_file() && paths::real(path) == *path && path.starts_with(&folder);
+            is_in_place && !self.planned.contains_key(path) && !self.inputs.contains(path)
+        };
+        self.record.paths_of(maker).filter(is_left).partition(|path| self.is_made_by(path, maker))
     }
 
     /// Writes all of the files or, if one may not be written, none.
-    pub fn write(mut self) -> Result<()> {
+    pub fn write(self) -> Result<()> {
+        self.write_and(|| Ok(()))
+    }
+
+    /// `tidy` runs last, while other runs are still held off.
+    pub fn write_and(mut self, tidy: impl FnOnce() -> Result<()>) -> Result<()> {
         let objections: Vec<String> =
             self.planned.iter().filter_map(|(real, file)| self.objection(real, file)).collect();
         if !objections.is_empty() {
@@ -97,15 +125,14 @@ impl Outputs {
                 self.record.insert(&shown, Entry { maker, sha256: content_hash(&content) });
             }
         }
-        self.record.save()
+        tidy().and(self.record.save())
     }
 
     fn plan(&mut self, file: Planned) -> Result<()> {
-        let real = paths::real(&file.shown);
-        if self.planned.get(&real).is_some_and(|other| other.content != file.content) {
+        if self.has_other(&file.shown, &file.content) {
             return Err(error!(Asset, "two different files would both go to {}", file.shown.display()));
         }
-        self.planned.insert(real, file);
+        self.planned.insert(paths::real(&file.shown), file);
         Ok(())
     }
 

@@ -80,6 +80,10 @@ impl Record {
         self.files.get(&self.key(path))
     }
 
+    pub fn paths_of(&self, maker: &Maker) -> impl Iterator<Item = PathBuf> {
+        self.files.iter().filter(move |(_, entry)| entry.maker == *maker).map(|(key, _)| self.path(key))
+    }
+
     pub fn insert(&mut self, path: &Path, entry: Entry) {
         self.files.insert(self.key(path), entry);
     }

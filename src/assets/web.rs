@@ -1,11 +1,10 @@
-//! URLs, tags and concatenation, with everything escaped for where it goes.
+//! URLs and tags, with everything escaped for where it goes.
 
-use super::{files, join::css};
-use crate::{atomic, error::Result, paths, text};
+use crate::{paths, text};
 use data_encoding::{BASE64, HEXLOWER};
 use serde_json::Value;
 use sha2::{Digest, Sha256, Sha384};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -13,16 +12,18 @@ pub enum Kind {
     Style,
 }
 
-/// What to add to a link so that caches and browsers can tell its content.
-#[derive(Clone, Copy, Default)]
-pub struct Marks {
-    pub version: bool,
-    pub integrity: bool,
-}
-
 impl Kind {
     pub fn of_extension(extension: &str) -> Option<Self> {
         [Self::Script, Self::Style].into_iter().find(|kind| kind.extension() == extension)
+    }
+
+    /// What a compiler makes of a file with this extension.
+    pub fn compiled_from(extension: &str) -> Option<Self> {
+        match extension {
+            "less" | "sass" | "scss" | "styl" => Some(Self::Style),
+            "coffee" | "ts" | "tsx" | "jsx" | "es6" => Some(Self::Script),
+            _ => None,
+        }
     }
 
     pub fn extension(self) -> &'static str {
@@ -32,15 +33,12 @@ impl Kind {
         }
     }
 
-    pub fn link(self, url: &str, content: &[u8], marks: Marks) -> String {
-        let version =
-            if marks.version { format!("?v={}", &content_hash(content)[..12]) } else { String::new() };
-        let url = attribute(&format!("{url}{version}"));
-        let integrity =
-            if marks.integrity { format!(" integrity=\"{}\"", integrity(content)) } else { String::new() };
+    /// A tag that loads `url`.
+    pub fn link(self, url: &str) -> String {
+        let url = attribute(url);
         match self {
-            Self::Script => format!("<script src=\"{url}\"{integrity}></script>"),
-            Self::Style => format!("<link rel=\"stylesheet\" href=\"{url}\"{integrity} />"),
+            Self::Script => format!("<script src=\"{url}\"></script>"),
+            Self::Style => format!("<link rel=\"stylesheet\" href=\"{url}\" />"),
         }
     }
 
@@ -60,21 +58,14 @@ impl Kind {
         format!("<{tag}>{safe}</{tag}>")
     }
 
-    /// The files as one. `url_of` gives a file's URL from where the result will be, which a style
-    /// sheet's relative `url()`s need.
-    pub fn join(self, paths: &[PathBuf], url_of: impl Fn(&Path) -> Result<String>) -> Result<String> {
-        let mut joined = String::new();
-        for path in paths {
-            let content = text::decode(&files::read(path)?);
-            match self {
-                // The line break ends a last comment, and the semicolon a last statement.
-                Self::Script => joined.extend([content.trim_end(), "\n;\n"]),
-                Self::Style => {
-                    joined.extend([css::rebase(&content, &url_of(atomic::parent(path))?).trim_end(), "\n"])
-                }
+    /// The escape for a character that a page's encoding lacks.
+    pub fn escape(self, character: char) -> String {
+        match self {
+            Self::Script => {
+                character.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")).collect()
             }
+            Self::Style => format!("\\{:x} ", u32::from(character)),
         }
-        Ok(joined)
     }
 }
 
@@ -82,12 +73,21 @@ pub fn content_hash(content: &[u8]) -> String {
     HEXLOWER.encode(&Sha256::digest(content))
 }
 
+/// Short enough for a URL or a file's name.
+pub fn short_hash(content: &[u8]) -> String {
+    content_hash(content)[..12].to_owned()
+}
+
 pub fn integrity(content: &[u8]) -> String {
     format!("sha384-{}", BASE64.encode(&Sha384::digest(content)))
 }
 
-fn attribute(text: &str) -> String {
-    text.replace('&', "&amp;").replace('"', "&quot;").replace('<', "&lt;").replace('>', "&gt;")
+pub fn attribute(text: &str) -> String {
+    text.replace('&', "&amp;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
 }
 
 /// JSON that is also safe as JavaScript inside a page.
@@ -96,9 +96,12 @@ pub fn javascript(value: &Value) -> String {
 }
 
 /// The URL of `path` for a page in `folder`. Links are not resolved, as a browser does not.
-pub fn relative_url(folder: &Path, path: &Path) -> Result<String> {
-    let way = paths::relative(folder, path);
-    Ok(way.iter().map(|name| encode(&name.to_string_lossy())).collect::<Vec<_>>().join("/"))
+pub fn relative_url(folder: &Path, path: &Path) -> String {
+    url_of(&paths::relative(folder, path).to_string_lossy())
+}
+
+pub fn url_of(path: &str) -> String {
+    path.split('/').map(encode).collect::<Vec<_>>().join("/")
 }
 
 pub fn under_prefix(prefix: &str, url: &str) -> String {

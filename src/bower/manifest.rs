@@ -169,7 +169,7 @@ pub fn parse_bytes(bytes: &[u8]) -> Result<Object> {
 }
 
 /// The component(1) package manager uses the same file name as early Bower.
-fn is_for_component_js(json: &Object) -> bool {
+pub fn is_for_component_js(json: &Object) -> bool {
     ["repo", "development", "local", "remotes", "paths", "demo"].iter().any(|key| json.contains_key(*key))
 }
 

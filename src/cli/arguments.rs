@@ -168,7 +168,7 @@ pub enum Command {
         format: Format,
     },
     /// Use the components' main files
-    Assets(assets::Arguments),
+    Assets(Box<assets::Arguments>),
     /// Show or empty the download cache
     #[command(subcommand)]
     Cache(Cache),

@@ -1,32 +1,7 @@
 //! `bower2nix assets`
 
-use crate::harness::*;
+use crate::harness::{assets::*, *};
 use std::{fs, os::unix::fs::MetadataExt};
-
-fn demo(world: &World) -> Project<'_> {
-    let project = Project::from_fixture(world, "demo/project");
-    project.ok("lock");
-    project.ok("install");
-    project
-}
-
-/// Writes a component by hand. Each file holds its own path.
-fn component(project: &Project, name: &str, manifest: Value, files: &[&str]) {
-    project.write(&format!("bower_components/{name}/.bower.json"), manifest.to_string());
-    files.iter().for_each(|file| {
-        project.write(&format!("bower_components/{name}/{file}"), format!("/* {name}/{file} */"))
-    });
-}
-
-fn listed(project: &Project, options: &str) -> String {
-    project
-        .ok(&format!("assets list {options}"))
-        .stdout
-        .replace("bower_components/", "")
-        .replace('\n', " ")
-        .trim()
-        .to_owned()
-}
 
 #[test]
 fn list_puts_dependencies_first_and_filters() {
@@ -39,7 +14,7 @@ fn list_puts_dependencies_first_and_filters() {
     assert_eq!(listed(&project, "--dev --match s*.js --match dom/**"), "dom/dist/dom.js spec/spec.js");
     assert_eq!(
         project.ok("assets list --ext css --json").json(),
-        json!([{"package": "widgets", "path": "bower_components/widgets/css/widgets.css"}])
+        json!([{"package": "widgets", "path": "bower_components/widgets/css/widgets.css", "version": "3.3.0", "dependencies": {"dom": "1.9.0 - 2"}, "level": 2}])
     );
     project.set_manifest(json!({"main": "*.html", "dependencies": {"dom": "*"}}));
     fs::rename(project.path("bower_components"), project.path("moved")).unwrap();
@@ -71,6 +46,192 @@ fn list_honours_overrides_globs_and_cycles() {
         component(&project, "bare", json!({"main": main}), &[]);
         project.fails("assets list", &[expected]);
     }
+}
+
+#[test]
+fn every_stale_main_is_named_with_a_block_that_mends_it() {
+    let world = World::start();
+    let mut manifest = json!({"dependencies": {"view": "*", "ui": "*", "gone": "*"}, "overrides": {"ui": {"dependencies": {}}}});
+    let project = Project::new(&world, manifest.clone());
+    component(
+        &project,
+        "view",
+        json!({"main": "view.js"}),
+        &["view.production.min.js", "view.development.js"],
+    );
+    component(
+        &project,
+        "ui",
+        json!({"main": ["./ui.js", "ui.css"]}),
+        &["test/x/ui.js", "dist/ui.js", "ui.css"],
+    );
+    component(&project, "gone", json!({"main": "gone.css"}), &[]);
+    project.write("page.html", "<!-- bower:js --><!-- endbower -->");
+    for command in ["copy out", "requirejs", "inject page.html"] {
+        project.fails(
+            &format!("assets {command}"),
+            &["view.js is missing", "./ui.js is missing", "--skip-missing"],
+        );
+    }
+    assert!(!project.exists("out") && !project.read("page.html").contains("script"));
+    assert_eq!(listed(&project, "--skip-missing"), "ui/ui.css");
+    let said = project.fails("assets list", &["gone.css is missing"]).stderr;
+    let block = said.split_once("\"overrides\": ").unwrap().1.split_once("\nhint").unwrap().0;
+    manifest["overrides"] = serde_json::from_str(block).unwrap();
+    assert_eq!(manifest["overrides"]["ui"]["dependencies"], json!({}));
+    project.set_manifest(manifest);
+    assert_eq!(listed(&project, ""), "view/view.development.js ui/dist/ui.js ui/ui.css");
+}
+
+#[test]
+fn a_guess_is_offered_and_taken_only_on_request() {
+    let world = World::start();
+    let names = ["npm", "early", "named.js", "lone", "settled", "env"];
+    let wants = Value::from_iter(names.map(|name| (name, "*")));
+    let project =
+        Project::new(&world, json!({"dependencies": wants, "overrides": {"settled": {"main": []}}}));
+    component(&project, "npm", json!({}), &["npm.js", "lib/index.js"]);
+    project.write("bower_components/npm/package.json", r#"{"main": "./lib"}"#);
+    component(
+        &project,
+        "early",
+        json!({"main": [], "scripts": ["a.js"], "styles": ["a.css"]}),
+        &["a.js", "a.css"],
+    );
+    component(&project, "named.js", json!({"version": "1.0.0"}), &["dist/named.js", "other.js"]);
+    component(&project, "lone", json!({"version": "1.0.0"}), &["x.js", "x.min.js", "Gruntfile.js"]);
+    component(&project, "settled", json!({"scripts": ["a.js"]}), &["a.js"]);
+    component(&project, "env", json!({"main": {"test": "t.js"}}), &["t.js"]);
+    let plain = project.ok("assets list");
+    assert_eq!(plain.stdout, "");
+    assert_has(&plain.stderr, &["let --guess-main take lib/index.js", "only for these environments: test"]);
+    let all = "npm/lib/index.js early/a.js early/a.css named.js/dist/named.js lone/x.js env/t.js";
+    assert_eq!(listed(&project, "--guess-main --env test"), all);
+    assert_eq!(listed(&project, "--guess-main --match !*.css --exclude n*"), "early/a.js lone/x.js");
+    assert_has(
+        &project.ok("assets list --guess-main --match *.jsx").stderr,
+        &["--match *.jsx matches no main file"],
+    );
+}
+
+#[test]
+fn clean_removes_its_own_stale_copies_and_nothing_else() {
+    let world = World::with_demo();
+    let project = demo(&world);
+    project.ok("assets copy vendor --dev");
+    project.write("vendor/javascripts/spec/spec.js", "edited");
+    project.write("vendor/javascripts/mine.js", "mine");
+    project.ok("assets copy vendor/more --match datepicker.js");
+    project.ok("assets copy vendor --match dom.js");
+    assert!(project.exists("vendor/stylesheets/widgets/widgets.css"));
+    let ran = project.ok("assets copy vendor --match dom.js --clean");
+    assert_has(
+        &ran.stderr,
+        &["removed vendor/stylesheets/widgets/widgets.css", "spec.js is stale, but has been edited"],
+    );
+    let left = Vec::from_iter(read_files(&project.path("vendor"), "").into_iter().map(|(path, _)| path));
+    assert_eq!(
+        left,
+        [
+            "javascripts/dom/dom.js",
+            "javascripts/mine.js",
+            "javascripts/spec/spec.js",
+            "more/javascripts/datepicker/datepicker.js"
+        ]
+    );
+    assert!(!project.exists("vendor/stylesheets"));
+}
+
+#[test]
+fn remarks_stay_and_check_finds_a_stale_page() {
+    let world = World::with_demo();
+    let project = demo(&world);
+    let remarks = "<!-- bower: run it first -->\n<!-- bower -->\n<p>Mine</p>\n<!-- bower_components -->\n<!-- bower:js files are below -->\n";
+    project.write(
+        "page.html",
+        format!("{remarks}<!--[if IE]>\n<!--bower:js-->\n<!-- bower: do not edit -->\n<!--endbower-->"),
+    );
+    project.write(
+        "karma.js",
+        "// bower install first, see http://bower.io\nfiles = [ // bower:js\n// endbower\n]",
+    );
+    project.fails("assets inject page.html karma.js --check", &["stale", "page.html", "karma.js"]);
+    project.ok("assets inject page.html karma.js");
+    project.ok("assets inject page.html karma.js --check");
+    assert!(
+        project.read("page.html").starts_with(&format!("{remarks}<!--[if IE]>\n<!--bower:js-->\n<script"))
+    );
+    assert_has(
+        &project.read("karma.js"),
+        &["bower.io\nfiles = [ // bower:js\n\"bower_components/dom/dist/dom.js\",\n"],
+    );
+
+    project.write("page.html", "<!-- bower -->\n<p>Mine</p>\n<!-- bowr:js -->\n<!-- endbower -->");
+    project.fails("assets inject page.html", &["line 1", "seems to end another block"]);
+    project.write("page.html", "<!-- bower:svg -->\n<!-- endbower -->");
+    project.fails("assets inject page.html", &["EUNSUPPORTED", "--template svg="]);
+}
+
+#[test]
+fn a_path_stays_text_in_each_language() {
+    let world = World::start();
+    let project = Project::wanting(&world, json!({"a": "*"}));
+    component(&project, "a", json!({"main": "*"}), &["it's \"#{x}\": y.css"]);
+    for (file, comment, line) in [
+        ("a.js", "//", r##""a/it's \"#{x}\": y.css","##),
+        ("a.yml", "#", r##"- "a/it's \"#{x}\": y.css""##),
+        ("a.scss", "//", r##"@import "a/it's \"#\7b x}\": y.css";"##),
+        ("a.sass", "//", r##"@import "a/it's \"#\7b x}\": y.css""##),
+        ("a.haml", "-#", "%link{rel:'stylesheet', href:'a/it%27s%20%22%23%7Bx%7D%22%3A%20y.css'}"),
+    ] {
+        project.write(file, format!("{comment} bower:css\n{comment} endbower\n"));
+        for _twice in 0..2 {
+            project.ok(&format!("assets inject {file} --strip-prefix bower_components/"));
+            assert_eq!(project.read(file).lines().nth(1), Some(line));
+        }
+    }
+    project.ok("assets inject a.yml --template css=-_'{{filePath}}'");
+    assert_has(&project.read("a.yml"), &["-_'bower_components/a/it''s \"#{x}\": y.css'"]);
+}
+
+#[test]
+#[ignore = "needs Node and RequireJS"]
+fn requirejs_serves_each_form_of_a_configuration() {
+    let world = World::start();
+    let project = Project::wanting(&world, json!({"one": "*", "many": "*"}));
+    component(&project, "one", json!({"main": "one.js"}), &[]);
+    component(&project, "many", json!({"main": ["src/", "many.css"]}), &["src/b.js", "many.css"]);
+    for (path, value) in
+        [("bower_components/one/one", 1), ("bower_components/many/src/a", 2), ("js/lib/own", 3)]
+    {
+        project.write(&format!("{path}.js"), format!("define(function () {{ return {value}; }});"));
+    }
+    let modules = "['one', 'many/a', 'own']";
+    let settings = "{ // baseUrl: 'old'\n 'baseUrl': 'js', skip: /'{/, paths: { own: 'lib/own' } }";
+    fs::copy(format!("{CHECKOUT}/tests/tools/node_modules/requirejs/require.js"), project.path("require.js"))
+        .unwrap();
+    for (own, is_first) in [
+        (format!("requirejs.config({settings});"), false),
+        (format!("var settings = {settings}; require.config(settings)"), false),
+        (format!("var require = {settings};"), true),
+    ] {
+        project.write("own.js", own);
+        project.write("config.js", project.ok("assets requirejs --config own.js").stdout);
+        let mut scripts = ["require", "config"].map(|name| format!("<script src={name}.js></script>"));
+        scripts.rotate_left(usize::from(is_first));
+        project.write(
+            "page.html",
+            format!(
+                "{}<script>require({modules}, (...all) => document.title = all)</script>",
+                scripts.concat()
+            ),
+        );
+        assert_has(&browse(&project, "", "page.html"), &["<title>1,2,3</title>"]);
+    }
+    project.write("own.js", format!("({{ include: {modules}, out: 'built.js', {})", &settings[1..]));
+    project.write("build.js", project.ok("assets requirejs --config own.js").stdout);
+    with_tools(&project, "r.js -o build.js").ok();
+    assert_has(&project.read("built.js"), &["define(\"one\"", "define(\"many/a\"", "define(\"own\""]);
 }
 
 #[test]
@@ -139,7 +300,9 @@ fn requirejs_is_merged_under_the_users_own() {
     });
     assert_eq!(project.ok("assets requirejs --config own.json --json").json(), expected);
     project.write("own.js", "require.config({baseUrl: 'js'});");
-    project.fails("assets requirejs --config own.js", &["--base"]);
+    assert_has(&project.ok("assets requirejs --config own.js").stdout, &["\"../bower_components/two/x\""]);
+    project.write("computed.js", "require.config({baseUrl: root + '/js'});");
+    project.fails("assets requirejs --config computed.js", &["--base"]);
     assert!(
         project
             .ok("assets requirejs --config own.js --base js")
@@ -208,19 +371,6 @@ fn inject_fills_bindep_blocks() {
     );
     project.ok("assets inject page.html");
     assert_eq!(project.read("page.html"), filled);
-    project.write("page.html", "<!-- @bind:js inline minified dom -->");
-    project.fails("assets inject page.html", &["EUNSUPPORTED", "`minified`"]);
-}
-
-#[test]
-fn inject_refuses_to_inline_what_the_pages_encoding_cannot_hold() {
-    let world = World::start();
-    let project = Project::new(&world, json!({"dependencies": {"a": "*"}}));
-    component(&project, "a", json!({"main": "→.js"}), &["→.js"]);
-    let page = b"caf\xe9 <!-- @bind:js inline a -->";
-    project.write("page.html", page);
-    project.fails("assets inject page.html", &["EASSET", "save it as UTF-8"]);
-    assert_eq!(fs::read(project.path("page.html")).unwrap(), page);
 }
 
 #[test]
@@ -265,6 +415,45 @@ fn bundles_and_their_check() {
 }
 
 #[test]
+fn bundles_follow_their_settings_file_and_have_debug_tags() {
+    let world = World::with_demo();
+    let project = demo(&world);
+    let definitions = r#"{
+        // The CDN's address has two slashes too.
+        "all": ["~/bower_components/*/*.js", "bower_components/dom/dist/dom.js",], /* last */
+        "look": [{"development": "bower_components/widgets/css/widgets.css", "cdnUrl": "//cdn.example.org/w.css", "probe": "widget"}]
+    }"#;
+    project.write("data/BowerBundles.json", definitions);
+    let bundle = "assets bundle data/BowerBundles.json --url-prefix / --exclude spec";
+    project.fails(bundle, &["the bundle look", "CssCdnHtmlFormatString"]);
+    let settings = json!({
+        "JsDirectory": "www/scripts/",
+        "jsNonDebugHtmlFormatString": "<script defer src='{fileUrl}#{cachebuster}'></script>",
+        "CssCdnHtmlFormatString": "<link href='{cdnUrl}' fallback='{fileUrl}' test='{probe}'>",
+        "Minify": "yes",
+    });
+    project.write("data/bundlerForBower.json", format!("\u{feff}{settings}"));
+    assert_has(&project.ok(bundle).stderr, &["\"Minify\" has no effect"]);
+    let mut listing: Value = serde_json::from_str(&project.read("bundles.json")).unwrap();
+    assert_has(listing["all"]["html"].as_str().unwrap(), &["<script defer src='/www/scripts/all.js#"]);
+    assert_eq!(
+        listing["look"]["html"],
+        "<link href='//cdn.example.org/w.css' fallback='/css/widgets.css' test='widget'>"
+    );
+    assert_eq!(
+        listing["all"]["debugHtml"],
+        "<script src=\"/bower_components/datepicker/datepicker.js\"></script>\n<script src=\"/bower_components/dom/dist/dom.js\"></script>"
+    );
+
+    // As release 4.0.0 wrote it.
+    ["all", "look"]
+        .iter()
+        .for_each(|name| _ = listing[name].as_object_mut().unwrap().shift_remove("debugHtml"));
+    project.write("bundles.json", format!("{listing:#}\n"));
+    project.ok(&format!("{bundle} --check"));
+}
+
+#[test]
 #[ignore = "needs Nix"]
 fn a_derivation_makes_a_bundle_with_the_binary_alone() {
     let world = World::with_demo();
@@ -302,34 +491,8 @@ fn pages_run_their_scripts_in_order_in_a_browser() {
     let configuration = project.ok("assets requirejs").stdout;
     project.write("amd.html", format!("<script src=require.js></script><script>{configuration} require(['datepicker'], () => {show})</script>"));
 
-    let folder = project.folder.clone();
-    world.intercept(move |request, _| {
-        let path = request.path.split('?').next().unwrap();
-        let kind = if path.ends_with(".html") { "text/html" } else { "text/javascript" };
-        fs::read(folder.join(&path[1..]))
-            .map_or(Reply::status(404), |body| Reply::ok(body).header("Content-Type", kind))
-    });
     for page in ["linked", "inline", "amd"] {
-        let mut chromium = project.program("timeout");
-        chromium.args([
-            "120",
-            "chromium",
-            "--headless",
-            "--disable-gpu",
-            "--disable-quic",
-            "--no-first-run",
-            "--disable-sync",
-        ]);
-        chromium.args([
-            "--disable-background-networking",
-            "--disable-component-update",
-            "--virtual-time-budget=10000",
-            "--dump-dom",
-        ]);
-        chromium.args(rustix::process::geteuid().is_root().then_some("--no-sandbox"));
-        chromium
-            .arg(format!("--user-data-dir={}/{page}", world.root.display()))
-            .arg(format!("http://127.0.0.1:{}/{page}.html", world.server.port));
-        assert_has(&chromium.ok().stdout, &["<title>dom34,widgets 3.3.0,datepicker 1.0.0</title>"]);
+        let shown = browse(&project, "", &format!("{page}.html"));
+        assert_has(&shown, &["<title>dom34,widgets 3.3.0,datepicker 1.0.0</title>"]);
     }
 }

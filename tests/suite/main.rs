@@ -5,9 +5,11 @@
 mod support;
 
 mod add;
+mod asset_peers;
 mod asset_tools;
 mod assets;
 mod before;
+mod bindep;
 mod classic;
 mod configuration;
 mod crashes;
@@ -17,6 +19,7 @@ mod generate;
 mod harness;
 mod hostile;
 mod hosts;
+mod joining;
 mod layout;
 mod manual;
 mod network_faults;

@@ -122,10 +122,16 @@ fn random_command(random: &mut Rng) -> String {
         3 => format!("export XDG_CACHE_HOME=$PWD/{folder}; \"$0\" > /dev/null; \"$0\" cache clean"),
         4 => format!("{} -q -o {folder} dom", env!("CARGO_BIN_EXE_fetch-bower")),
         5 | 6 => {
-            format!("\"$0\" assets copy {folder} --layout {}", pick(random, &["flat", "package", "together"]))
+            format!(
+                "\"$0\" assets copy {folder} --clean --layout {}",
+                pick(random, &["flat", "package", "together"])
+            )
         }
         7 | 8 => format!("\"$0\" assets bundle B.json --out {}", pick(random, &[".", folder])),
-        9 => "\"$0\" assets inject page.html".to_owned(),
+        9 => format!(
+            "\"$0\" assets inject page.html {}",
+            pick(random, &["", "--out .", "--out ..", "--out js", "--out linked"])
+        ),
         _ => format!("\"$0\" install {}", pick(random, &["", "-p", "--offline"])),
     }
 }

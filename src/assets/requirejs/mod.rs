@@ -1,6 +1,8 @@
 //! A RequireJS configuration for the components.
 
-use super::{Components, components::Component, files, web};
+mod own;
+
+use super::{Components, component::Component, files, tokens::read_lenient_json, web};
 use crate::{
     error::{Result, error},
     text::{self, Object},
@@ -8,8 +10,7 @@ use crate::{
 use serde_json::{Value, json};
 use std::{collections::HashMap, path::Path};
 
-/// The user's own configuration wins: JSON is merged over ours, and a script follows ours, which
-/// RequireJS merges in the same way.
+/// The user's own configuration wins over the generated one.
 pub fn configuration(
     components: &Components,
     own: Option<&Path>,
@@ -18,23 +19,23 @@ pub fn configuration(
 ) -> Result<String> {
     let (own_json, own_script) = match own {
         Some(path) if as_json || path.extension().is_some_and(|extension| extension == "json") => {
-            (text::read_object(path)?, String::new())
+            (read_lenient_json(path)?, String::new())
         }
         Some(path) => (Object::new(), text::read(path)?),
         None => Default::default(),
     };
-    if base.is_none() && own_script.contains("baseUrl") {
-        return Err(error!(Asset, "the configuration sets baseUrl in JavaScript, which is not run")
-            .hint("name the same folder with --base"));
-    }
-    let own_base = own_json
-        .get("baseUrl")
-        .and_then(Value::as_str)
-        .map(|url| Path::new(".").join(url.trim_start_matches('/')));
-    let mut merged = generate(components, base.or(own_base.as_deref()).unwrap_or(Path::new(".")))?;
+    let script = own::Script::new(&own_script);
+    let base = match base {
+        Some(base) => base.to_owned(),
+        None => {
+            let url = own_json.get("baseUrl").and_then(Value::as_str).or(script.base_url()?);
+            Path::new(".").join(url.unwrap_or_default().trim_start_matches('/'))
+        }
+    };
+    let mut merged = generate(components, &base)?;
+    components.finish()?;
     merge(&mut merged, own_json.into());
-    let literal = web::javascript(&merged);
-    Ok(if as_json { literal + "\n" } else { format!("requirejs.config({literal});\n{own_script}") })
+    if as_json { Ok(web::javascript(&merged) + "\n") } else { script.over(&merged) }
 }
 
 fn generate(components: &Components, base: &Path) -> Result<Value> {
@@ -42,22 +43,29 @@ fn generate(components: &Components, base: &Path) -> Result<Value> {
     // For each component, the modules that stand for it.
     let mut modules: HashMap<String, Vec<String>> = HashMap::new();
     for component in components.ordered()? {
-        let scripts = components.main_files_where(&component, |file| files::extension(file) == "js")?;
+        let scripts = components.main_files(&component, |file| files::extension(file) == "js")?;
         let mut before: Vec<String> =
-            component.dependencies.iter().filter_map(|name| modules.get(name)).flatten().cloned().collect();
+            component.dependencies().iter().filter_map(|name| modules.get(name)).flatten().cloned().collect();
         let is_amd = has_module_type(&component, "amd");
         let name = module_name(&component.name);
         if let Some(main) = scripts.first().filter(|_| has_module_type(&component, "node") && !is_amd) {
             packages.push(
-                json!({"name": name, "main": main, "location": web::relative_url(base, &component.folder)?}),
+                json!({"name": name, "main": main, "location": web::relative_url(base, &component.folder)}),
             );
             modules.insert(component.name, vec![name]);
+            continue;
+        }
+        if let Some(folder) = folder_main(components, &component)?.filter(|_| !scripts.is_empty()) {
+            // Its modules are `NAME/file`, and NAME itself is none to wait for.
+            let url = web::relative_url(base, &component.path(&folder));
+            paths.insert(name, if url.is_empty() { "." } else { &url }.into());
+            modules.insert(component.name, before);
             continue;
         }
         let mut own = Vec::new();
         for script in &scripts {
             let id = if scripts.len() == 1 { name.clone() } else { module_name(files::file_name(script)) };
-            let url = web::relative_url(base, &component.path(script))?;
+            let url = web::relative_url(base, &component.path(script));
             if let Some(other) = paths.insert(id.clone(), url.strip_suffix(".js").unwrap_or(&url).into()) {
                 return Err(error!(Asset, "{other} and {url} would both be the module {id}")
                     .hint("choose one under \"overrides\" in bower.json"));
@@ -74,9 +82,23 @@ fn generate(components: &Components, base: &Path) -> Result<Value> {
     Ok(json!({"paths": paths, "packages": packages, "shim": shim}))
 }
 
+/// The folder, if that is all that `main` offers in the way of scripts.
+fn folder_main(components: &Components, component: &Component) -> Result<Option<String>> {
+    let mut entries = component.main(components.selection.environment.as_deref())?.unwrap_or_default();
+    let is_folder = |entry: &str| {
+        files::confined(entry).is_ok_and(|path| component.path(path.trim_start_matches('/')).is_dir())
+    };
+    entries.retain(|entry| !entry.is_empty() && (is_folder(entry) || files::extension(entry) == "js"));
+    match &entries[..] {
+        [only] if is_folder(only) => {
+            files::confined(only).map(|path| Some(path.trim_matches('/').to_owned()))
+        }
+        _ => Ok(None),
+    }
+}
+
 fn has_module_type(component: &Component, wanted: &str) -> bool {
     component
-        .manifest
         .json
         .get("moduleType")
         .and_then(text::strings)

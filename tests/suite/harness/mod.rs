@@ -1,6 +1,7 @@
 //! A project folder in a world, and ways to run things in it.
 
 pub mod archives;
+pub mod assets;
 pub mod daemons;
 mod nix;
 
