@@ -1,8 +1,10 @@
 //! The command line of `bower2nix`. The help, the man page and the completions come from this.
 
-use super::assets;
+use super::{assets, help};
 use crate::{date::Date, workflow::Options};
-use clap::{ArgAction, Args, Parser, Subcommand, builder::RangedU64ValueParser};
+use clap::{
+    ArgAction, Args, CommandFactory, Parser, Subcommand, builder::RangedU64ValueParser, error::ErrorKind,
+};
 use std::{
     ffi::OsString,
     path::{Path, PathBuf},
@@ -241,10 +243,18 @@ impl Arguments {
     pub fn read() -> Self {
         let words: Vec<OsString> = std::env::args_os().collect();
         let newer = (1..words.len()).filter(|&index| NEWER_COMMANDS.iter().any(|name| words[index] == *name));
-        newer
-            .filter_map(|index| Self::with_file_at(&words, index))
-            .next()
-            .unwrap_or_else(|| Self::parse_from(words))
+        newer.filter_map(|index| Self::with_file_at(&words, index)).next().unwrap_or_else(|| {
+            Self::try_parse_from(&words).unwrap_or_else(|error| Self::exit(&error, &words))
+        })
+    }
+
+    fn exit(error: &clap::Error, words: &[OsString]) -> ! {
+        let is_help = matches!(
+            error.kind(),
+            ErrorKind::DisplayHelp | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
+        );
+        let trimmed = is_help.then(|| help::trimmed(Self::command()).try_get_matches_from(words).err());
+        trimmed.flatten().as_ref().unwrap_or(error).exit()
     }
 
     /// The call with one word taken for INPUT or OUTPUT, if it worked so in release 4.0.0.

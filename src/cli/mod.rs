@@ -8,6 +8,7 @@ mod console;
 mod export;
 mod fetch_bower;
 mod generate;
+mod help;
 mod install;
 mod lock;
 mod man;

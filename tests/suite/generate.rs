@@ -170,6 +170,38 @@ fn surprises_in_a_package_are_warned_of() {
 }
 
 #[test]
+fn help_shows_only_the_options_that_a_command_uses() {
+    let world = World::start();
+    let project = Project::new(&world, json!({}));
+    let common = [
+        "--bower-json",
+        "--lock-file",
+        "--classic",
+        "--production",
+        "--before",
+        "--offline",
+        "--jobs",
+        "--quiet",
+    ];
+    for (command, expected) in [
+        ("update", &common[..]),
+        ("tree", &["--bower-json", "--lock-file", "--production", "--quiet"]),
+        ("vendor", &["--bower-json", "--lock-file", "--offline", "--jobs", "--quiet"]),
+        ("assets list", &["--bower-json", "--quiet"]),
+        ("cache dir", &[]),
+    ] {
+        let help = project.ok(&format!("{command} --help")).stdout;
+        assert_eq!(
+            Vec::from_iter(common.into_iter().filter(|option| help.contains(option))),
+            expected,
+            "{command}"
+        );
+    }
+    // Release 4.0.0 took each with any command.
+    project.ok("cache dir --classic --offline -j 2");
+}
+
+#[test]
 fn wrong_calls_and_helpers() {
     let world = World::with_demo();
     let project = Project::from_fixture(&world, "demo/project");

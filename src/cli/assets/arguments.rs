@@ -7,10 +7,10 @@ use std::path::PathBuf;
 #[derive(Args)]
 pub struct Arguments {
     /// The components folder [default: "directory" in .bowerrc, or bower_components]
-    #[arg(long, global = true, value_name = "DIR")]
+    #[arg(long, global = true, value_name = "DIR", display_order = 100)]
     pub dir: Option<PathBuf>,
     /// Leave out the packages, folders and files that match
-    #[arg(long, global = true, value_name = "GLOB")]
+    #[arg(long, global = true, value_name = "GLOB", display_order = 100)]
     pub exclude: Vec<String>,
     #[command(subcommand)]
     pub command: Command,
@@ -28,6 +28,7 @@ pub enum Command {
     },
     /// Copy the main files into a vendor folder
     Copy {
+        /// The folder to copy into
         #[arg(value_name = "DIR")]
         target: PathBuf,
         /// package, flat, tree or together; for one package if it is named [default: package]
@@ -66,6 +67,7 @@ pub enum Command {
     Inject(Box<Inject>),
     /// Concatenate the bundles of a BowerBundles.json
     Bundle {
+        /// The definitions, or a BundlerForBower.json that names them
         file: PathBuf,
         /// Where js/, css/ and bundles.json go
         #[arg(long, value_name = "DIR", default_value = ".")]
@@ -83,6 +85,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Inject {
+    /// Pages, style sheets, scripts or YAML files that have blocks
     #[arg(required = true, value_name = "FILE")]
     pub pages: Vec<PathBuf>,
     /// Add ?v= and a hash of the content to each URL
