@@ -40,6 +40,42 @@ fn machine(project: &Project, script: &str) -> Command {
 }
 
 #[test]
+#[ignore = "needs terser and less"]
+fn every_example_of_assets_and_of_the_questions() {
+    let world = World::with_demo();
+    let project = assets::demo(&world);
+    let mut count = 0;
+    for page in ["assets", "inject", "commands"] {
+        let text = fs::read_to_string(format!("{CHECKOUT}/docs/{page}.md")).unwrap();
+        for (language, code) in
+            text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
+        {
+            let run = |line: &str| assets::with_tools(&project, &format!("set -e\n{line}")).ok().stdout;
+            match language {
+                "sh" => _ = run(code),
+                "console" => {
+                    for (line, expected) in code.split("$ ").filter_map(|step| step.split_once('\n')) {
+                        assert_eq!(run(line), expected);
+                    }
+                }
+                "html" => {
+                    project.write("example.html", code);
+                    run("bower2nix assets inject example.html");
+                    assert_has(&project.read("example.bind-1.js"), &["dom 2.2.0", "datepicker 1.0.0"]);
+                }
+                _ => continue,
+            }
+            count += 1;
+        }
+    }
+    assert!(
+        count >= 9
+            && project.exists("minified/js/vendor.min.js")
+            && project.exists("site/lib/widgets/img/dot.svg")
+    );
+}
+
+#[test]
 #[ignore = "needs Nix and user namespaces"]
 fn a_new_project_and_its_dev_shell() {
     let world = World::with_demo();
