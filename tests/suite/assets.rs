@@ -184,7 +184,7 @@ fn a_path_stays_text_in_each_language() {
         ("a.sass", "//", r##"@import "a/it's \"#\7b x}\": y.css""##),
         ("a.haml", "-#", "%link{rel:'stylesheet', href:'a/it%27s%20%22%23%7Bx%7D%22%3A%20y.css'}"),
     ] {
-        project.write(file, format!("{comment} bower:css\n{comment} endbower\n"));
+        project.write(file, format!("\u{feff}{comment} bower:css\n{comment} endbower\n"));
         for _twice in 0..2 {
             project.ok(&format!("assets inject {file} --strip-prefix bower_components/"));
             assert_eq!(project.read(file).lines().nth(1), Some(line));

@@ -95,6 +95,11 @@ fn modules_filters_remarks_and_local_dependencies() {
     project.ok("assets inject page.html --resources sound=media");
     assert!(project.exists("media/player/beep.ogg") && !project.exists("bower_components/player/ran"));
 
+    project.write("other.html", "<!-- @bind:js player -->");
+    project.write("bower_components/player/audio/beep.ogg", "newer");
+    project.ok("assets inject other.html --resources sound=media");
+    assert_eq!(project.read("media/player/beep.ogg"), "newer");
+
     project.shell("rm -r bower_components/random").ok();
     for (block, expected) in [
         ("player (shuffle)", "requires the module list"),
@@ -127,7 +132,7 @@ fn code_in_a_directive_is_never_run() {
     }
     // Preprocessor.js takes the first for true, and every `#elif` for an `#else`.
     let script = "// #if off\na\n// #elif size == 2\nb\n// #elif off == false\nc\n// #else\nd\n// #endif\n";
-    project.write("bower_components/player/player.js", script);
+    project.write("bower_components/player/player.js", script.replace('\n', "\r"));
     project.write("page.html", "<!-- @bind:js inline player () nodeps preprocess (off:false) -->");
     project.ok("assets inject page.html");
     assert_has(&project.read("page.html"), &["<script>c\n;"]);

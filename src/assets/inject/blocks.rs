@@ -69,7 +69,7 @@ fn markers(text: &str, file_type: &FileType) -> Result<Vec<Marker>> {
     let pattern = match file_type.comment {
         None => r"(?is)(?<whole><!--\s*(?<words>(?:bower|endbower|@bind|@endbind).*?)-->)".to_owned(),
         Some(start) => {
-            format!(r"(?im)(?:^|[\s\[(,])(?<whole>{start}[ \t]*(?<words>endbower\b|bower[^\r\n]*))")
+            format!(r"(?im)(?:^|[\s\[(,;{{])(?<whole>{start}[ \t]*(?<words>endbower\b|bower[^\r\n]*))")
         }
     };
     let pattern = Regex::new(&pattern).map_err(|cause| error!(Asset, "{cause}"))?;

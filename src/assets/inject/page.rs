@@ -26,10 +26,13 @@ impl Page {
             if units.width == 1 { Some(saved) } else { units.decode_exactly(&saved).map(String::into_bytes) };
         let bytes =
             bytes.filter(|bytes| !bytes.contains(&0)).ok_or_else(|| error!(Asset, "it is not text"))?;
-        let outline: String =
+        let mut outline: String =
             bytes.iter().map(|&byte| if byte.is_ascii() { char::from(byte) } else { '?' }).collect();
-        let has_mark = units.width > 1 || bytes.starts_with("\u{feff}".as_bytes());
-        let declared = declared_encoding(&outline).filter(|_| !has_mark);
+        let has_mark = bytes.starts_with("\u{feff}".as_bytes());
+        if has_mark {
+            outline.replace_range(..3, "   ");
+        }
+        let declared = declared_encoding(&outline).filter(|_| !has_mark && units.width == 1);
         let encoding = match (str::from_utf8(&bytes), declared) {
             (Ok(_), None) => Some(UTF_8),
             // Editors take such a file for UTF-8, and a browser does as it is told.

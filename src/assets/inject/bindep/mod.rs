@@ -207,12 +207,15 @@ fn copy_resources(links: &mut Links, chosen: &Chosen) -> Result<()> {
             report.warn(&format!("{name} has resources of the type {resource_type}; to copy them, pass --out or --resources {resource_type}=DIR"));
             continue;
         };
+        // Several pages may share the folder, each in a run of its own.
+        let maker = links.outputs.maker("inject", options.out.as_ref().unwrap_or(&folder));
         for file in listed(links, component, entries)? {
             if !links.components.filter.excludes(&format!("{name}/{file}")) {
                 let (source, inner) =
                     (component.path(&file), file.split_once('/').map_or(&*file, |(_, inner)| inner));
                 links.outputs.note_inputs([&source]);
-                links.add(files::destination(&folder, &format!("{name}/{inner}"))?, files::read(&source)?)?;
+                let place = files::destination(&folder, &format!("{name}/{inner}"))?;
+                links.outputs.add(&place, files::read(&source)?, &maker)?;
             }
         }
     }

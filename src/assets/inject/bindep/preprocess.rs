@@ -44,6 +44,7 @@ pub fn run(source: &str, context: &Object, package: &Path, file: &str) -> Result
 
 impl Run<'_> {
     fn text(&mut self, source: &str, file: &str, depth: usize) -> Result<String> {
+        let source = if source.contains('\n') { source } else { &source.replace('\r', "\n") };
         let (mut result, mut open) = (String::new(), Vec::new());
         for (index, line) in source.split_inclusive('\n').enumerate() {
             let output = self.line(line, &mut open, depth);
