@@ -47,7 +47,8 @@ pub fn installed_package(
     let own = workspace.project.wants(true).into_iter().find(|want| want.name == name);
     let source = field("/_originalSource").or(own.map(|want| want.source)).unwrap_or_else(|| name.to_owned());
     let want = Endpoint::parse(name, &format!("{source}#{}", field("/_target").unwrap_or_default()))?;
-    let Some(repository) = sources.repository(&source)? else { return Ok(None) };
+    let want = workspace.project.extras.replace.get(name).map_or(want.clone(), |with| with.apply(&want));
+    let Some(repository) = sources.repository(&want.source)? else { return Ok(None) };
 
     let (tag, branch) = (field("/_resolution/tag"), field("/_resolution/branch"));
     let refs = sources.refs(&repository)?;

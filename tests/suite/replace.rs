@@ -82,6 +82,20 @@ fn a_fork_keeps_the_locked_commit_and_the_old_place_is_not_asked() {
 }
 
 #[test]
+fn what_is_installed_is_found_in_the_fork() {
+    let world = World::start();
+    let project = locked_project(&world);
+    project.ok("install");
+    world.fork("spinner", "fork");
+    world.publish("fork", "1.2.0", json!({}));
+    world.delete("spinner");
+    project.shell("rm bower-packages.nix").ok();
+    project.set_manifest(manifest(json!({"spinner": "acme/fork"})));
+    assert_has(&project.ok("lock --from-installed").stdout, &["spinner 1.1.0 added"]);
+    project.ok("check --remote");
+}
+
+#[test]
 fn a_fork_with_other_commits_keeps_the_version_and_says_so() {
     let world = World::start();
     let project = locked_project(&world);

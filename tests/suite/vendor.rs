@@ -169,7 +169,10 @@ fn a_mirror_serves_what_is_gone_or_has_changed() {
     world.serve("cdn.example.org/all.tgz", Reply::ok(gzip(&tar(&[("top/a.js", "second")]))));
     project.fails("check --remote", &["EUPSTREAM"]);
 
+    project.clear_cache();
     world.take_requests();
+    assert_eq!(project.prefetch().lines().len(), names.len());
+    project.empty_store();
     assert_same(&project.built_with("src = pkgs.runCommand \"src\" { } \"cp -r ${./.} $out\";"), &tree);
     assert!(world.take_requests().is_empty());
 
