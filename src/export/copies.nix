@@ -28,7 +28,7 @@
       vendored = builtins.path { name = "vendored.tar.gz"; path = vendor + "/${file}"; recursive = false; };
       fixed = { inherit (upstream) outputHash; outputHashAlgo = "sha256"; outputHashMode = "recursive"; };
     in
-    if vendor != null && builtins.pathExists (vendor + "/${file}") then
+    if builtins.pathExists (vendor + "/${file}") then
       runCommandLocal upstream.name fixed "${functions}take ${vendored} 'the vendored file ${file}'"
     else if !(upstream ? overrideAttrs) then
       throw "ENOENT: ${upstream.name} can come only from the vendored file ${file}; in a flake, `git add` it"

@@ -21,14 +21,10 @@ use std::{
 impl Export<'_> {
     /// The definitions that `withCopies` needs, or `None` if the project has no copies.
     pub(super) fn copies(&self) -> Option<String> {
-        let mirrors = &self.project.extras.mirrors;
         // Git does not keep an empty vendor folder.
-        let has_copies =
-            (self.vendor.is_some() || !mirrors.is_empty()) && !self.lock.hashed_entries(false).is_empty();
-        has_copies.then(|| {
-            let vendor = self.vendor.map_or_else(|| "null".to_owned(), |folder| self.path(folder));
-            format!("  vendor = {vendor};\n  mirrors = {};\n", inline(&mirrors.clone().into()))
-        })
+        let vendor = self.vendor.filter(|_| !self.lock.hashed_entries(false).is_empty())?;
+        let mirrors = inline(&self.project.extras.mirrors.clone().into());
+        Some(format!("  vendor = {};\n  mirrors = {mirrors};\n", self.path(vendor)))
     }
 
     pub(super) fn fetcher_with_copies(&self, package: &Package, upstream: &Node) -> Result<Fetcher> {

@@ -32,7 +32,10 @@ pub struct Export<'a> {
     pub project: &'a Project,
     pub lock: &'a Lock,
     pub supply: &'a dyn Supply,
+    /// Where the build looks for vendored files. `None` if the project has no copies of any kind.
     pub vendor: Option<&'a Path>,
+    /// They are there now.
+    pub is_vendored: bool,
     pub jobs: usize,
     /// The folder that the file goes to. Every path in it starts there.
     pub folder: &'a Path,
@@ -105,7 +108,7 @@ impl Export<'_> {
             .hint("run `bower2nix migrate`, which keeps the versions"));
         }
         let refusal = |package: &Package| Some(format!("{package}: {}", self.obstacle(package)?));
-        let is_vendored = |package: &Package| self.vendor.is_some() && !package.pin.is_folder();
+        let is_vendored = |package: &Package| self.is_vendored && !package.pin.is_folder();
         let refused: Vec<String> =
             self.lock.winners().filter(|package| !is_vendored(package)).filter_map(refusal).collect();
         if refused.is_empty() {

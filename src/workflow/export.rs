@@ -48,11 +48,15 @@ fn read(path: &Path) -> Option<String> {
 
 fn with_export<T>(workspace: &Workspace, lock: &Lock, path: &Path, work: impl FnOnce(&Export) -> T) -> T {
     let sources = workspace.sources(false);
+    // With a mirror the folder may be out of git, and the export must be the same without it.
+    let has_mirrors = !workspace.project.extras.mirrors.is_empty();
+    let vendor = workspace.vendor.clone().or_else(|| has_mirrors.then(|| workspace.vendor_place()));
     work(&Export {
         project: &workspace.project,
         lock,
         supply: &FromSources { workspace, sources: &sources },
-        vendor: workspace.vendor.as_deref(),
+        vendor: vendor.as_deref(),
+        is_vendored: workspace.vendor.is_some(),
         jobs: workspace.options.jobs,
         folder: atomic::parent(path),
         project_folder: &workspace.folder,

@@ -39,7 +39,7 @@ pub fn install(workspace: &Workspace, prune: bool) -> Result<Verdicts> {
 
 /// Every local source that the lock or bower.json names, installed or not, those two files, and
 /// the vendor folder.
-fn protected(workspace: &Workspace, lock: &Lock) -> Vec<PathBuf> {
+pub(super) fn protected(workspace: &Workspace, lock: &Lock) -> Vec<PathBuf> {
     let project = &workspace.project;
     let locked = lock.elected().flat_map(Elected::all);
     let wanted = project.dependencies.iter().chain(&project.dev_dependencies).map(|want| &want.source);

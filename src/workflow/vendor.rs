@@ -1,6 +1,6 @@
 //! Keeps the vendor folder in step with the lock.
 
-use super::{Workspace, discover, supply::FromSources};
+use super::{Workspace, discover, install, supply::FromSources};
 use crate::{
     atomic::Staged,
     error::{IoContext, Result, error},
@@ -11,6 +11,7 @@ use crate::{
     },
     parallel, paths,
     source::vendored::{self, Unchecked},
+    store::Store,
     text,
 };
 use std::{
@@ -64,6 +65,10 @@ fn unneeded(workspace: &Workspace, lock: &Lock, folder: &Path) -> Vec<PathBuf> {
         return Vec::new();
     }
     let mut files = discover::entries(folder);
+    // bower.json may name one of them as a source, once its upstream is gone.
+    let sources: Vec<PathBuf> =
+        install::protected(workspace, lock).iter().map(|path| paths::real(path)).collect();
+    files.retain(|path| !sources.contains(&paths::real(path)));
     let mut spare = |lock: &Lock| {
         let needed: BTreeSet<String> =
             lock.hashed_entries(false).into_iter().map(Entry::vendor_name).collect();
@@ -105,7 +110,16 @@ impl Survey {
             if path.symlink_metadata().is_ok_and(|found| !found.is_file()) {
                 return Err(error!(Exists, "{} is in the way", path.display()).hint("move it away"));
             }
-            let tree = supply.tree(*entry).map_err(|error| error.about(entry))?;
+            // For a repository that is gone, an earlier build may have left the only copy.
+            let stored = || {
+                Store::default().read(
+                    &entry.store_name(),
+                    entry.hash(),
+                    sources.is_offline(),
+                    sources.cache().scratch().ok()?,
+                )
+            };
+            let tree = supply.tree(*entry).or_else(|error| stored().ok_or_else(|| error.about(entry)))?;
             fs::create_dir_all(folder).cannot("create", folder)?;
             Staged::new(&path, |file| vendored::write(&tree, file))
         };

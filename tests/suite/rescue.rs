@@ -59,6 +59,7 @@ fn the_whole_story() {
     project.ok("lock");
     world.serve_folder("files.example.org/bower_sources", &project.path("bower_sources"));
     project.shell("rm -r bower_sources").ok();
+    project.ok("check");
     assert_builds_from_nothing(&project, &expected);
 
     world.intercept(

@@ -89,6 +89,30 @@ fn a_folder_that_only_has_the_name_is_left_alone() {
 }
 
 #[test]
+fn a_vendored_file_that_has_become_a_source_stays() {
+    let world = World::with_demo();
+    let project = vendored_demo(&world);
+    let file = format!("./bower_sources/{}", file_of(&project, "widgets-"));
+    set(&project, json!({"replace": {"widgets": file}}));
+    project.ok("lock");
+    project.ok("check");
+    assert!(project.exists(&file));
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn what_only_the_store_still_has_is_vendored_from_there() {
+    let world = World::with_demo();
+    let project = Project::from_fixture(&world, "demo/project");
+    project.ok("lock");
+    let tree = project.built();
+    project.clear_cache();
+    world.leave_only("");
+    project.with_nix(project.command("vendor")).ok();
+    assert_same(&project.installed(), &tree);
+}
+
+#[test]
 fn a_failed_run_leaves_no_trace() {
     let world = World::with_demo();
     let project = Project::from_fixture(&world, "demo/project");
