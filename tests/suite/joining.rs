@@ -51,7 +51,7 @@ fn a_browser_reads_joined_files_as_it_reads_each() {
 fn a_page_keeps_its_encoding_and_scripts_that_are_all_strict_stay_so() {
     let world = World::start();
     let project =
-        with_files(&world, &[("a.js", "'use strict'; 'é→'".as_bytes()), ("b.js", b"\"use strict\"")]);
+        with_files(&world, &[("a.js", "'use strict'; 'é→'".as_bytes()), ("b.js", b"\"use strict\"; '\0'")]);
     let block = "<!-- @bind:js inline aggregated a -->";
     project.write("page.html", [b"caf\xe9 ", block.as_bytes()].concat());
     project.ok("assets inject page.html");

@@ -76,7 +76,8 @@ impl Page {
             let text = String::from(character);
             encoding == UTF_8 || encoding.decode_without_bom_handling(&encoding.encode(&text).0).0 == text
         };
-        character.is_ascii() || self.encoding.is_some_and(survives)
+        // A browser replaces a NUL, and the next run would take the page for binary.
+        character != '\0' && (character.is_ascii() || self.encoding.is_some_and(survives))
     }
 
     pub fn encode(&self, text: &str) -> Result<Vec<u8>> {
