@@ -149,6 +149,18 @@ fn each_thing_is_fetched_once_and_no_host_is_hammered() {
 }
 
 #[test]
+fn a_host_that_closes_each_connection_gets_new_ones() {
+    let world = World::start();
+    let names: Vec<String> = (0..20).map(|number| format!("p{number}")).collect();
+    names.iter().for_each(|name| drop(world.publish(name, "1.0.0", json!({}))));
+    world.intercept(|_, usual| usual().header("Connection", "close"));
+    let project = Project::wanting(&world, names.iter().map(|name| (name.clone(), "*")).collect());
+    project.ok("");
+    assert_eq!(world.take_requests().len(), 3 * 20);
+    assert!(world.server.connections.load(SeqCst) >= 3 * 20);
+}
+
+#[test]
 fn surprises_in_a_package_are_warned_of() {
     let world = World::start();
     world.release(

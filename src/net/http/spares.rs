@@ -21,6 +21,9 @@ use url::Origin;
 /// A server soon closes a connection on which nothing is said.
 const KEPT_FOR: Duration = Duration::from_secs(3);
 
+/// A connection is back in the pool a moment after its request has made way for the next.
+const RETURNS_WITHIN: Duration = Duration::from_millis(2);
+
 type AnyError = Box<dyn std::error::Error + Send + Sync>;
 
 tokio::task_local! {
@@ -98,6 +101,9 @@ where
                         return Box::pin(async { connecting.await? });
                     }
                     Some((_, too_late)) => too_late.abort(),
+                    None if host.opened >= HTTP_REQUESTS => {
+                        return Box::pin(unless_one_returns(self.inner.call(target)));
+                    }
                     None => host.opened += 1,
                 }
             }
@@ -105,4 +111,12 @@ where
         }
         Box::pin(self.inner.call(target))
     }
+}
+
+/// For a host that has had all the connections it can use, unless it has closed some.
+async fn unless_one_returns<T>(connect: impl Future<Output = Result<T, AnyError>>) -> Result<T, AnyError> {
+    tokio::time::sleep(RETURNS_WITHIN).await;
+    // Once the pool has served the request, it goes on with this in a task of its own.
+    PURPOSE.try_with(|_| ()).map_err(|_| "no longer needed")?;
+    connect.await
 }
