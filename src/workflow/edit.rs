@@ -41,7 +41,7 @@ pub fn add(workspace: &mut Workspace, arguments: &[String], saving: Saving) -> R
     if is_exact || additions.iter().any(|one| one.argument.target == "*") {
         let production = workspace.options.production;
         workspace.options.production = if saving.dev { Some(false) } else { production };
-        let trial = relock::relock_with(workspace, &sources, &Goal::Keep)?.pending.lock;
+        let trial = relock::draft(workspace, &sources, &Goal::Keep)?.lock;
         workspace.options.production = production;
         for Addition { name, argument } in &mut additions {
             if let Some(target) = target_to_save(&trial, name, &argument.target, is_exact) {
@@ -50,7 +50,7 @@ pub fn add(workspace: &mut Workspace, arguments: &[String], saving: Saving) -> R
         }
         write_down(workspace, &additions, saving)?;
     }
-    relock::relock_with(workspace, &sources, &Goal::Keep)
+    relock::draft(workspace, &sources, &Goal::Keep)?.finish(workspace)
 }
 
 fn addition(workspace: &Workspace, sources: &Sources, text: &str) -> Result<Addition> {

@@ -21,12 +21,24 @@ use crate::{
     source::Sources,
     text,
 };
-
 use std::path::Path;
 
 pub struct Relocked {
     pub pending: Pending,
     pub changes: Vec<String>,
+}
+
+/// A lock, before the files that follow it have been looked at.
+pub(super) struct Draft {
+    pub lock: Lock,
+    is_new: bool,
+    changes: Vec<String>,
+}
+
+impl Draft {
+    pub fn finish(self, workspace: &Workspace) -> Result<Relocked> {
+        Ok(Relocked { pending: Pending::new(workspace, self.lock, self.is_new)?, changes: self.changes })
+    }
 }
 
 /// What a resolution starts from.
@@ -79,10 +91,10 @@ pub fn vendor(workspace: &mut Workspace) -> Result<Pending> {
 }
 
 pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
-    relock_with(workspace, &workspace.sources(matches!(goal, Goal::Update(_))), goal)
+    draft(workspace, &workspace.sources(matches!(goal, Goal::Update(_))), goal)?.finish(workspace)
 }
 
-pub(super) fn relock_with(workspace: &Workspace, sources: &Sources, goal: &Goal) -> Result<Relocked> {
+pub(super) fn draft(workspace: &Workspace, sources: &Sources, goal: &Goal) -> Result<Draft> {
     let (old, is_conflicted) = match goal {
         Goal::Migrate => (Some(workspace.lock()?), false),
         _ => workspace.old_lock()?.map_or((None, false), |old| (Some(old.lock), old.is_conflicted)),
@@ -110,7 +122,7 @@ pub(super) fn relock_with(workspace: &Workspace, sources: &Sources, goal: &Goal)
     };
     let stays_classic = stays_classic(workspace, goal, old.as_ref())?;
     if let Some(lock) = old.as_ref().filter(|_| is_done) {
-        return Ok(Relocked { pending: Pending::new(workspace, lock.clone(), false)?, changes: Vec::new() });
+        return Ok(Draft { lock: lock.clone(), is_new: false, changes: Vec::new() });
     }
 
     let empty = Lock::default();
@@ -151,7 +163,7 @@ pub(super) fn relock_with(workspace: &Workspace, sources: &Sources, goal: &Goal)
     let changes = changes.into_iter().map(|change| change.line).collect();
     let is_same =
         !is_conflicted && old.is_some_and(|old| old.failures.is_empty() && old.render() == lock.render());
-    Ok(Relocked { pending: Pending::new(workspace, lock, !is_same)?, changes })
+    Ok(Draft { lock, is_new: !is_same, changes })
 }
 
 fn stays_classic(workspace: &Workspace, goal: &Goal, old: Option<&Lock>) -> Result<bool> {
