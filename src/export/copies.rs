@@ -29,7 +29,7 @@ impl Export<'_> {
 
     pub(super) fn fetcher_with_copies(&self, package: &Package, upstream: &Node) -> Result<Fetcher> {
         let is_out_of_reach = self.obstacle(package).is_some();
-        let needs_copies = self.copies().is_some() && (is_out_of_reach || !package.pin.is_local());
+        let needs_copies = self.vendor.is_some() && (is_out_of_reach || !package.pin.is_local());
         let Some(entry) = Entry::of(package).filter(|_| needs_copies) else {
             return self.fetcher(package, upstream);
         };

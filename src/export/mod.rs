@@ -9,7 +9,7 @@ mod recipe;
 pub use header::{Header, is_export};
 
 use crate::{
-    bower::{manifest::Project, package::Package},
+    bower::{extras, manifest::Project, package::Package},
     error::{Result, error},
     link::{Linker, Supply},
     lock::{
@@ -156,7 +156,7 @@ impl Export<'_> {
         }
         let is_used = |key: &&str| *key != "devDependencies" || !self.lock.settings.production;
         let mut text = "{\n".to_owned();
-        for key in ["dependencies", "devDependencies", "resolutions", "bower2nix"].into_iter().filter(is_used)
+        for key in ["dependencies", "devDependencies", "resolutions", extras::KEY].into_iter().filter(is_used)
         {
             let mut value = self.project.json.get(key).cloned().unwrap_or_else(|| text::Object::new().into());
             value.sort_all_objects();
