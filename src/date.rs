@@ -5,11 +5,19 @@ use serde::{Deserialize, Serialize};
 use std::{
     fmt,
     str::FromStr,
+    sync::LazyLock,
     time::{Duration, UNIX_EPOCH},
 };
 
 /// The end of the year 9999, which is the last that can be written.
 const LAST: i64 = 253_402_300_799;
+
+static FORM: LazyLock<Regex> = LazyLock::new(|| {
+    let pattern = r"(?xi) ^ (?<day>\d{4}-\d\d-\d\d)
+        (?: [T\ ] (?<time>\d\d:\d\d:\d\d) (?:\.\d+)?
+            \ ? (?: Z | (?<sign>[+-]) (?<hours>[01]\d|2[0-3]) :? (?<minutes>[0-5]\d) ) )? $";
+    Regex::new(pattern).expect("the pattern is a constant")
+});
 
 /// Seconds since the start of 1970 in UTC.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -22,13 +30,7 @@ impl FromStr for Date {
     fn from_str(text: &str) -> Result<Self, String> {
         let wrong =
             || "expected a day such as 2018-10-16, or a time such as 2018-10-16T14:30:00+02:00".to_owned();
-        let pattern = r"(?xi) ^ (?<day>\d{4}-\d\d-\d\d)
-            (?: [T\ ] (?<time>\d\d:\d\d:\d\d) (?:\.\d+)?
-                \ ? (?: Z | (?<sign>[+-]) (?<hours>[01]\d|2[0-3]) :? (?<minutes>[0-5]\d) ) )? $";
-        let parts = Regex::new(pattern)
-            .expect("the pattern is a constant")
-            .captures(text.trim())
-            .ok_or_else(wrong)?;
+        let parts = FORM.captures(text.trim()).ok_or_else(wrong)?;
         let time = parts.name("time").map_or("23:59:59", |time| time.as_str());
         let as_utc = humantime::parse_rfc3339(&format!("{}T{time}Z", &parts["day"]))
             .map_err(|_| "there is no such day or time, or it is before 1970".to_owned())?;

@@ -105,19 +105,29 @@ impl Past<'_> {
         if tip_date.iter().any(|date| *date <= self.before) {
             return Ok(Search::Found(at(tip)));
         }
-        let key = ["history", self.url(), name, tip];
-        let history: Vec<(String, Date)> = match (self.cached(&key), self.repository) {
-            (Some(history), _) => history,
-            (None, Repository::Git(_)) => self.git.history(self.url(), tip, self.cache.scratch()?)?,
-            (None, Repository::Svn(_)) => self.svn.history(self.url(), &at(tip).subversion_folder(), tip)?,
-        };
-        self.cache.put(&key, &history);
+        let history = self.history(name, tip)?;
         let first = history.iter().map(|(_, date)| *date).min();
         Ok(match (history.iter().find(|(_, date)| *date <= self.before), first) {
             (Some((rev, _)), _) => Search::Found(at(rev)),
             (None, Some(date)) => Search::TooNew(format!("the first commit on {name}"), date),
             (None, None) => Search::Nothing,
         })
+    }
+
+    fn history(&self, branch: &str, tip: &str) -> Result<Vec<(String, Date)>> {
+        let key = ["history", self.url(), branch, tip];
+        if let Some(history) = self.cached(&key) {
+            return Ok(history);
+        }
+        let history = match self.repository {
+            Repository::Git(_) => self.git.history(self.url(), tip, self.cache.scratch()?)?,
+            Repository::Svn(_) => {
+                let folder = self.repository.at(Label::Branch(branch.to_owned()), tip).subversion_folder();
+                self.svn.history(self.url(), &folder, tip)?
+            }
+        };
+        self.cache.put(&key, &history);
+        Ok(history)
     }
 
     /// A relative path means another repository in each project.
