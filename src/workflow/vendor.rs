@@ -65,27 +65,27 @@ fn unneeded(workspace: &Workspace, lock: &Lock, folder: &Path) -> Vec<PathBuf> {
         return Vec::new();
     }
     let mut files = discover::entries(folder);
+    files.retain(|path| entry::looks_vendored(&name_of(path)));
+    spare_needed(&mut files, lock);
     // bower.json may name one of them as a source, once its upstream is gone.
     let sources: Vec<PathBuf> =
         install::protected(workspace, lock).iter().map(|path| paths::real(path)).collect();
     files.retain(|path| !sources.contains(&paths::real(path)));
-    let mut spare = |lock: &Lock| {
-        let needed: BTreeSet<String> =
-            lock.hashed_entries(false).into_iter().map(Entry::vendor_name).collect();
-        files.retain(|path| entry::looks_vendored(&name_of(path)) && !needed.contains(&name_of(path)));
-        files.is_empty()
-    };
-    if !spare(lock) {
-        let is_other = |path: &PathBuf| paths::real(path) != paths::real(&workspace.lock_path);
-        let read = |path: PathBuf| {
-            Lock::parse(&text::decode(&text::read_bytes(&path, limits::LOCK_BYTES).ok()?)).ok()
-        };
-        discover::locks_near(&workspace.folder)
-            .filter(is_other)
-            .filter_map(read)
-            .for_each(|other| _ = spare(&other));
+    if files.is_empty() {
+        return files;
+    }
+    let is_other = |path: &PathBuf| paths::real(path) != paths::real(&workspace.lock_path);
+    let read =
+        |path: PathBuf| Lock::parse(&text::decode(&text::read_bytes(&path, limits::LOCK_BYTES).ok()?)).ok();
+    for other in discover::locks_near(&workspace.folder).filter(is_other).filter_map(read) {
+        spare_needed(&mut files, &other);
     }
     files
+}
+
+fn spare_needed(files: &mut Vec<PathBuf>, lock: &Lock) {
+    let needed: BTreeSet<String> = lock.hashed_entries(false).into_iter().map(Entry::vendor_name).collect();
+    files.retain(|path| !needed.contains(&name_of(path)));
 }
 
 fn name_of(path: &Path) -> String {
