@@ -1,5 +1,5 @@
-//! JSON that JavaScript reads and Rust does not: half a surrogate pair, and a number too large
-//! for a float.
+//! JavaScript's UTF-16 escapes, and the JSON that it reads and Rust does not: half a surrogate
+//! pair, and a number too large for a float.
 
 use regex_lite::{Captures, Regex};
 use std::sync::LazyLock;
@@ -39,4 +39,9 @@ pub fn restore(json: &str) -> String {
         }
     }
     restored
+}
+
+/// `\uXXXX`, or a pair of them, which JSON reads too.
+pub fn escape(character: char) -> String {
+    character.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")).collect()
 }

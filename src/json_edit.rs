@@ -1,7 +1,10 @@
 //! Changes one member of a JSON file, and no other byte: not its layout, escapes or encoding.
 //! The file must be one that `text::parse_object` accepts.
 
-use crate::text::{self, Units};
+use crate::{
+    javascript,
+    text::{self, Units},
+};
 use serde_json::Value;
 use std::ops::Range;
 
@@ -145,10 +148,7 @@ impl JsonFile {
     fn literal(&self, text: &str) -> String {
         let is_utf8 = self.units.width == 1 && str::from_utf8(&self.bytes).is_ok();
         let spell = |character: char| -> String {
-            if is_utf8 || character.is_ascii() {
-                return character.into();
-            }
-            character.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")).collect()
+            if is_utf8 || character.is_ascii() { character.into() } else { javascript::escape(character) }
         };
         Value::from(text).to_string().chars().map(spell).collect()
     }

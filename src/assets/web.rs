@@ -1,6 +1,6 @@
 //! URLs and tags, with everything escaped for where it goes.
 
-use crate::{paths, text};
+use crate::{javascript, paths, text};
 use data_encoding::{BASE64, HEXLOWER};
 use serde_json::Value;
 use sha2::{Digest, Sha256, Sha384};
@@ -61,9 +61,7 @@ impl Kind {
     /// The escape for a character that a page's encoding lacks.
     pub fn escape(self, character: char) -> String {
         match self {
-            Self::Script => {
-                character.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")).collect()
-            }
+            Self::Script => javascript::escape(character),
             Self::Style => format!("\\{:x} ", u32::from(character)),
         }
     }

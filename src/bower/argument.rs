@@ -1,6 +1,6 @@
 //! A package as `bower install` takes it on the command line, and as `--save` writes it down.
 
-use super::location::Location;
+use super::{endpoint::looks_like_source, location::Location};
 use crate::error::{Result, error};
 
 #[derive(Clone)]
@@ -56,7 +56,6 @@ impl Argument {
     /// The value for `dependencies`.
     pub fn value(&self, name: &str) -> String {
         let Self { source, target, .. } = self;
-        let looks_like_source = |text: &str| text.contains(['/', '\\', '@']);
         match source == name {
             true if looks_like_source(target) => format!("#{target}"),
             true => target.clone(),

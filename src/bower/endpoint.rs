@@ -25,7 +25,7 @@ impl Endpoint {
         let first = parts.next().unwrap_or_default();
         let (source, target) = match parts.next() {
             Some(target) => (if first.is_empty() { name } else { first }, target),
-            None if value.contains(['/', '\\', '@']) => (value, "*"),
+            None if looks_like_source(value) => (value, "*"),
             None => (name, value),
         };
         let target = if matches!(target, "" | "latest") { "*" } else { target };
@@ -79,6 +79,11 @@ impl fmt::Display for Endpoint {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{} {}", self.name, self.wanted())
     }
+}
+
+/// Whether Bower takes a value without a `#` for a source, rather than for a target.
+pub fn looks_like_source(value: &str) -> bool {
+    value.contains(['/', '\\', '@'])
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use super::{
     connection::Connection,
     objects::{self, Header},
-    remote::Wanted,
+    remote::{Wanted, most_costly_tags},
 };
 use crate::{
     error::{Code, Result, error},
@@ -29,9 +29,9 @@ pub fn fetch_into(
     let id = |hex: &str| Oid::from_str(hex).map_err(objects::failed);
     let rev = match wanted {
         Wanted::Commit(rev) | Wanted::Everything(rev) => rev,
-        // Each object is a request here, so the rounds are kept as small as for snapshots.
+        // Each object is a request here.
         Wanted::Dates { tags, round } => {
-            let mut few = tags.iter().take(4usize.saturating_pow(round));
+            let mut few = tags.iter().take(most_costly_tags(round));
             return few.try_for_each(|tag| {
                 match walk.header(id(tag.id())?)?.and_then(|header| header.date()) {
                     Some(_) => Ok(()),

@@ -42,10 +42,15 @@ pub enum Wanted<'a> {
 /// not annotated costs a whole snapshot.
 pub fn batch<'a>(tags: &'a [&'a Tag], round: u32, can_filter: bool) -> &'a [&'a Tag] {
     const MOST: usize = 4096;
-    let (size, snapshots) = (8usize.saturating_pow(round + 2).min(MOST), 4usize.saturating_pow(round));
+    let size = 8usize.saturating_pow(round + 2).min(MOST);
     let costly = tags.iter().enumerate().filter(|(_, tag)| !can_filter && tag.object.is_none());
-    let first_too_many = costly.map(|(index, _)| index).nth(snapshots).unwrap_or(tags.len());
+    let first_too_many = costly.map(|(index, _)| index).nth(most_costly_tags(round)).unwrap_or(tags.len());
     &tags[..first_too_many.min(size)]
+}
+
+/// How many tags a round may ask about, where each is a snapshot or a request of its own.
+pub fn most_costly_tags(round: u32) -> usize {
+    4usize.saturating_pow(round)
 }
 
 impl Remote<'_> {

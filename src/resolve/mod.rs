@@ -113,12 +113,11 @@ impl Retry {
 }
 
 fn idle_resolutions(elected: &[Elected], request: &Request) -> Vec<String> {
-    let names = || elected.iter().map(|elected| elected.winner.name());
     let idle = |(name, resolution): (&String, &String)| {
         let why = match elected.iter().find(|elected| elected.winner.name() == name) {
             Some(Elected { settlement: Some(_), .. }) => return None,
             Some(_) => "there is no conflict to settle".to_owned(),
-            None => text::did_you_mean(name, names()).unwrap_or_else(|| "nothing asks for it".to_owned()),
+            None => why_absent(name, elected),
         };
         Some(format!("the resolution \"{name}\": \"{resolution}\" has no effect: {why}"))
     };
@@ -126,12 +125,15 @@ fn idle_resolutions(elected: &[Elected], request: &Request) -> Vec<String> {
 }
 
 fn idle_replacements(elected: &[Elected], request: &Request) -> Vec<String> {
-    let names = || elected.iter().map(|elected| elected.winner.name());
-    let warning = |name: &String| {
-        let why = text::did_you_mean(name, names()).unwrap_or_else(|| "nothing asks for it".to_owned());
-        format!("\"{name}\" in \"replace\" has no effect: {why}")
-    };
-    request.replace.keys().filter(|name| !names().any(|locked| locked == *name)).map(warning).collect()
+    let is_absent = |name: &&String| !elected.iter().any(|elected| elected.winner.name() == *name);
+    let warning =
+        |name: &String| format!("\"{name}\" in \"replace\" has no effect: {}", why_absent(name, elected));
+    request.replace.keys().filter(is_absent).map(warning).collect()
+}
+
+fn why_absent(name: &str, elected: &[Elected]) -> String {
+    let names = elected.iter().map(|elected| elected.winner.name());
+    text::did_you_mean(name, names).unwrap_or_else(|| "nothing asks for it".to_owned())
 }
 
 /// A name that nothing asks for is usual in a shared `.bowerrc`, so only a near miss is reported.

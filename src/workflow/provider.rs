@@ -1,12 +1,7 @@
 //! Gives the resolver its packages.
 
 use crate::{
-    bower::{
-        endpoint::Endpoint,
-        manifest::Dependencies,
-        package::Package,
-        pin::{Label, Repository},
-    },
+    bower::{endpoint::Endpoint, manifest::Dependencies, package::Package, pin::Repository},
     error::{Code, Error, Result},
     refs,
     report::Report,
@@ -56,13 +51,11 @@ impl FromUpstream<'_> {
         };
         // A Subversion revision means nothing in another repository.
         if refs::is_commit(&at.rev) && matches!(repository, Repository::Git(_)) {
-            let label = match at.tag().and_then(|name| refs.tags.get_key_value(name)) {
-                Some((name, tag)) if tag.rev == at.rev => {
-                    Label::Tag { name: name.clone(), object: tag.object.clone() }
-                }
-                _ => at.label.clone(),
+            let same_commit = match at.tag().and_then(|name| refs.tags.get_key_value(name)) {
+                Some((name, tag)) if tag.rev == at.rev => repository.at_tag(name, tag),
+                _ => repository.at(at.label.clone(), &at.rev),
             };
-            if let found @ Some(_) = fetch(repository.at(label, &at.rev))? {
+            if let found @ Some(_) = fetch(same_commit)? {
                 return Ok(found);
             }
         }

@@ -80,7 +80,7 @@ impl Config {
             registries,
             shorthand: shorthand.unwrap_or("https://github.com/{{owner}}/{{package}}.git").to_owned(),
             ignored_dependencies: ignored.into_iter().flat_map(strings_among).collect(),
-            save_exact: settings.get("save-exact").is_some_and(|value| is_truthy(value) && value != "false"),
+            save_exact: settings.get("save-exact").is_some_and(is_on),
             network: settings.network(environment, folder)?,
             notices,
         })
@@ -167,7 +167,7 @@ impl Settings {
             http_proxy,
             no_proxy,
             certificates: certificates.into_iter().map(locate).collect(),
-            strict_ssl: self.get("strict-ssl").is_none_or(|value| is_truthy(value) && value != "false"),
+            strict_ssl: self.get("strict-ssl").is_none_or(is_on),
             // To Bower, 0 means no timeout.
             timeout: Duration::from_millis(if timeout == 0 { u32::MAX } else { timeout }.into()),
             user_agent: self.string("user-agent")?.unwrap_or(USER_AGENT).to_owned(),
@@ -178,6 +178,11 @@ impl Settings {
 /// As JavaScript's `if` has it.
 fn is_truthy(value: &Value) -> bool {
     !(value.is_null() || *value == false || value == "" || value.as_f64() == Some(0.0))
+}
+
+/// A switch can also be given as text.
+fn is_on(value: &Value) -> bool {
+    is_truthy(value) && value != "false"
 }
 
 /// A string, or the strings in a list.

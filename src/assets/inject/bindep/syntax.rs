@@ -1,7 +1,7 @@
 //! The text of bindep's `<!-- @bind:js … -->` comment.
 
 use crate::{
-    assets::web::Kind,
+    assets::{files, web::Kind},
     error::{Result, error},
     text::{self, Object},
 };
@@ -86,7 +86,7 @@ impl Package {
     /// A filter is tried on the file's name and on its path in the package; one with a slash, also
     /// on the paths that begin above the package.
     pub fn admits(&self, file: &str, from_project: &str) -> bool {
-        let (name, with_package) = (file.rsplit('/').next().unwrap_or(file), format!("{}/{file}", self.name));
+        let (name, with_package) = (files::file_name(file), format!("{}/{file}", self.name));
         self.filters.iter().all(|filter| {
             let outer = [&with_package, from_project].into_iter().filter(|_| filter.has_slash);
             [name, file].into_iter().chain(outer).any(|path| filter.pattern.is_match(path))
