@@ -14,11 +14,7 @@ use std::{
 use tempfile::TempPath;
 
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    write_with(path, |file| file.write_all(bytes))
-}
-
-pub fn write_with(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
-    Staged::new(path, fill)?.commit()
+    Staged::new(path, |file| file.write_all(bytes))?.commit()
 }
 
 /// New content that lies beside its place. Dropping it leaves the old as it is.

@@ -37,18 +37,19 @@ pub fn tokens(script: &str) -> impl Iterator<Item = Token<'_>> {
                 Some("/*") => Some(rest[2..].find("*/").map_or(rest.len(), |end| end + 4)),
                 _ => None,
             };
-            let length = comment.unwrap_or(match rest.chars().next()? {
+            if let Some(length) = comment {
+                place = start + length;
+                continue;
+            }
+            let length = match rest.chars().next()? {
                 '"' | '\'' | '`' => delimited(rest),
                 // Only where no value comes before it does a slash begin a pattern.
-                '/' if comment.is_none() && "(,=:[!&|?{;".contains(previous) => delimited(rest),
+                '/' if "(,=:[!&|?{;".contains(previous) => delimited(rest),
                 first if is_word(first) => rest.find(|next| !is_word(next)).unwrap_or(rest.len()),
                 first => first.len_utf8(),
-            });
-            place = start + length;
-            if comment.is_none() {
-                previous = &rest[..length];
-                return Some(Token { start, text: previous });
-            }
+            };
+            (place, previous) = (start + length, &rest[..length]);
+            return Some(Token { start, text: previous });
         }
     })
 }

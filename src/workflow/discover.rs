@@ -65,7 +65,7 @@ pub fn locks_near(project: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     };
     let below = entries(project).into_iter().filter(is_plain).take(MOST_FOLDERS);
     let has_plain_parent = Project::file_in(&parent).is_none();
-    let above = [parent.join("nix"), parent].into_iter().rev().filter(move |_| has_plain_parent);
+    let above = [parent.clone(), parent.join("nix")].into_iter().filter(move |_| has_plain_parent);
     let files =
         [project.to_owned()].into_iter().chain(below).chain(above).flat_map(|folder| entries(&folder));
     let is_nix =

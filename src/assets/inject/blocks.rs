@@ -162,9 +162,6 @@ fn check_content(
     is_ours: &dyn Fn(&str) -> bool,
 ) -> Result<()> {
     let inside = &text[block.content()];
-    let has_other_lines = |text: &str, is_usual: &dyn Fn(&str) -> bool| {
-        text.lines().map(str::trim).any(|line| !line.is_empty() && !is_usual(line) && !is_ours(line))
-    };
     let is_foreign = match &block.dialect {
         Dialect::Bindep => {
             let untemplated: String =
@@ -173,7 +170,8 @@ fn check_content(
         }
         Dialect::Wiredep(block_type) if certainty == Certainty::Faint => {
             let reference = block.file_type.reference(block_type)?;
-            has_other_lines(inside, &|line| reference.is_match(line))
+            let is_expected = |line: &str| line.is_empty() || reference.is_match(line) || is_ours(line);
+            !inside.lines().map(str::trim).all(is_expected)
         }
         Dialect::Wiredep(_) => LIKE_A_MARKER.is_match(inside),
     };

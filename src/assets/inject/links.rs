@@ -49,16 +49,15 @@ impl Link {
 impl Links<'_> {
     /// One piece of `package` as a file of its own. `old` is what the block holds now.
     pub fn place_piece(&mut self, package: &str, piece: Piece, old: &str) -> Result<Link> {
-        let (kind, pieces) = (piece.kind, [piece]);
-        let [piece] = &pieces;
+        let (kind, pieces) = (piece.kind, std::slice::from_ref(&piece));
         let Some(folder) = self.folder_for(kind) else {
             return if piece.is_changed {
-                self.place_joined(kind, &pieces, old)
+                self.place_joined(kind, pieces, old)
             } else {
                 Link::to_existing(piece.path.clone())
             };
         };
-        let content = self.joined(kind, &pieces, Some(&folder))?.into_file();
+        let content = self.joined(kind, pieces, Some(&folder))?.into_file();
         let stem = piece.path.file_stem().unwrap_or_default().to_string_lossy();
         let stem = if stem.split('.').next() == Some(package) {
             stem.into_owned()

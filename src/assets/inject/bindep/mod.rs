@@ -168,8 +168,11 @@ fn prepare(links: &mut Links, binding: &Binding, chosen: &Chosen, file: &str) ->
         piece = Piece { is_changed: text != piece.text, text, ..piece };
     }
     let piece = tools.convert(piece)?;
-    if !binding.minified || tools.minifier(piece.kind).is_some() {
-        return if binding.minified { tools.minify(piece) } else { Ok(piece) };
+    if !binding.minified {
+        return Ok(piece);
+    }
+    if tools.minifier(piece.kind).is_some() {
+        return tools.minify(piece);
     }
     match ready_minified(component, file).filter(|_| !piece.is_changed) {
         Some(path) => Piece::read(path, piece.kind).inspect(|piece| links.outputs.note_inputs([&piece.path])),
