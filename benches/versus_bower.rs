@@ -48,12 +48,17 @@ impl Bench {
             let manifest = json!({"name": name, "ignore": ["test"], "dependencies": wants(level + 1, &[index, index + 1])});
             let mut files: Vec<(String, String)> = (0..9)
                 .map(|file| {
-                    (format!("{}/{file}.js", ["src", "test"][file / 7]), format!("// {name}\n").repeat(400))
+                    (
+                        format!("{}/{file}.js", ["src", "test"][file / 7]),
+                        format!("// {name}\n").repeat(400),
+                    )
                 })
                 .collect();
             files.push(("bower.json".to_owned(), manifest.to_string()));
-            let files: Vec<(&str, &str)> =
-                files.iter().map(|(path, text)| (path.as_str(), text.as_str())).collect();
+            let files: Vec<(&str, &str)> = files
+                .iter()
+                .map(|(path, text)| (path.as_str(), text.as_str()))
+                .collect();
             for tag in ["v1.0.0", "v1.1.0", "v2.0.0"] {
                 world.release(&name, tag, &files);
             }
@@ -61,25 +66,36 @@ impl Bench {
         // After the first run, the server's own work is out of the timings.
         let replies = Mutex::new(HashMap::new());
         world.intercept(move |request, usual| {
-            let key = (request.host.clone(), request.path.clone(), request.body.clone());
+            let key = (
+                request.host.clone(),
+                request.path.clone(),
+                request.body.clone(),
+            );
             let known = replies.lock().unwrap().get(&key).cloned();
             known.unwrap_or_else(|| {
                 let reply = usual();
                 replies.lock().unwrap().entry(key).or_insert(reply).clone()
             })
         });
-        world.server.round_trip_ms.store(ROUND_TRIP_MS, Ordering::SeqCst);
+        world
+            .server
+            .round_trip_ms
+            .store(ROUND_TRIP_MS, Ordering::SeqCst);
         let project = world.root.join("project");
         write_file(
             &project.join("bower.json"),
-            json!({"name": "bench", "dependencies": wants(0, &Vec::from_iter(0..width))}).to_string(),
+            json!({"name": "bench", "dependencies": wants(0, &Vec::from_iter(0..width))})
+                .to_string(),
         );
         Self { world, project }
     }
 
     fn command(&self, words: &[&str]) -> Command {
         let mut command = self.world.command(words[0]);
-        command.args(&words[1..]).current_dir(&self.project).stdout(Stdio::null());
+        command
+            .args(&words[1..])
+            .current_dir(&self.project)
+            .stdout(Stdio::null());
         let root = self.world.root.display();
         command.env(
             "NIX_CONFIG",
@@ -93,7 +109,11 @@ impl Bench {
     fn run(&self, words: &[&str]) -> f64 {
         let started = Instant::now();
         let output = self.command(words).output().unwrap();
-        assert!(output.status.success(), "{words:?}: {}", String::from_utf8_lossy(&output.stderr));
+        assert!(
+            output.status.success(),
+            "{words:?}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
         started.elapsed().as_secs_f64()
     }
 
@@ -101,14 +121,21 @@ impl Bench {
     fn cost(&self, words: &[&str], prepare: impl Fn(&Self)) -> Cost {
         prepare(self);
         self.run(&[&["time", "-f", "%M", "-o", "peak"], words].concat());
-        let kilobytes: f64 = fs::read_to_string(self.project.join("peak")).unwrap().trim().parse().unwrap();
+        let kilobytes: f64 = fs::read_to_string(self.project.join("peak"))
+            .unwrap()
+            .trim()
+            .parse()
+            .unwrap();
         let timed = |_| {
             prepare(self);
             self.run(words)
         };
         let mut times: Vec<f64> = (0..RUNS).map(timed).collect();
         times.sort_by(f64::total_cmp);
-        Cost { seconds: times[RUNS / 2], megabytes: kilobytes / 1024.0 }
+        Cost {
+            seconds: times[RUNS / 2],
+            megabytes: kilobytes / 1024.0,
+        }
     }
 
     fn without_components(&self) {
@@ -149,38 +176,69 @@ fn beside_bower() {
     row("generate, empty cache", cold, generate);
 
     let warm = bench.cost(&bower, Bench::without_components);
-    row("generate, warm cache", warm, bench.cost(&[BOWER2NIX], Bench::without_components));
+    row(
+        "generate, warm cache",
+        warm,
+        bench.cost(&[BOWER2NIX], Bench::without_components),
+    );
     bench.run(&[BOWER2NIX, "lock"]);
-    let offline = bench.cost(&[&bower[..], &["--offline"]].concat(), Bench::without_components);
+    let offline = bench.cost(
+        &[&bower[..], &["--offline"]].concat(),
+        Bench::without_components,
+    );
     for arguments in [&["install", "--offline"][..], &["check"], &["lock"]] {
         row(
             &format!("`{}`", arguments.join(" ")),
             offline,
-            bench.cost(&[&[BOWER2NIX], arguments].concat(), Bench::without_components),
+            bench.cost(
+                &[&[BOWER2NIX], arguments].concat(),
+                Bench::without_components,
+            ),
         );
     }
     // One handshake, and then a lookup, refs and an archive for each level.
     let floor = (2 + 3 * LEVELS as u64) * ROUND_TRIP_MS;
     bench.world.server.use_p256();
     println!("\n| Generate, empty cache | Time | Of the floor, {floor} ms |\n|---|---|---|");
-    for (curve, Cost { seconds, .. }) in
-        [("P-384", generate), ("P-256", bench.cost(&[BOWER2NIX], Bench::without_cache))]
-    {
-        println!("| server key on {curve} | {seconds:.3} s | {:.2}× |", seconds * 1000.0 / floor as f64);
+    for (curve, Cost { seconds, .. }) in [
+        ("P-384", generate),
+        ("P-256", bench.cost(&[BOWER2NIX], Bench::without_cache)),
+    ] {
+        println!(
+            "| server key on {curve} | {seconds:.3} s | {:.2}× |",
+            seconds * 1000.0 / floor as f64
+        );
     }
     from_an_empty_store(&bench, bench.cost(&bower, Bench::without_cache));
 }
 
 fn from_an_empty_store(bench: &Bench, bower: Cost) {
     bench.run(&[BOWER2NIX, "export"]);
-    let nixpkgs = std::env::var("BOWER2NIX_TEST_NIXPKGS").unwrap_or(format!("{CHECKOUT}/fixtures/nixpkgs"));
+    let nixpkgs =
+        std::env::var("BOWER2NIX_TEST_NIXPKGS").unwrap_or(format!("{CHECKOUT}/fixtures/nixpkgs"));
     let export = format!("(import {nixpkgs} {{ }}).callPackage ./bower-components.nix {{ }}");
     println!("\n| `nix-build`, empty store | `--max-jobs 16` | `--max-jobs 2` |\n|---|---|---|");
-    for (case, call) in [("the export", export), ("`buildBowerComponents`", bench.library_call())] {
+    for (case, call) in [
+        ("the export", export),
+        ("`buildBowerComponents`", bench.library_call()),
+    ] {
         let [many, few] = ["16", "2"].map(|jobs| {
-            let cost = bench
-                .cost(&["nix-build", "--no-out-link", "--max-jobs", jobs, "-E", &call], Bench::without_store);
-            format!("{:.2} s, {:.1}×", cost.seconds, bower.seconds / cost.seconds)
+            let cost = bench.cost(
+                &[
+                    "nix-build",
+                    "--no-out-link",
+                    "--max-jobs",
+                    jobs,
+                    "-E",
+                    &call,
+                ],
+                Bench::without_store,
+            );
+            format!(
+                "{:.2} s, {:.1}×",
+                cost.seconds,
+                bower.seconds / cost.seconds
+            )
         });
         println!("| {case} | {many} | {few} |");
     }
@@ -193,19 +251,34 @@ fn at_size(count: usize) -> [Cost; 4] {
     bench.run(&[BOWER2NIX, "prefetch"]);
     let expression = bench.library_call();
     let evaluate = bench.cost(&["nix-instantiate", "-E", &expression], |_| {});
-    let install = bench.cost(&[BOWER2NIX, "install", "--offline"], Bench::without_components);
+    let install = bench.cost(
+        &[BOWER2NIX, "install", "--offline"],
+        Bench::without_components,
+    );
     let build = ["nix-build", "--no-out-link", "-E", &expression];
     bench.run(&build);
-    [generate, evaluate, install, bench.cost(&[&build[..], &["--check"]].concat(), |_| {})]
+    [
+        generate,
+        evaluate,
+        install,
+        bench.cost(&[&build[..], &["--check"]].concat(), |_| {}),
+    ]
 }
 
 fn main() {
     beside_bower();
     println!("\n| Step | 100 packages | 1,000 packages |\n|---|---|---|");
-    let steps =
-        ["generate, empty cache", "Nix evaluation", "`install --offline`", "Nix evaluation and link step"];
+    let steps = [
+        "generate, empty cache",
+        "Nix evaluation",
+        "`install --offline`",
+        "Nix evaluation and link step",
+    ];
     let show = |cost: Cost| format!("{:.2} s, {:.0} MB", cost.seconds, cost.megabytes);
-    for (step, (small, large)) in steps.iter().zip(at_size(100).into_iter().zip(at_size(1000))) {
+    for (step, (small, large)) in steps
+        .iter()
+        .zip(at_size(100).into_iter().zip(at_size(1000)))
+    {
         println!("| {step} | {} | {} |", show(small), show(large));
     }
 }

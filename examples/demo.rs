@@ -15,6 +15,12 @@ fn main() -> std::io::Result<ExitCode> {
     }
     let mut arguments = std::env::args_os().skip(1);
     let mut command = world.command(arguments.next().unwrap_or("bower2nix".into()));
-    command.args(arguments).envs(std::env::var_os("TERM").map(|name| ("TERM", name)));
-    Ok(if command.current_dir(project).status()?.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    command
+        .args(arguments)
+        .envs(std::env::var_os("TERM").map(|name| ("TERM", name)));
+    Ok(if command.current_dir(project).status()?.success() {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    })
 }

@@ -42,19 +42,30 @@ impl Staged {
             fresh.as_file().sync_all()?;
             Ok(Some(fresh.into_temp_path()))
         };
-        Ok(Self { fresh: stage().cannot("write", path)?, path: path.to_owned() })
+        Ok(Self {
+            fresh: stage().cannot("write", path)?,
+            path: path.to_owned(),
+        })
     }
 
     pub fn commit(self) -> Result<()> {
         // Write through a symbolic link rather than replace it.
-        let persist = |fresh: TempPath| fresh.persist(paths::real(&self.path)).map_err(io::Error::from);
-        self.fresh.map_or(Ok(()), persist).cannot("write", &self.path)
+        let persist = |fresh: TempPath| {
+            fresh
+                .persist(paths::real(&self.path))
+                .map_err(io::Error::from)
+        };
+        self.fresh
+            .map_or(Ok(()), persist)
+            .cannot("write", &self.path)
     }
 }
 
 /// The folder that holds `path`: `.` where [`Path::parent`] gives nothing.
 pub fn parent(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 /// Puts `fresh` at `current`. Where the file system cannot exchange two names, the old one passes

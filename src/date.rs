@@ -28,18 +28,31 @@ impl FromStr for Date {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let wrong =
-            || "expected a day such as 2018-10-16, or a time such as 2018-10-16T14:30:00+02:00".to_owned();
+        let wrong = || {
+            "expected a day such as 2018-10-16, or a time such as 2018-10-16T14:30:00+02:00"
+                .to_owned()
+        };
         let parts = FORM.captures(text.trim()).ok_or_else(wrong)?;
         let time = parts.name("time").map_or("23:59:59", |time| time.as_str());
         let as_utc = humantime::parse_rfc3339(&format!("{}T{time}Z", &parts["day"]))
             .map_err(|_| "there is no such day or time, or it is before 1970".to_owned())?;
-        let seconds = as_utc.duration_since(UNIX_EPOCH).map_err(|_| wrong())?.as_secs() as i64;
-        let number =
-            |name: &str| parts.name(name).and_then(|digits| digits.as_str().parse().ok()).unwrap_or(0i64);
+        let seconds = as_utc
+            .duration_since(UNIX_EPOCH)
+            .map_err(|_| wrong())?
+            .as_secs() as i64;
+        let number = |name: &str| {
+            parts
+                .name(name)
+                .and_then(|digits| digits.as_str().parse().ok())
+                .unwrap_or(0i64)
+        };
         let offset = number("hours") * 3600 + number("minutes") * 60;
         let is_west = parts.name("sign").is_some_and(|sign| sign.as_str() == "-");
-        Ok(Self(if is_west { seconds + offset } else { seconds - offset }))
+        Ok(Self(if is_west {
+            seconds + offset
+        } else {
+            seconds - offset
+        }))
     }
 }
 
@@ -64,8 +77,15 @@ mod tests {
         ] {
             assert_eq!(text.parse::<Date>().unwrap().to_string(), utc);
         }
-        for text in ["", "2018", "16.10.2018", "2018-02-29", "2018-13-01", "2018-10-16T12:00:00", "yesterday"]
-        {
+        for text in [
+            "",
+            "2018",
+            "16.10.2018",
+            "2018-02-29",
+            "2018-13-01",
+            "2018-10-16T12:00:00",
+            "yesterday",
+        ] {
             assert!(text.parse::<Date>().is_err(), "{text}");
         }
     }

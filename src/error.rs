@@ -79,7 +79,12 @@ pub(crate) use error;
 
 impl Error {
     pub fn new(code: Code, message: String) -> Self {
-        Self { code, message, details: Vec::new(), hint: None }
+        Self {
+            code,
+            message,
+            details: Vec::new(),
+            hint: None,
+        }
     }
 
     pub fn hint(mut self, hint: impl Into<String>) -> Self {
@@ -100,7 +105,10 @@ impl Error {
 
     /// Recovers an error of ours that travelled through a reader, or else describes the cause.
     pub fn from_io(cause: &io::Error, otherwise: impl FnOnce(&io::Error) -> Self) -> Self {
-        match cause.get_ref().and_then(|inner| inner.downcast_ref::<Self>()) {
+        match cause
+            .get_ref()
+            .and_then(|inner| inner.downcast_ref::<Self>())
+        {
             Some(ours) => ours.clone(),
             None => otherwise(cause),
         }

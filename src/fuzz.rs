@@ -20,7 +20,9 @@ use crate::{
 pub fn range(data: &[u8]) {
     let text = String::from_utf8_lossy(data);
     let (range, version) = text.split_once('\n').unwrap_or((&text, "1.2.3"));
-    let Some(version) = parse_version(version) else { return };
+    let Some(version) = parse_version(version) else {
+        return;
+    };
     let admits = |range: &str| Range::parse(range).map(|range| range.admits(&version));
     assert_eq!(admits(range), admits(&format!(" {range} || {range} ")));
 }
@@ -29,8 +31,13 @@ pub fn range(data: &[u8]) {
 pub fn endpoint(data: &[u8]) {
     let text = String::from_utf8_lossy(data);
     let (key, value) = text.split_once('\n').unwrap_or(("name", &text));
-    let Ok(endpoint) = Endpoint::parse(key, value) else { return };
-    assert_eq!(std::path::Path::new(&endpoint.name).file_name(), Some(endpoint.name.as_ref()));
+    let Ok(endpoint) = Endpoint::parse(key, value) else {
+        return;
+    };
+    assert_eq!(
+        std::path::Path::new(&endpoint.name).file_name(),
+        Some(endpoint.name.as_ref())
+    );
     if let Ok(Location::Git(url)) = Location::of(&urls::redact(&endpoint.source)) {
         assert!(!url.starts_with('-'));
         assert!(urls::github_repository(&url).is_none_or(|path| path.split('/').count() == 2));
@@ -53,16 +60,22 @@ pub fn ref_list(data: &[u8]) {
     {
         check(refs);
     }
-    protocol::read_ref_list(&mut &data[..]).into_iter().for_each(check);
+    protocol::read_ref_list(&mut &data[..])
+        .into_iter()
+        .for_each(check);
 }
 
 /// No rule removes the manifest.
 pub fn ignore_patterns(data: &[u8]) {
     let text = String::from_utf8_lossy(data);
     let lines: Vec<String> = text.lines().map(str::to_owned).collect();
-    let last = lines.last().map(|line| line.chars().take(60).collect::<String>()).unwrap_or_default();
-    let mut files: Folder =
-        ["bower.json", "a.min.js", &last].map(|name| (name.into(), Node::File(File::from_bytes(b"")))).into();
+    let last = lines
+        .last()
+        .map(|line| line.chars().take(60).collect::<String>())
+        .unwrap_or_default();
+    let mut files: Folder = ["bower.json", "a.min.js", &last]
+        .map(|name| (name.into(), Node::File(File::from_bytes(b""))))
+        .into();
     files.insert("lib".into(), Node::Folder(files.clone()));
     if ignore::remove_ignored(&mut files, &lines, &[]).is_ok() {
         assert!(tree::find(&files, "bower.json").is_some());
@@ -72,7 +85,10 @@ pub fn ignore_patterns(data: &[u8]) {
 /// What is read is written so that it reads the same.
 pub fn lock(data: &[u8]) {
     if let Ok(lock) = Lock::parse(&text::decode(data)).map(|lock| lock.render()) {
-        assert_eq!(Lock::parse(&lock).map(|again| again.render()).ok(), Some(lock));
+        assert_eq!(
+            Lock::parse(&lock).map(|again| again.render()).ok(),
+            Some(lock)
+        );
     }
 }
 
@@ -88,7 +104,11 @@ fn the_seeds_and_their_mutations_pass() {
         ("lock", lock),
     ];
     for (name, target) in targets {
-        for seed in std::fs::read_dir(format!("{}/fixtures/fuzz/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+        for seed in std::fs::read_dir(format!(
+            "{}/fixtures/fuzz/{name}",
+            env!("CARGO_MANIFEST_DIR")
+        ))
+        .unwrap()
         {
             let seed = std::fs::read(seed.unwrap().path()).unwrap();
             target(&seed);

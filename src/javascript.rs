@@ -13,15 +13,19 @@ static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
 });
 
 static ESCAPE: LazyLock<Regex> = LazyLock::new(|| {
-    let pattern = r"(?is)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}|\\u(?<lone>d[89a-f][0-9a-f]{2})|\\.";
+    let pattern =
+        r"(?is)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}|\\u(?<lone>d[89a-f][0-9a-f]{2})|\\.";
     Regex::new(pattern).expect("the pattern is a constant")
 });
 
 /// Rewrites both, so that [`restore`] gives what `JSON.stringify` would.
 pub fn tolerate(json: &str) -> String {
     let shifted = |escape: &Captures| {
-        let code = escape.name("lone").and_then(|hex| u32::from_str_radix(hex.as_str(), 16).ok());
-        code.and_then(|code| char::from_u32(code + SHIFT)).map_or_else(|| escape[0].to_owned(), String::from)
+        let code = escape
+            .name("lone")
+            .and_then(|hex| u32::from_str_radix(hex.as_str(), 16).ok());
+        code.and_then(|code| char::from_u32(code + SHIFT))
+            .map_or_else(|| escape[0].to_owned(), String::from)
     };
     let mended = |token: &Captures| match token[0].parse::<f64>() {
         Ok(number) if number.is_infinite() => "null".to_owned(),
@@ -43,5 +47,9 @@ pub fn restore(json: &str) -> String {
 
 /// `\uXXXX`, or a pair of them, which JSON reads too.
 pub fn escape(character: char) -> String {
-    character.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")).collect()
+    character
+        .encode_utf16(&mut [0; 2])
+        .iter()
+        .map(|unit| format!("\\u{unit:04x}"))
+        .collect()
 }

@@ -38,7 +38,10 @@ impl Table {
 
 impl JsonFile {
     pub fn new(bytes: Vec<u8>) -> Self {
-        Self { units: Units::of(&bytes), bytes }
+        Self {
+            units: Units::of(&bytes),
+            bytes,
+        }
     }
 
     /// Sets `key` in the object at the top-level key `table`, which is made if need be.
@@ -65,11 +68,16 @@ impl JsonFile {
     pub fn remove(&mut self, table: &str, key: &str) -> bool {
         let text = self.outline();
         let top = self.top(&text);
-        let Some(holder) = top.get(table).filter(|holder| text[holder.value.clone()].starts_with('{')) else {
+        let Some(holder) = top
+            .get(table)
+            .filter(|holder| text[holder.value.clone()].starts_with('{'))
+        else {
             return false;
         };
         let Table { span, members } = self.table(&text, holder.value.start);
-        let Some(index) = members.iter().rposition(|member| member.key.trim() == key) else { return false };
+        let Some(index) = members.iter().rposition(|member| member.key.trim() == key) else {
+            return false;
+        };
         let gone = match (members[..index].last(), members.get(index + 1)) {
             (Some(previous), _) => previous.value.end..members[index].value.end,
             (None, Some(next)) => members[index].lead.end..next.lead.end,
@@ -111,11 +119,14 @@ impl JsonFile {
 
     /// One character for each code unit, with `?` for all that is not ASCII.
     fn outline(&self) -> String {
-        let Units { width, is_big_endian } = self.units;
+        let Units {
+            width,
+            is_big_endian,
+        } = self.units;
         let character = |unit: &[u8]| {
             let low = unit[if is_big_endian { width - 1 } else { 0 }];
-            let is_ascii =
-                low.is_ascii() && unit.iter().map(|&byte| u32::from(byte)).sum::<u32>() == u32::from(low);
+            let is_ascii = low.is_ascii()
+                && unit.iter().map(|&byte| u32::from(byte)).sum::<u32>() == u32::from(low);
             if is_ascii { char::from(low) } else { '?' }
         };
         self.bytes.chunks_exact(width).map(character).collect()
@@ -128,34 +139,54 @@ impl JsonFile {
     fn table(&self, text: &str, start: usize) -> Table {
         let after_space = |from: usize| text.len() - text[from..].trim_start().len();
         let (mut members, mut place) = (Vec::new(), start);
-        while text[place..].starts_with(['{', ',']) && text[after_space(place + 1)..].starts_with('"') {
+        while text[place..].starts_with(['{', ','])
+            && text[after_space(place + 1)..].starts_with('"')
+        {
             let lead = place + 1..after_space(place + 1);
             let key = lead.end..end_of_value(text, lead.end);
             let colon = key.end..after_space(after_space(key.end) + 1);
             let value = colon.end..end_of_value(text, colon.end);
             place = after_space(value.end);
-            members.push(Member { key: self.string(key).unwrap_or_default(), lead, colon, value });
+            members.push(Member {
+                key: self.string(key).unwrap_or_default(),
+                lead,
+                colon,
+                value,
+            });
         }
-        Table { span: start..end_of_value(text, start), members }
+        Table {
+            span: start..end_of_value(text, start),
+            members,
+        }
     }
 
     fn string(&self, span: Range<usize>) -> Option<String> {
         let bytes = &self.bytes[span.start * self.units.width..span.end * self.units.width];
-        text::parse_json(&text::decode(bytes)).ok()?.as_str().map(str::to_owned)
+        text::parse_json(&text::decode(bytes))
+            .ok()?
+            .as_str()
+            .map(str::to_owned)
     }
 
     /// Only UTF-8 gets anything but ASCII, as an escape is right in every encoding.
     fn literal(&self, text: &str) -> String {
         let is_utf8 = self.units.width == 1 && str::from_utf8(&self.bytes).is_ok();
         let spell = |character: char| -> String {
-            if is_utf8 || character.is_ascii() { character.into() } else { javascript::escape(character) }
+            if is_utf8 || character.is_ascii() {
+                character.into()
+            } else {
+                javascript::escape(character)
+            }
         };
         Value::from(text).to_string().chars().map(spell).collect()
     }
 
     fn splice(&mut self, span: Range<usize>, with: &str) {
         let width = self.units.width;
-        self.bytes.splice(span.start * width..span.end * width, self.units.encode(with));
+        self.bytes.splice(
+            span.start * width..span.end * width,
+            self.units.encode(with),
+        );
     }
 }
 
@@ -198,8 +229,14 @@ mod tests {
             (r#"{"t":{"a":"1"}}"#, r#"{"t":{"a":"1","b":"2"}}"#),
             (r#"{"t": {"a": "1"}}"#, r#"{"t": {"a": "1", "b": "2"}}"#),
             (r#"{"t": null, "u": 1}"#, r#"{"t": {"b": "2"}, "u": 1}"#),
-            (r#"{"t": {"\u0062": "\u0032"}}"#, r#"{"t": {"\u0062": "\u0032"}}"#),
-            ("{\r\n\t\"n\" : 1\r\n}", "{\r\n\t\"n\" : 1,\r\n\t\"t\" : {\r\n\t\t\"b\" : \"2\"\r\n\t}\r\n}"),
+            (
+                r#"{"t": {"\u0062": "\u0032"}}"#,
+                r#"{"t": {"\u0062": "\u0032"}}"#,
+            ),
+            (
+                "{\r\n\t\"n\" : 1\r\n}",
+                "{\r\n\t\"n\" : 1,\r\n\t\"t\" : {\r\n\t\t\"b\" : \"2\"\r\n\t}\r\n}",
+            ),
             (
                 "{\"t\":\n { \"a\": \"1\"\n , \"c\": \"3\"\n }}",
                 "{\"t\":\n { \"a\": \"1\"\n , \"c\": \"3\"\n , \"b\": \"2\"\n }}",
@@ -214,11 +251,26 @@ mod tests {
         let mut random = random();
         for _ in rounds(500) {
             let mut text = || {
-                string_of(&mut random, &["\"", "\\", "{", "}", ",", "]", ":", "é", "Ģ", "\u{1f600}", "t"], 5)
+                string_of(
+                    &mut random,
+                    &[
+                        "\"",
+                        "\\",
+                        "{",
+                        "}",
+                        ",",
+                        "]",
+                        ":",
+                        "é",
+                        "Ģ",
+                        "\u{1f600}",
+                        "t",
+                    ],
+                    5,
+                )
             };
             let (key, value) = (format!("new{}", text()), text());
-            let mut json =
-                json!({"x": [{"t": {}}, text(), 1e3], "t": {text(): text(), text(): null}, "z": true});
+            let mut json = json!({"x": [{"t": {}}, text(), 1e3], "t": {text(): text(), text(): null}, "z": true});
             let text = if random.bool() {
                 json.to_string()
             } else {
@@ -226,7 +278,10 @@ mod tests {
             };
             let before: Vec<u8> = match random.u8(..3) {
                 0 => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-                1 => text.chars().flat_map(|character| u32::from(character).to_be_bytes()).collect(),
+                1 => text
+                    .chars()
+                    .flat_map(|character| u32::from(character).to_be_bytes())
+                    .collect(),
                 _ => text.into_bytes(),
             };
             let mut file = JsonFile::new(before.clone());

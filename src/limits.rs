@@ -24,11 +24,18 @@ pub const PACKAGES: usize = 10_000;
 pub const PATTERNS: usize = 4096;
 
 pub fn too_large(what: &str, limit: u64) -> Error {
-    error!(Limit, "{what} is larger than the limit of {} MiB", limit / MIB)
+    error!(
+        Limit,
+        "{what} is larger than the limit of {} MiB",
+        limit / MIB
+    )
 }
 
 pub fn too_many_files() -> Error {
-    error!(Limit, "the package has more files than the limit of {FILES}")
+    error!(
+        Limit,
+        "the package has more files than the limit of {FILES}"
+    )
 }
 
 /// A reader that fails once it has given more bytes than its allowance.
@@ -41,7 +48,12 @@ pub struct Capped<R> {
 
 impl<R> Capped<R> {
     pub fn new(inner: R, what: &'static str, limit: u64) -> Self {
-        Self { inner, what, limit, left: Rc::new(Cell::new(limit)) }
+        Self {
+            inner,
+            what,
+            limit,
+            left: Rc::new(Cell::new(limit)),
+        }
     }
 
     /// Lets the allowance be renewed while a parser owns the reader.
@@ -54,7 +66,8 @@ impl<R: Read> Read for Capped<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.inner.read(buffer)?;
         let left = self.left.get().checked_sub(count as u64);
-        self.left.set(left.ok_or_else(|| too_large(self.what, self.limit))?);
+        self.left
+            .set(left.ok_or_else(|| too_large(self.what, self.limit))?);
         Ok(count)
     }
 }

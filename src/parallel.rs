@@ -42,7 +42,9 @@ pub fn try_map<T: Sync, U: Send>(
     let failure = OnceLock::new();
     let drain = || {
         while failure.get().is_none() {
-            let Some((index, item)) = locked(&queue).next() else { break };
+            let Some((index, item)) = locked(&queue).next() else {
+                break;
+            };
             match work(item) {
                 Ok(value) => locked(&done).push((index, value)),
                 Err(error) => {
@@ -64,7 +66,9 @@ pub fn try_map<T: Sync, U: Send>(
     if let Some(error) = failure.into_inner() {
         return Err(error);
     }
-    let mut done = done.into_inner().map_err(|_| error!(Io, "a worker thread stopped"))?;
+    let mut done = done
+        .into_inner()
+        .map_err(|_| error!(Io, "a worker thread stopped"))?;
     done.sort_by_key(|(index, _)| *index);
     Ok(done.into_iter().map(|(_, value)| value).collect())
 }

@@ -10,7 +10,11 @@ const LINKS: usize = 40;
 
 /// Absolute, with `.` and `..` worked out from the names alone. Links are not followed.
 pub fn absolute(path: &Path) -> PathBuf {
-    let mut tidy = if path.is_absolute() { PathBuf::new() } else { env::current_dir().unwrap_or_default() };
+    let mut tidy = if path.is_absolute() {
+        PathBuf::new()
+    } else {
+        env::current_dir().unwrap_or_default()
+    };
     for part in path.components() {
         match part {
             Component::ParentDir => _ = tidy.pop(),
@@ -28,12 +32,16 @@ pub fn real(path: &Path) -> PathBuf {
         if let Ok(found) = fs::canonicalize(&path) {
             return found;
         }
-        let Ok(target) = fs::read_link(&path) else { break };
+        let Ok(target) = fs::read_link(&path) else {
+            break;
+        };
         path.pop();
         path.push(target);
     }
     match (path.parent(), path.components().next_back()) {
-        (Some(parent), Some(last)) if !parent.as_os_str().is_empty() => absolute(&real(parent).join(last)),
+        (Some(parent), Some(last)) if !parent.as_os_str().is_empty() => {
+            absolute(&real(parent).join(last))
+        }
         _ => absolute(&path),
     }
 }
@@ -41,7 +49,11 @@ pub fn real(path: &Path) -> PathBuf {
 /// The way from `folder` to `path`, by their names alone.
 pub fn relative(folder: &Path, path: &Path) -> PathBuf {
     let (from, to) = (absolute(folder), absolute(path));
-    let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
+    let shared = from
+        .components()
+        .zip(to.components())
+        .take_while(|(a, b)| a == b)
+        .count();
     let up = from.components().skip(shared).map(|_| Component::ParentDir);
     up.chain(to.components().skip(shared)).collect()
 }
@@ -49,13 +61,25 @@ pub fn relative(folder: &Path, path: &Path) -> PathBuf {
 /// Joins without a leading `./`, for a path that is shown.
 pub fn within(folder: &Path, path: impl AsRef<Path>) -> PathBuf {
     let joined = folder.strip_prefix(".").unwrap_or(folder).join(path);
-    if joined.as_os_str().is_empty() { PathBuf::from(".") } else { joined }
+    if joined.as_os_str().is_empty() {
+        PathBuf::from(".")
+    } else {
+        joined
+    }
 }
 
 /// Our folder under an XDG base folder, whose `default` starts at the home folder.
 pub fn user_folder(variable: &str, default: &str) -> Option<PathBuf> {
-    let named = |name: &str| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    Some(named(variable).or_else(|| Some(named("HOME")?.join(default)))?.join("bower2nix"))
+    let named = |name: &str| {
+        env::var_os(name)
+            .map(PathBuf::from)
+            .filter(|path| path.is_absolute())
+    };
+    Some(
+        named(variable)
+            .or_else(|| Some(named("HOME")?.join(default)))?
+            .join("bower2nix"),
+    )
 }
 
 /// Where a path or `file://` URL from a manifest is. As in Bower, a relative path starts at the

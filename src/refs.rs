@@ -27,7 +27,10 @@ impl Tag {
 
 /// Whether `text` can be a commit id, whole or shortened.
 pub fn is_commit_prefix(text: &str) -> bool {
-    (4..=40).contains(&text.len()) && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
+    (4..=40).contains(&text.len())
+        && text
+            .bytes()
+            .all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
 }
 
 pub fn is_commit(text: &str) -> bool {

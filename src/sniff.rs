@@ -12,7 +12,11 @@ pub fn peek<R: Read>(mut from: R) -> io::Result<(Vec<u8>, impl Read)> {
 /// Whether a body begins as a web page does, which is what a login portal sends for any URL.
 pub fn is_html(start: &[u8]) -> bool {
     let start = start.trim_ascii_start();
-    let begins = |tag: &[u8]| start.get(..tag.len()).is_some_and(|found| found.eq_ignore_ascii_case(tag));
+    let begins = |tag: &[u8]| {
+        start
+            .get(..tag.len())
+            .is_some_and(|found| found.eq_ignore_ascii_case(tag))
+    };
     begins(b"<!doctype html") || begins(b"<html")
 }
 
@@ -28,10 +32,16 @@ pub fn is_zip(start: &[u8]) -> bool {
 
 /// By the checksum of its first header, as the oldest tars have no mark.
 pub fn is_tar(start: &[u8]) -> bool {
-    let Some(header) = start.get(..512) else { return false };
+    let Some(header) = start.get(..512) else {
+        return false;
+    };
     let stated = String::from_utf8_lossy(&header[148..156]);
-    let sum: u32 =
-        header[..148].iter().chain(&[b' '; 8]).chain(&header[156..]).map(|byte| u32::from(*byte)).sum();
+    let sum: u32 = header[..148]
+        .iter()
+        .chain(&[b' '; 8])
+        .chain(&header[156..])
+        .map(|byte| u32::from(*byte))
+        .sum();
     u32::from_str_radix(stated.trim_matches([' ', '\0']), 8) == Ok(sum)
 }
 

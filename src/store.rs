@@ -37,8 +37,14 @@ pub fn legal_name(text: &str) -> String {
 /// The name that nixpkgs gave. Must agree with `nix/classicName.nix`.
 pub fn classic_name(name: &str, version: &str) -> String {
     let dashed = |text: &str| text.replace(['/', ':'], "-");
-    let version = version.rsplit_once('#').map_or_else(|| dashed(version), |(_, target)| target.to_owned());
-    let legal = fill_gaps(format!("{}-{version}", dashed(name)).trim_start_matches('.'), "+._?=-", '-');
+    let version = version
+        .rsplit_once('#')
+        .map_or_else(|| dashed(version), |(_, target)| target.to_owned());
+    let legal = fill_gaps(
+        format!("{}-{version}", dashed(name)).trim_start_matches('.'),
+        "+._?=-",
+        '-',
+    );
     legal[legal.len().saturating_sub(207)..].to_owned()
 }
 
@@ -61,7 +67,10 @@ pub fn path_of(name: &str, hash: NarHash) -> String {
     let folder = folder().display().to_string();
     let digest = Sha256::digest(format!("source:sha256:{}:{folder}:{name}", hash.to_hex()));
     let mut folded = [0; 20];
-    digest.iter().enumerate().for_each(|(index, byte)| folded[index % 20] ^= byte);
+    digest
+        .iter()
+        .enumerate()
+        .for_each(|(index, byte)| folded[index % 20] ^= byte);
     format!("{folder}/{}-{name}", tree::base32(&folded))
 }
 
@@ -73,7 +82,10 @@ impl Store<'_> {
     /// Those of `paths` that the store lacks: all, if it cannot say.
     pub fn lacking(self, paths: &[String]) -> HashSet<String> {
         let answer = self.run(&["--check-validity", "--print-invalid"], paths);
-        answer.unwrap_or_else(|_| paths.to_vec()).into_iter().collect()
+        answer
+            .unwrap_or_else(|_| paths.to_vec())
+            .into_iter()
+            .collect()
     }
 
     /// Each tree gets its file's name. Returns the store paths.
@@ -83,7 +95,16 @@ impl Store<'_> {
 
     /// Nix names the links `link`, `link-2` and so on, and replaces only links into the store.
     pub fn add_roots(self, link: &Path, paths: &[String]) -> Result<()> {
-        self.run(&["--realise", "--add-root", &link.to_string_lossy(), "--indirect"], paths).map(drop)
+        self.run(
+            &[
+                "--realise",
+                "--add-root",
+                &link.to_string_lossy(),
+                "--indirect",
+            ],
+            paths,
+        )
+        .map(drop)
     }
 
     /// A source from the store or, unless `offline`, from one of its binary caches.
@@ -93,14 +114,24 @@ impl Store<'_> {
             self.run(&["--realise"], &[&path]).ok()?;
         }
         let (mut export, started) = (self.command(), Instant::now());
-        let mut export =
-            export.args(["--export", &path]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
+        let mut export = export
+            .args(["--export", &path])
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .ok()?;
         let mut saved = tempfile::tempfile_in(scratch).ok()?;
         // An export is a count, then the NAR, then facts about the path.
         let copied = export.stdout.take().map(|mut stream| {
-            stream.read_exact(&mut [0; 8]).and_then(|()| io::copy(&mut stream, &mut saved))
+            stream
+                .read_exact(&mut [0; 8])
+                .and_then(|()| io::copy(&mut stream, &mut saved))
         });
-        trace::done(started, format!("nix-store --export {path}"), export.wait().ok()?);
+        trace::done(
+            started,
+            format!("nix-store --export {path}"),
+            export.wait().ok()?,
+        );
         copied?.and_then(|_| saved.rewind()).ok()?;
         let (tree, _) = nar::read(saved).ok()?;
         (nar::hash(&tree).ok()? == hash).then_some(tree)
@@ -108,7 +139,9 @@ impl Store<'_> {
 
     fn command(self) -> Command {
         let mut command = Command::new("nix-store");
-        command.args(self.0.iter().flat_map(|store| ["--store", store])).stdin(Stdio::null());
+        command
+            .args(self.0.iter().flat_map(|store| ["--store", store]))
+            .stdin(Stdio::null());
         command
     }
 
@@ -117,16 +150,25 @@ impl Store<'_> {
             return Ok(Vec::new());
         }
         let started = Instant::now();
-        let output = self.command().args(options).args(paths).output().map_err(|cause| {
-            error!(Command, "cannot run nix-store: {cause}").hint("install Nix, or put it on PATH")
-        })?;
+        let output = self
+            .command()
+            .args(options)
+            .args(paths)
+            .output()
+            .map_err(|cause| {
+                error!(Command, "cannot run nix-store: {cause}")
+                    .hint("install Nix, or put it on PATH")
+            })?;
         trace::done(
             started,
             format!("nix-store {} on {} paths", options.join(" "), paths.len()),
             output.status,
         );
         let lines = |bytes: &[u8]| -> Vec<String> {
-            String::from_utf8_lossy(bytes).lines().map(str::to_owned).collect()
+            String::from_utf8_lossy(bytes)
+                .lines()
+                .map(str::to_owned)
+                .collect()
         };
         if output.status.success() {
             Ok(lines(&output.stdout))

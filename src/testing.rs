@@ -23,12 +23,18 @@ pub fn pick<'a>(random: &mut Rng, options: &[&'a str]) -> &'a str {
 
 /// Up to `most` of `pieces`, end to end.
 pub fn string_of(random: &mut Rng, pieces: &[&str], most: usize) -> String {
-    (0..random.usize(..=most)).map(|_| pick(random, pieces)).collect()
+    (0..random.usize(..=most))
+        .map(|_| pick(random, pieces))
+        .collect()
 }
 
 pub fn output_of(command: &mut Command) -> String {
     let output = command.output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8(output.stdout).unwrap()
 }
 
@@ -38,8 +44,10 @@ pub fn ask_bower(kind: &str, questions: &[Value]) -> Vec<Value> {
     serde_json::to_writer(std::io::BufWriter::new(&mut input), questions).unwrap();
     input.rewind().unwrap();
     let oracle = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/tools/oracle.js");
-    let answers: Vec<Value> =
-        serde_json::from_str(&output_of(Command::new("node").args([oracle, kind]).stdin(input))).unwrap();
+    let answers: Vec<Value> = serde_json::from_str(&output_of(
+        Command::new("node").args([oracle, kind]).stdin(input),
+    ))
+    .unwrap();
     assert_eq!(answers.len(), questions.len());
     answers
 }

@@ -30,7 +30,9 @@ pub fn redact(text: &str) -> String {
     let mut pieces = text.split("://");
     let mut redacted = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
-        let end = piece.find(|next: char| next == '/' || next.is_whitespace()).unwrap_or(piece.len());
+        let end = piece
+            .find(|next: char| next == '/' || next.is_whitespace())
+            .unwrap_or(piece.len());
         let is_login = |at: &usize| redacted.ends_with("ssh") && !piece[..*at].contains(':');
         let secret = piece[..end].rfind('@').filter(|at| !is_login(at));
         redacted.push_str(if secret.is_some() { "://***" } else { "://" });
@@ -41,7 +43,8 @@ pub fn redact(text: &str) -> String {
 
 /// ssh reads a leading `-` as an option, and may put a host or user name into a shell command.
 pub fn is_safe_ssh_name(name: &str) -> bool {
-    let allowed = |character: char| character.is_ascii_alphanumeric() || "-._:[]".contains(character);
+    let allowed =
+        |character: char| character.is_ascii_alphanumeric() || "-._:[]".contains(character);
     !name.is_empty() && !name.starts_with('-') && name.chars().all(allowed)
 }
 
@@ -52,6 +55,9 @@ mod tests {
     #[test]
     fn secrets_in_urls_are_hidden() {
         let text = "https://me:p@ss@host/a@b and ssh://git@host/c and http://token@host";
-        assert_eq!(redact(text), "https://***@host/a@b and ssh://git@host/c and http://***@host");
+        assert_eq!(
+            redact(text),
+            "https://***@host/a@b and ssh://git@host/c and http://***@host"
+        );
     }
 }

@@ -23,10 +23,10 @@ impl Component {
     pub fn read(name: &str, folder: PathBuf, overrides: Option<&Object>) -> Result<Self> {
         let mut json = Object::new();
         for file in [META_FILE, "bower.json", "component.json"] {
-            let found =
-                read_json(&folder.join(file)).map_err(|error| error.about(format!("{name}: {file}")))?;
-            if let Some(found) =
-                found.filter(|json| file != "component.json" || !manifest::is_for_component_js(json))
+            let found = read_json(&folder.join(file))
+                .map_err(|error| error.about(format!("{name}: {file}")))?;
+            if let Some(found) = found
+                .filter(|json| file != "component.json" || !manifest::is_for_component_js(json))
             {
                 json = found;
                 break;
@@ -34,7 +34,12 @@ impl Component {
         }
         json.extend(overrides.cloned().unwrap_or_default());
         let is_main_settled = overrides.is_some_and(|fields| fields.contains_key("main"));
-        Ok(Self { name: name.to_owned(), folder, json, is_main_settled })
+        Ok(Self {
+            name: name.to_owned(),
+            folder,
+            json,
+            is_main_settled,
+        })
     }
 
     /// In the manifest's order.
@@ -44,27 +49,37 @@ impl Component {
 
     /// An empty list is an answer: no files.
     pub fn has_main(&self) -> bool {
-        self.json.get("main").is_some_and(|main| main != "" && !main.is_null())
+        self.json
+            .get("main")
+            .is_some_and(|main| main != "" && !main.is_null())
     }
 
     /// The entries of `main`. `None` if it has one for each environment, and none for this.
     pub fn main(&self, environment: Option<&str>) -> Result<Option<Vec<String>>> {
         let value = match self.json.get("main") {
             None | Some(Value::Null) => return Ok(Some(Vec::new())),
-            Some(Value::Object(by_environment)) => environment.and_then(|name| by_environment.get(name)),
+            Some(Value::Object(by_environment)) => {
+                environment.and_then(|name| by_environment.get(name))
+            }
             plain => plain,
         };
         let wrong = || {
             error!(
                 Invalid,
-                "{}: \"main\" must be a string, a list, or one of those for each environment", self.name
+                "{}: \"main\" must be a string, a list, or one of those for each environment",
+                self.name
             )
         };
-        value.map(|value| text::strings(value).ok_or_else(wrong)).transpose()
+        value
+            .map(|value| text::strings(value).ok_or_else(wrong))
+            .transpose()
     }
 
     pub fn path(&self, file: &str) -> PathBuf {
-        self.folder.strip_prefix(".").unwrap_or(&self.folder).join(file)
+        self.folder
+            .strip_prefix(".")
+            .unwrap_or(&self.folder)
+            .join(file)
     }
 }
 

@@ -59,9 +59,22 @@ pub struct Components<'a> {
 
 impl<'a> Components<'a> {
     pub fn new(site: Site<'a>, selection: Selection) -> Result<Self> {
-        let dir = selection.dir.clone().unwrap_or_else(|| paths::within(site.folder, &site.config.directory));
-        let filter = Filter::new(&selection.extensions, &selection.patterns, &selection.excluded)?;
-        Ok(Self { site, selection, filter, dir, missing: RefCell::default() })
+        let dir = selection
+            .dir
+            .clone()
+            .unwrap_or_else(|| paths::within(site.folder, &site.config.directory));
+        let filter = Filter::new(
+            &selection.extensions,
+            &selection.patterns,
+            &selection.excluded,
+        )?;
+        Ok(Self {
+            site,
+            selection,
+            filter,
+            dir,
+            missing: RefCell::default(),
+        })
     }
 
     pub fn report(&self) -> &dyn Report {
@@ -85,7 +98,9 @@ impl<'a> Components<'a> {
             match step {
                 Step::Leave(component) => ordered.push(*component),
                 Step::Enter(name) if seen.insert(name.clone()) => {
-                    let Some(component) = self.read_if_wanted(&name)? else { continue };
+                    let Some(component) = self.read_if_wanted(&name)? else {
+                        continue;
+                    };
                     let below = component.dependencies();
                     steps.push(Step::Leave(Box::new(component)));
                     steps.extend(below.into_iter().rev().map(Step::Enter));
@@ -95,31 +110,53 @@ impl<'a> Components<'a> {
         }
         let project = self.site.project;
         ordered.extend(
-            self.selection.with_project.then(|| self.in_project(project.name(), project.json.clone())),
+            self.selection
+                .with_project
+                .then(|| self.in_project(project.name(), project.json.clone())),
         );
         Ok(ordered)
     }
 
     /// A component whose files are the project's own.
     pub fn in_project(&self, name: &str, json: Object) -> Component {
-        Component { name: name.to_owned(), folder: self.site.folder.to_owned(), json, is_main_settled: true }
+        Component {
+            name: name.to_owned(),
+            folder: self.site.folder.to_owned(),
+            json,
+            is_main_settled: true,
+        }
     }
 
     fn direct(&self) -> Result<Vec<String>> {
-        let (json, Selection { dev, only_dev, groups, .. }) = (&self.site.project.json, &self.selection);
+        let (
+            json,
+            Selection {
+                dev,
+                only_dev,
+                groups,
+                ..
+            },
+        ) = (&self.site.project.json, &self.selection);
         let mut names = names_in(json.get("dependencies").filter(|_| !only_dev));
-        names.extend(names_in(json.get("devDependencies").filter(|_| dev | only_dev)));
+        names.extend(names_in(
+            json.get("devDependencies").filter(|_| dev | only_dev),
+        ));
         if groups.is_empty() {
             return Ok(names);
         }
         let mut chosen = Vec::new();
         for group in groups {
             let key = group.trim_start_matches('!');
-            let members = json.get("group").and_then(|all| text::strings(all.get(key)?));
-            let members =
-                members.ok_or_else(|| error!(Asset, "bower.json has no list \"{key}\" under \"group\""))?;
+            let members = json
+                .get("group")
+                .and_then(|all| text::strings(all.get(key)?));
+            let members = members
+                .ok_or_else(|| error!(Asset, "bower.json has no list \"{key}\" under \"group\""))?;
             chosen.extend(
-                names.iter().filter(|name| members.contains(name) != group.starts_with('!')).cloned(),
+                names
+                    .iter()
+                    .filter(|name| members.contains(name) != group.starts_with('!'))
+                    .cloned(),
             );
         }
         Ok(chosen)
@@ -128,8 +165,8 @@ impl<'a> Components<'a> {
     /// `None` for one that is left out, or that is absent and may be.
     pub fn read_if_wanted(&self, name: &str) -> Result<Option<Component>> {
         // This is main-bower-files' way to leave one out.
-        let is_ignored =
-            self.overrides(name).and_then(|fields| fields.get("ignore")) == Some(&Value::Bool(true));
+        let is_ignored = self.overrides(name).and_then(|fields| fields.get("ignore"))
+            == Some(&Value::Bool(true));
         let is_absent = !self.dir.join(name).is_dir();
         if is_ignored
             || self.site.config.ignored_dependencies.contains(name)
@@ -138,7 +175,8 @@ impl<'a> Components<'a> {
             return Ok(None);
         }
         if is_absent && self.selection.skip_missing {
-            self.report().warn(&format!("{name} is not in {}", self.dir.display()));
+            self.report()
+                .warn(&format!("{name} is not in {}", self.dir.display()));
             return Ok(None);
         }
         self.read(name).map(Some)
@@ -167,6 +205,11 @@ impl<'a> Components<'a> {
     }
 
     fn overrides(&self, name: &str) -> Option<&Object> {
-        self.site.project.json.get("overrides")?.get(name)?.as_object()
+        self.site
+            .project
+            .json
+            .get("overrides")?
+            .get(name)?
+            .as_object()
     }
 }

@@ -23,10 +23,19 @@ impl Filter {
             // `!(a|b)` is a group, not a negation.
             let negated = text.strip_prefix('!').filter(|rest| !rest.starts_with('('));
             let glob = Glob::parse(negated.unwrap_or(text))?;
-            Ok(Pattern { text: text.clone(), glob, keeps: negated.is_none(), has_matched: Cell::new(false) })
+            Ok(Pattern {
+                text: text.clone(),
+                glob,
+                keeps: negated.is_none(),
+                has_matched: Cell::new(false),
+            })
         };
-        let suffix =
-            |extension: &String| format!(".{}", extension.trim_start_matches('.').to_ascii_lowercase());
+        let suffix = |extension: &String| {
+            format!(
+                ".{}",
+                extension.trim_start_matches('.').to_ascii_lowercase()
+            )
+        };
         Ok(Self {
             extensions: extensions.iter().map(suffix).collect(),
             patterns: patterns.iter().map(pattern).collect::<Result<_>>()?,
@@ -42,25 +51,35 @@ impl Filter {
         let (whole, lower) = (format!("{name}/{path}"), path.to_ascii_lowercase());
         let names: Vec<&str> = whole.split('/').collect();
         let mut is_kept = self.patterns.first().is_none_or(|first| !first.keeps);
-        for pattern in self.patterns.iter().filter(|pattern| pattern.glob.matches_as_rule(&names, false)) {
+        for pattern in self
+            .patterns
+            .iter()
+            .filter(|pattern| pattern.glob.matches_as_rule(&names, false))
+        {
             pattern.has_matched.set(true);
             is_kept = pattern.keeps;
         }
-        let has_extension =
-            self.extensions.is_empty() || self.extensions.iter().any(|suffix| lower.ends_with(suffix));
+        let has_extension = self.extensions.is_empty()
+            || self.extensions.iter().any(|suffix| lower.ends_with(suffix));
         is_kept && has_extension && !self.excludes(&whole)
     }
 
     /// Whether `path`, or a package or folder that holds it, is excluded.
     pub fn excludes(&self, path: &str) -> bool {
         let names: Vec<&str> = path.split('/').collect();
-        let is_excluded =
-            |end: usize| self.excluded.iter().any(|glob| glob.matches_as_rule(&names[..end], false));
+        let is_excluded = |end: usize| {
+            self.excluded
+                .iter()
+                .any(|glob| glob.matches_as_rule(&names[..end], false))
+        };
         (1..=names.len()).any(is_excluded)
     }
 
     /// The patterns that were to keep files, and have kept none.
     pub fn idle_patterns(&self) -> impl Iterator<Item = &str> {
-        self.patterns.iter().filter(|one| one.keeps && !one.has_matched.get()).map(|one| one.text.as_str())
+        self.patterns
+            .iter()
+            .filter(|one| one.keeps && !one.has_matched.get())
+            .map(|one| one.text.as_str())
     }
 }

@@ -20,29 +20,49 @@ pub fn list(components: &Components) -> Result<Vec<Row>> {
     let ordered = components.ordered()?;
     let (installed, project) =
         ordered.split_at(ordered.len() - usize::from(components.selection.with_project));
-    let levels = levels(installed).into_iter().chain(project.iter().map(|_| 0));
+    let levels = levels(installed)
+        .into_iter()
+        .chain(project.iter().map(|_| 0));
     let mut rows = Vec::new();
     for (component, level) in ordered.iter().zip(levels) {
-        rows.extend(components.main_files(component, |_| true)?.iter().map(|file| Row {
-            package: component.name.clone(),
-            path: component.path(file).to_string_lossy().into_owned(),
-            version: component.json.get("version").and_then(Value::as_str).map(str::to_owned),
-            dependencies:
-                component.json.get("dependencies").and_then(Value::as_object).cloned().unwrap_or_default(),
-            level,
-        }));
+        rows.extend(
+            components
+                .main_files(component, |_| true)?
+                .iter()
+                .map(|file| Row {
+                    package: component.name.clone(),
+                    path: component.path(file).to_string_lossy().into_owned(),
+                    version: component
+                        .json
+                        .get("version")
+                        .and_then(Value::as_str)
+                        .map(str::to_owned),
+                    dependencies: component
+                        .json
+                        .get("dependencies")
+                        .and_then(Value::as_object)
+                        .cloned()
+                        .unwrap_or_default(),
+                    level,
+                }),
+        );
     }
     components.finish().map(|()| rows)
 }
 
 /// The length of the longest way from the project to each, as read-components counts it.
 fn levels(ordered: &[Component]) -> Vec<usize> {
-    let places: HashMap<&str, usize> =
-        ordered.iter().enumerate().map(|(place, one)| (one.name.as_str(), place)).collect();
+    let places: HashMap<&str, usize> = ordered
+        .iter()
+        .enumerate()
+        .map(|(place, one)| (one.name.as_str(), place))
+        .collect();
     let mut levels = vec![1; ordered.len()];
     for (place, component) in ordered.iter().enumerate().rev() {
-        let below =
-            component.dependencies().into_iter().filter_map(|name| places.get(name.as_str()).copied());
+        let below = component
+            .dependencies()
+            .into_iter()
+            .filter_map(|name| places.get(name.as_str()).copied());
         // A dependency that comes later closes a cycle.
         for lower in below.filter(|lower| *lower < place) {
             levels[lower] = levels[lower].max(levels[place] + 1);

@@ -23,12 +23,17 @@ pub struct Expansion {
 impl Components<'_> {
     /// The selected main files of a component, relative to its folder. A missing one that is
     /// `wanted` fails the run in [`Self::finish`].
-    pub fn main_files(&self, component: &Component, wanted: impl Fn(&str) -> bool) -> Result<Vec<String>> {
+    pub fn main_files(
+        &self,
+        component: &Component,
+        wanted: impl Fn(&str) -> bool,
+    ) -> Result<Vec<String>> {
         if self.filter.excludes(&component.name) {
             return Ok(Vec::new());
         }
         let is_used = |path: &str| self.filter.selects(&component.name, path) && wanted(path);
-        let Expansion { mut found, missing } = self.expand(component, &self.main_entries(component)?)?;
+        let Expansion { mut found, missing } =
+            self.expand(component, &self.main_entries(component)?)?;
         for main in missing {
             if is_used(&files::confined(&main)?) {
                 self.missing.borrow_mut().push((component.clone(), main));
@@ -50,7 +55,11 @@ impl Components<'_> {
         };
         if component.has_main() {
             let is_open = entries.is_empty() && selection.guess_main && !component.is_main_settled;
-            return Ok(if is_open { guess::declared(component) } else { entries });
+            return Ok(if is_open {
+                guess::declared(component)
+            } else {
+                entries
+            });
         }
         let guessed = guess::main(component);
         if selection.guess_main && !guessed.is_empty() {
@@ -80,7 +89,8 @@ impl Components<'_> {
             } else if !matched.is_empty() {
                 result.found.extend(matched);
             } else if files::is_pattern(entry) {
-                self.report().warn(&format!("{name}: no file matches {entry}"));
+                self.report()
+                    .warn(&format!("{name}: no file matches {entry}"));
             } else {
                 result.missing.push(entry.clone());
             }
@@ -93,13 +103,14 @@ impl Components<'_> {
     /// To be called once all files have been asked for, and before any output.
     pub fn finish(&self) -> Result<()> {
         for pattern in self.filter.idle_patterns() {
-            self.report().warn(&format!("--match {pattern} matches no main file"));
+            self.report()
+                .warn(&format!("--match {pattern} matches no main file"));
         }
         let missing = self.missing.borrow();
         let mut seen = HashSet::new();
-        let lines = missing
-            .iter()
-            .map(|(component, main)| format!("{}: its main file {main} is missing", component.name));
+        let lines = missing.iter().map(|(component, main)| {
+            format!("{}: its main file {main} is missing", component.name)
+        });
         let lines: Vec<String> = lines.filter(|line| seen.insert(line.clone())).collect();
         if lines.is_empty() || self.selection.skip_missing {
             lines.iter().for_each(|line| self.report().warn(line));
@@ -113,13 +124,22 @@ impl Components<'_> {
 
     /// The lines of the project's `overrides`, with a `main` that works for each of `stale`.
     fn overrides_for<'c>(&self, stale: impl Iterator<Item = &'c Component>) -> Result<Vec<String>> {
-        let own = self.site.project.json.get("overrides").and_then(Value::as_object);
+        let own = self
+            .site
+            .project
+            .json
+            .get("overrides")
+            .and_then(Value::as_object);
         let mut overrides: Object = own.cloned().unwrap_or_default();
         for component in stale.filter(|component| component.folder != self.site.folder) {
             let entries = self.main_entries(component)?;
             let missing = self.expand(component, &entries)?.missing;
             let mend = |entry: String| {
-                if missing.contains(&entry) { guess::stand_in(component, &entry) } else { Some(entry) }
+                if missing.contains(&entry) {
+                    guess::stand_in(component, &entry)
+                } else {
+                    Some(entry)
+                }
             };
             let mended: Vec<String> = entries.into_iter().filter_map(mend).collect();
             let fields = overrides.entry(&component.name).or_insert(Value::Null);
@@ -142,7 +162,10 @@ impl Components<'_> {
             )
         };
         let entries = overrides.iter().enumerate().map(entry);
-        let block = ["\"overrides\": {".to_owned()].into_iter().chain(entries).chain(["}".to_owned()]);
+        let block = ["\"overrides\": {".to_owned()]
+            .into_iter()
+            .chain(entries)
+            .chain(["}".to_owned()]);
         Ok(block.filter(|_| !overrides.is_empty()).collect())
     }
 }

@@ -33,21 +33,32 @@ struct Planned {
 impl Outputs {
     pub fn open(project: &Path, manifest: &Path) -> Result<Self> {
         let record = Record::open(project)?;
-        Ok(Self { record, inputs: BTreeSet::from([paths::real(manifest)]), planned: BTreeMap::new() })
+        Ok(Self {
+            record,
+            inputs: BTreeSet::from([paths::real(manifest)]),
+            planned: BTreeMap::new(),
+        })
     }
 
     /// `subject` is the file or folder that the command was given.
     pub fn maker(&self, command: &str, subject: &Path) -> Maker {
-        Maker { command: command.to_owned(), subject: self.record.key(subject) }
+        Maker {
+            command: command.to_owned(),
+            subject: self.record.key(subject),
+        }
     }
 
     pub fn note_inputs<'a>(&mut self, paths: impl IntoIterator<Item = &'a PathBuf>) {
-        self.inputs.extend(paths.into_iter().map(|path| paths::real(path)));
+        self.inputs
+            .extend(paths.into_iter().map(|path| paths::real(path)));
     }
 
     /// Takes other evidence than the record's that `maker` wrote `path`, with this SHA-256.
     pub fn recognise(&mut self, path: &Path, sha256: &str, maker: &Maker) {
-        let entry = Entry { maker: maker.clone(), sha256: sha256.to_owned() };
+        let entry = Entry {
+            maker: maker.clone(),
+            sha256: sha256.to_owned(),
+        };
         if self.maker_of(path).is_none() && entry.describes(path) {
             self.record.insert(path, entry);
         }
@@ -68,17 +79,28 @@ impl Outputs {
     }
 
     pub fn add(&mut self, path: &Path, content: Vec<u8>, maker: &Maker) -> Result<()> {
-        self.plan(Planned { shown: path.to_owned(), content, maker: Some(maker.clone()) })
+        self.plan(Planned {
+            shown: path.to_owned(),
+            content,
+            maker: Some(maker.clone()),
+        })
     }
 
     /// For a page that the user asked to have filled.
     pub fn edit(&mut self, path: &Path, content: Vec<u8>) -> Result<()> {
-        self.plan(Planned { shown: path.to_owned(), content, maker: None })
+        self.plan(Planned {
+            shown: path.to_owned(),
+            content,
+            maker: None,
+        })
     }
 
     /// Fails if `write` would change a file.
     pub fn check(&self) -> Result<()> {
-        let stale = self.planned.values().filter(|file| !files::is_up_to_date(&file.shown, &file.content));
+        let stale = self
+            .planned
+            .values()
+            .filter(|file| !files::is_up_to_date(&file.shown, &file.content));
         let stale: Vec<String> = stale.map(|file| file.shown.display().to_string()).collect();
         if stale.is_empty() {
             return Ok(());
@@ -90,7 +112,9 @@ impl Outputs {
 
     /// Whether something else is to go to `path` in this run.
     pub fn has_other(&self, path: &Path, content: &[u8]) -> bool {
-        self.planned.get(&paths::real(path)).is_some_and(|planned| planned.content != content)
+        self.planned
+            .get(&paths::real(path))
+            .is_some_and(|planned| planned.content != content)
     }
 
     /// What `maker` once wrote in `folder` and does not write now: first those that are still as
@@ -99,10 +123,14 @@ impl Outputs {
         let folder = paths::real(folder);
         let is_left = |path: &PathBuf| {
             // Where a link has taken a file's place, the file behind it is not ours.
-            let is_in_place = path.is_file() && paths::real(path) == *path && path.starts_with(&folder);
+            let is_in_place =
+                path.is_file() && paths::real(path) == *path && path.starts_with(&folder);
             is_in_place && !self.planned.contains_key(path) && !self.inputs.contains(path)
         };
-        self.record.paths_of(maker).filter(is_left).partition(|path| self.is_made_by(path, maker))
+        self.record
+            .paths_of(maker)
+            .filter(is_left)
+            .partition(|path| self.is_made_by(path, maker))
     }
 
     /// Writes all of the files or, if one may not be written, none.
@@ -112,17 +140,31 @@ impl Outputs {
 
     /// `tidy` runs last, while other runs are still held off.
     pub fn write_and(mut self, tidy: impl FnOnce() -> Result<()>) -> Result<()> {
-        let objections: Vec<String> =
-            self.planned.iter().filter_map(|(real, file)| self.objection(real, file)).collect();
+        let objections: Vec<String> = self
+            .planned
+            .iter()
+            .filter_map(|(real, file)| self.objection(real, file))
+            .collect();
         if !objections.is_empty() {
             return Err(error!(Exists, "nothing was written, because these files would be lost")
                 .details(objections)
                 .hint("write to another folder or under another name; or delete the ones that are only old output"));
         }
-        for Planned { shown, content, maker } in self.planned.into_values() {
+        for Planned {
+            shown,
+            content,
+            maker,
+        } in self.planned.into_values()
+        {
             files::write_if_changed(&shown, &content)?;
             if let Some(maker) = maker {
-                self.record.insert(&shown, Entry { maker, sha256: content_hash(&content) });
+                self.record.insert(
+                    &shown,
+                    Entry {
+                        maker,
+                        sha256: content_hash(&content),
+                    },
+                );
             }
         }
         tidy().and(self.record.save())
@@ -130,7 +172,11 @@ impl Outputs {
 
     fn plan(&mut self, file: Planned) -> Result<()> {
         if self.has_other(&file.shown, &file.content) {
-            return Err(error!(Asset, "two different files would both go to {}", file.shown.display()));
+            return Err(error!(
+                Asset,
+                "two different files would both go to {}",
+                file.shown.display()
+            ));
         }
         self.planned.insert(paths::real(&file.shown), file);
         Ok(())
@@ -151,17 +197,24 @@ impl Outputs {
         } else if self.is_recorded(real) {
             "has been edited since it was made".to_owned()
         } else {
-            format!("is not known to have been made by `assets {}`", maker.command)
+            format!(
+                "is not known to have been made by `assets {}`",
+                maker.command
+            )
         };
         Some(format!("{} {why}", file.shown.display()))
     }
 
     fn maker_of(&self, path: &Path) -> Option<&Maker> {
-        self.record.get(path).filter(|entry| entry.describes(path)).map(|entry| &entry.maker)
+        self.record
+            .get(path)
+            .filter(|entry| entry.describes(path))
+            .map(|entry| &entry.maker)
     }
 
     /// A maker whose page or definitions are gone has no more claim.
     fn rival(&self, path: &Path, maker: &Maker) -> Option<&Maker> {
-        self.maker_of(path).filter(|other| *other != maker && self.record.path(&other.subject).exists())
+        self.maker_of(path)
+            .filter(|other| *other != maker && self.record.path(&other.subject).exists())
     }
 }

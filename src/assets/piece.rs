@@ -27,7 +27,11 @@ impl Piece {
     /// The piece as a tool has rewritten it.
     pub fn rewritten(self, bytes: &[u8]) -> Self {
         let fresh = Self::decode(self.path, self.kind, bytes);
-        Self { is_changed: true, states_encoding: self.states_encoding || fresh.states_encoding, ..fresh }
+        Self {
+            is_changed: true,
+            states_encoding: self.states_encoding || fresh.states_encoding,
+            ..fresh
+        }
     }
 
     fn decode(path: PathBuf, kind: Kind, bytes: &[u8]) -> Self {
@@ -35,7 +39,13 @@ impl Piece {
             Kind::Script => (text::decode(bytes), false),
             Kind::Style => decode_sheet(bytes),
         };
-        Self { path, kind, text, states_encoding, is_changed: false }
+        Self {
+            path,
+            kind,
+            text,
+            states_encoding,
+            is_changed: false,
+        }
     }
 }
 
@@ -43,15 +53,21 @@ const CHARSET: &str = "@charset \"";
 
 /// As a browser does: a byte-order mark wins, and then the rule, which counts only in this one form.
 fn decode_sheet(bytes: &[u8]) -> (String, bool) {
-    let label =
-        bytes.strip_prefix(CHARSET.as_bytes()).and_then(|rest| rest.split(|byte| *byte == b'"').next());
+    let label = bytes
+        .strip_prefix(CHARSET.as_bytes())
+        .and_then(|rest| rest.split(|byte| *byte == b'"').next());
     // A rule that can be read as ASCII is not in UTF-16, whatever it says.
-    let declared = label.and_then(Encoding::for_label_no_replacement).map(Encoding::output_encoding);
+    let declared = label
+        .and_then(Encoding::for_label_no_replacement)
+        .map(Encoding::output_encoding);
     let text = match declared {
         Some(encoding) => encoding.decode_without_bom_handling(bytes).0.into_owned(),
         None => text::decode(bytes),
     };
-    match text.strip_prefix(CHARSET).and_then(|rest| rest.split_once('"')?.1.strip_prefix(';')) {
+    match text
+        .strip_prefix(CHARSET)
+        .and_then(|rest| rest.split_once('"')?.1.strip_prefix(';'))
+    {
         Some(rest) => (rest.trim_start_matches(['\r', '\n']).to_owned(), true),
         None => {
             let was_recoded = !text.is_ascii() && text.as_bytes() != bytes;

@@ -35,8 +35,11 @@ pub struct Entry {
 impl Entry {
     /// Git may have changed the line ends on the way.
     pub fn describes(&self, path: &Path) -> bool {
-        let Ok(bytes) = fs::read(path) else { return false };
-        let is_same_text = |text: &str| content_hash(text.replace("\r\n", "\n").as_bytes()) == self.sha256;
+        let Ok(bytes) = fs::read(path) else {
+            return false;
+        };
+        let is_same_text =
+            |text: &str| content_hash(text.replace("\r\n", "\n").as_bytes()) == self.sha256;
         content_hash(&bytes) == self.sha256 || str::from_utf8(&bytes).is_ok_and(is_same_text)
     }
 }
@@ -62,14 +65,28 @@ impl Record {
         let project = paths::real(project);
         let is_read_only = project.starts_with(crate::store::folder())
             || rustix::fs::access(&project, rustix::fs::Access::WRITE_OK).is_err();
-        let turn = fs::File::open(&project).ok().filter(|folder| !is_read_only && folder.lock().is_ok());
+        let turn = fs::File::open(&project)
+            .ok()
+            .filter(|folder| !is_read_only && folder.lock().is_ok());
         let path = project.join(FILE_NAME);
-        let files = if path.exists() { read(&path)? } else { BTreeMap::new() };
-        Ok(Self { project, saved: files.clone(), files, is_read_only, _turn: turn })
+        let files = if path.exists() {
+            read(&path)?
+        } else {
+            BTreeMap::new()
+        };
+        Ok(Self {
+            project,
+            saved: files.clone(),
+            files,
+            is_read_only,
+            _turn: turn,
+        })
     }
 
     pub fn key(&self, path: &Path) -> String {
-        paths::relative(&self.project, &paths::real(path)).to_string_lossy().into_owned()
+        paths::relative(&self.project, &paths::real(path))
+            .to_string_lossy()
+            .into_owned()
     }
 
     pub fn path(&self, key: &str) -> PathBuf {
@@ -81,7 +98,10 @@ impl Record {
     }
 
     pub fn paths_of(&self, maker: &Maker) -> impl Iterator<Item = PathBuf> {
-        self.files.iter().filter(move |(_, entry)| entry.maker == *maker).map(|(key, _)| self.path(key))
+        self.files
+            .iter()
+            .filter(move |(_, entry)| entry.maker == *maker)
+            .map(|(key, _)| self.path(key))
     }
 
     pub fn insert(&mut self, path: &Path, entry: Entry) {
@@ -100,13 +120,20 @@ impl Record {
 
 fn read(path: &Path) -> Result<BTreeMap<String, Entry>> {
     let content = text::decode(&text::read_bytes(path, limits::LOCK_BYTES)?);
-    let saved = text::parse_object(&content)
-        .and_then(|json| serde_json::from_value(json.into()).map_err(|cause| error!(Invalid, "{cause}")));
+    let saved = text::parse_object(&content).and_then(|json| {
+        serde_json::from_value(json.into()).map_err(|cause| error!(Invalid, "{cause}"))
+    });
     match saved {
-        Ok(Saved { format: FORMAT, files }) => Ok(files),
+        Ok(Saved {
+            format: FORMAT,
+            files,
+        }) => Ok(files),
         Ok(Saved { format, .. }) => {
-            Err(error!(Invalid, "{} is in format {format}", path.display()).hint("upgrade bower2nix"))
+            Err(error!(Invalid, "{} is in format {format}", path.display())
+                .hint("upgrade bower2nix"))
         }
-        Err(error) => Err(error.about(path.display()).hint("restore it from version control, or delete it")),
+        Err(error) => Err(error
+            .about(path.display())
+            .hint("restore it from version control, or delete it")),
     }
 }

@@ -20,7 +20,9 @@ impl<'a> Token<'a> {
 
     /// What is between the quotes of a string, with its escapes as they are.
     pub fn quoted(self) -> Option<&'a str> {
-        ['"', '\''].iter().find_map(|quote| self.text.strip_prefix(*quote)?.strip_suffix(*quote))
+        ['"', '\'']
+            .iter()
+            .find_map(|quote| self.text.strip_prefix(*quote)?.strip_suffix(*quote))
     }
 }
 
@@ -49,7 +51,10 @@ pub fn tokens(script: &str) -> impl Iterator<Item = Token<'_>> {
                 first => first.len_utf8(),
             };
             (place, previous) = (start + length, &rest[..length]);
-            return Some(Token { start, text: previous });
+            return Some(Token {
+                start,
+                text: previous,
+            });
         }
     })
 }
@@ -74,7 +79,11 @@ pub fn read_lenient_json(path: &Path) -> Result<Object> {
     let mut kept = tokens(&written).peekable();
     let mut plain = String::new();
     while let Some(token) = kept.next() {
-        if token.text != "," || !kept.peek().is_some_and(|next| matches!(next.text, "]" | "}")) {
+        if token.text != ","
+            || !kept
+                .peek()
+                .is_some_and(|next| matches!(next.text, "]" | "}"))
+        {
             let gap = written[plain.len()..token.start].bytes();
             plain.extend(gap.map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
             plain += token.text;

@@ -27,7 +27,10 @@ pub struct Tools {
 
 impl Tools {
     pub fn minifier(&self, kind: Kind) -> Option<&str> {
-        self.minifiers.iter().rfind(|(of, _)| *of == kind).map(|(_, command)| command.as_str())
+        self.minifiers
+            .iter()
+            .rfind(|(of, _)| *of == kind)
+            .map(|(_, command)| command.as_str())
     }
 
     fn converter(&self, path: &str) -> Option<&str> {
@@ -40,17 +43,28 @@ impl Tools {
     /// What the file is, or what a named converter makes of it.
     pub fn kind_of(&self, path: &str) -> Option<Kind> {
         let extension = files::extension(path);
-        Kind::of_extension(&extension).or_else(|| self.converter(path).and(Kind::compiled_from(&extension)))
+        Kind::of_extension(&extension)
+            .or_else(|| self.converter(path).and(Kind::compiled_from(&extension)))
     }
 
     /// It runs in the file's folder, where the file's imports are.
     pub fn convert(&self, piece: Piece) -> Result<Piece> {
-        let Some(line) = self.converter(&piece.path.to_string_lossy()) else { return Ok(piece) };
+        let Some(line) = self.converter(&piece.path.to_string_lossy()) else {
+            return Ok(piece);
+        };
         let mut shell = shell(&from_anywhere(line));
         let folders = env::var_os("PATH").unwrap_or_default();
-        let folders = env::join_paths(env::split_paths(&folders).map(|folder| paths::absolute(&folder)));
-        shell.current_dir(atomic::parent(&piece.path)).env("FROM", paths::absolute(Path::new(".")));
-        shell.envs(folders.ok().filter(|all| !all.is_empty()).map(|all| ("PATH", all)));
+        let folders =
+            env::join_paths(env::split_paths(&folders).map(|folder| paths::absolute(&folder)));
+        shell
+            .current_dir(atomic::parent(&piece.path))
+            .env("FROM", paths::absolute(Path::new(".")));
+        shell.envs(
+            folders
+                .ok()
+                .filter(|all| !all.is_empty())
+                .map(|all| ("PATH", all)),
+        );
         pipe(shell, line, piece)
     }
 
@@ -65,14 +79,23 @@ impl Tools {
 /// A program's relative path is meant from the user's folder, and must not find a package's file.
 fn from_anywhere(line: &str) -> String {
     let program = line.split_whitespace().next().unwrap_or_default();
-    let is_relative =
-        program.contains('/') && !program.contains('=') && !program.starts_with(['/', '~', '$', '"', '\'']);
-    if is_relative { format!("\"$FROM\"/{}", line.trim_start()) } else { line.to_owned() }
+    let is_relative = program.contains('/')
+        && !program.contains('=')
+        && !program.starts_with(['/', '~', '$', '"', '\'']);
+    if is_relative {
+        format!("\"$FROM\"/{}", line.trim_start())
+    } else {
+        line.to_owned()
+    }
 }
 
 fn shell(line: &str) -> Command {
     let mut shell = Command::new("/bin/sh");
-    shell.args(["-c", line]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    shell
+        .args(["-c", line])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     shell
 }
 
@@ -89,16 +112,21 @@ fn pipe(mut shell: Command, line: &str, piece: Piece) -> Result<Piece> {
     let output = output.map_err(|cause| error!(Command, "cannot run `{line}`: {cause}"))?;
     trace::done(started, format!("{line} < {file}"), output.status);
     if !output.status.success() {
-        let said =
-            String::from_utf8_lossy(if output.stderr.is_empty() { &output.stdout } else { &output.stderr });
-        return Err(error!(Command, "`{line}` failed on {file} with {}", output.status)
-            .details(
-                said.lines()
-                    .filter(|line| !line.trim().is_empty())
-                    .take(10)
-                    .map(|line| format!("{line:.200}")),
-            )
-            .hint("the command must read standard input and write standard output"));
+        let said = String::from_utf8_lossy(if output.stderr.is_empty() {
+            &output.stdout
+        } else {
+            &output.stderr
+        });
+        return Err(
+            error!(Command, "`{line}` failed on {file} with {}", output.status)
+                .details(
+                    said.lines()
+                        .filter(|line| !line.trim().is_empty())
+                        .take(10)
+                        .map(|line| format!("{line:.200}")),
+                )
+                .hint("the command must read standard input and write standard output"),
+        );
     }
     Ok(piece.rewritten(&output.stdout))
 }

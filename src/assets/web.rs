@@ -14,7 +14,9 @@ pub enum Kind {
 
 impl Kind {
     pub fn of_extension(extension: &str) -> Option<Self> {
-        [Self::Script, Self::Style].into_iter().find(|kind| kind.extension() == extension)
+        [Self::Script, Self::Style]
+            .into_iter()
+            .find(|kind| kind.extension() == extension)
     }
 
     /// What a compiler makes of a file with this extension.
@@ -52,8 +54,17 @@ impl Kind {
         let mut pieces = content.split('<');
         let mut safe = pieces.next().unwrap_or_default().to_owned();
         for piece in pieces {
-            let closes = piece.get(..closing.len()).is_some_and(|start| start.eq_ignore_ascii_case(&closing));
-            safe.extend([if closes || piece.starts_with("!--") { bracket } else { "<" }, piece]);
+            let closes = piece
+                .get(..closing.len())
+                .is_some_and(|start| start.eq_ignore_ascii_case(&closing));
+            safe.extend([
+                if closes || piece.starts_with("!--") {
+                    bracket
+                } else {
+                    "<"
+                },
+                piece,
+            ]);
         }
         format!("<{tag}>{safe}</{tag}>")
     }
@@ -90,7 +101,10 @@ pub fn attribute(text: &str) -> String {
 
 /// JSON that is also safe as JavaScript inside a page.
 pub fn javascript(value: &Value) -> String {
-    format!("{value:#}").replace('<', "\\u003c").replace('\u{2028}', "\\u2028").replace('\u{2029}', "\\u2029")
+    format!("{value:#}")
+        .replace('<', "\\u003c")
+        .replace('\u{2028}', "\\u2028")
+        .replace('\u{2029}', "\\u2029")
 }
 
 /// The URL of `path` for a page in `folder`. Links are not resolved, as a browser does not.
@@ -103,10 +117,17 @@ pub fn url_of(path: &str) -> String {
 }
 
 pub fn under_prefix(prefix: &str, url: &str) -> String {
-    if prefix.is_empty() { url.to_owned() } else { format!("{}/{url}", prefix.trim_end_matches('/')) }
+    if prefix.is_empty() {
+        url.to_owned()
+    } else {
+        format!("{}/{url}", prefix.trim_end_matches('/'))
+    }
 }
 
 /// Safe in an attribute, a JavaScript string and an unquoted `url()` alike.
 fn encode(name: &str) -> String {
-    text::encode_component(name).replace('\'', "%27").replace('(', "%28").replace(')', "%29")
+    text::encode_component(name)
+        .replace('\'', "%27")
+        .replace('(', "%28")
+        .replace(')', "%29")
 }

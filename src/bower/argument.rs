@@ -14,30 +14,44 @@ pub struct Argument {
 impl Argument {
     /// `[NAME=]SOURCE[#TARGET]`
     pub fn parse(text: &str) -> Result<Self> {
-        let is_name =
-            |name: &str| name.chars().all(|next| next.is_ascii_alphanumeric() || "_.-".contains(next));
-        let (name, rest) = text.split_once('=').filter(|(name, _)| is_name(name)).unwrap_or(("", text));
+        let is_name = |name: &str| {
+            name.chars()
+                .all(|next| next.is_ascii_alphanumeric() || "_.-".contains(next))
+        };
+        let (name, rest) = text
+            .split_once('=')
+            .filter(|(name, _)| is_name(name))
+            .unwrap_or(("", text));
         // Bower takes npm's `jquery@2` too. Anywhere else an `@` belongs to the address.
         let at = rest.rsplit_once('@').filter(|(source, target)| {
             !source.is_empty() && !source.ends_with('/') && !target.contains(['/', ':'])
         });
         let (source, target) = rest.split_once('#').or(at).unwrap_or((rest, ""));
         if source.trim().is_empty() {
-            return Err(
-                error!(InvalidEndpoint, "\"{text}\" names no package").hint("write [NAME=]SOURCE[#TARGET]")
-            );
+            return Err(error!(InvalidEndpoint, "\"{text}\" names no package")
+                .hint("write [NAME=]SOURCE[#TARGET]"));
         }
         Ok(Self {
             name: Some(name.to_owned()).filter(|name| !name.is_empty()),
             source: source.trim().to_owned(),
-            target: if matches!(target.trim(), "" | "latest") { "*" } else { target.trim() }.to_owned(),
+            target: if matches!(target.trim(), "" | "latest") {
+                "*"
+            } else {
+                target.trim()
+            }
+            .to_owned(),
         })
     }
 
     /// The name for a package whose manifest gives none.
     pub fn guessed_name(&self) -> Result<String> {
-        let last =
-            |path: &str| path.trim_end_matches('/').rsplit(['/', ':']).next().unwrap_or_default().to_owned();
+        let last = |path: &str| {
+            path.trim_end_matches('/')
+                .rsplit(['/', ':'])
+                .next()
+                .unwrap_or_default()
+                .to_owned()
+        };
         let stem = |name: String| {
             name.rsplit_once('.')
                 .filter(|(stem, _)| !stem.is_empty())

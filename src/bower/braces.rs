@@ -9,7 +9,12 @@ pub fn expand(pattern: &str) -> Option<Vec<String>> {
     while let Some(pattern) = pending.pop() {
         match first_choice(&pattern) {
             Some((before, options, after)) => {
-                pending.extend(options.iter().rev().map(|option| format!("{before}{option}{after}")));
+                pending.extend(
+                    options
+                        .iter()
+                        .rev()
+                        .map(|option| format!("{before}{option}{after}")),
+                );
             }
             None => done.push(pattern),
         }
@@ -60,7 +65,11 @@ fn split_body(text: &str) -> Option<(Vec<&str>, &str)> {
 fn sequence(body: &str) -> Option<Vec<String>> {
     let (from, to, step) = match body.split("..").collect::<Vec<_>>()[..] {
         [from, to] => (from, to, 1),
-        [from, to, step] => (from, to, step.parse::<i32>().ok()?.unsigned_abs().max(1) as usize),
+        [from, to, step] => (
+            from,
+            to,
+            step.parse::<i32>().ok()?.unsigned_abs().max(1) as usize,
+        ),
         _ => return None,
     };
     let walk = |from: i32, to: i32| -> Vec<i32> {
@@ -76,10 +85,22 @@ fn sequence(body: &str) -> Option<Vec<String>> {
         && last.is_ascii_alphabetic()
     {
         let codes = walk(i32::from(*first), i32::from(*last));
-        return Some(codes.into_iter().map(|code| char::from(code as u8).to_string()).collect());
+        return Some(
+            codes
+                .into_iter()
+                .map(|code| char::from(code as u8).to_string())
+                .collect(),
+        );
     }
-    let padded = [from, to].iter().any(|end| end.len() > 1 && end.starts_with('0'));
+    let padded = [from, to]
+        .iter()
+        .any(|end| end.len() > 1 && end.starts_with('0'));
     let width = if padded { from.len().max(to.len()) } else { 0 };
     let numbers = walk(from.parse().ok()?, to.parse().ok()?);
-    Some(numbers.into_iter().map(|number| format!("{number:0width$}")).collect())
+    Some(
+        numbers
+            .into_iter()
+            .map(|number| format!("{number:0width$}"))
+            .collect(),
+    )
 }

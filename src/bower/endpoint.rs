@@ -28,11 +28,18 @@ impl Endpoint {
             None if looks_like_source(value) => (value, "*"),
             None => (name, value),
         };
-        let target = if matches!(target, "" | "latest") { "*" } else { target };
+        let target = if matches!(target, "" | "latest") {
+            "*"
+        } else {
+            target
+        };
 
         let fault = if !tree::is_plain_name(name.as_bytes()) || name.len() > 255 {
             Some("its name cannot be a folder's name")
-        } else if [name, source, target].iter().any(|part| part.contains(is_unprintable)) {
+        } else if [name, source, target]
+            .iter()
+            .any(|part| part.contains(is_unprintable))
+        {
             Some("it holds a control character")
         } else if source.starts_with('-') || target.starts_with('-') {
             Some("a source or target may not begin with `-`")
@@ -48,7 +55,12 @@ impl Endpoint {
             ));
         }
         let [name, source, target, written] = [name, source, target, written].map(str::to_owned);
-        Ok(Self { name, source, target, written })
+        Ok(Self {
+            name,
+            source,
+            target,
+            written,
+        })
     }
 
     /// Whether both ask for the same thing, however each is spelled.
@@ -67,7 +79,11 @@ impl Endpoint {
 
     /// The wanted range for a message, with the source where it is not just the name.
     pub fn wanted(&self) -> &str {
-        if self.source == self.name { &self.target } else { self.written.trim() }
+        if self.source == self.name {
+            &self.target
+        } else {
+            self.written.trim()
+        }
     }
 }
 

@@ -36,10 +36,17 @@ enum Token {
 impl Glob {
     pub fn parse(pattern: &str) -> Result<Self> {
         if pattern.len() > MAX_PATTERN_BYTES {
-            return Err(error!(Limit, "a pattern is longer than the limit of {MAX_PATTERN_BYTES} bytes"));
+            return Err(error!(
+                Limit,
+                "a pattern is longer than the limit of {MAX_PATTERN_BYTES} bytes"
+            ));
         }
         let expanded = braces::expand(pattern).ok_or_else(|| {
-            error!(Limit, "`{pattern}` expands past the limit of {} patterns", limits::PATTERNS)
+            error!(
+                Limit,
+                "`{pattern}` expands past the limit of {} patterns",
+                limits::PATTERNS
+            )
         })?;
         let parse = |pattern: &String| split(pattern).into_iter().map(Segment::parse).collect();
         Ok(Self(expanded.iter().map(parse).collect()))
@@ -51,15 +58,25 @@ impl Glob {
 
     pub fn matches(&self, path: &str) -> bool {
         let names = split(path);
-        self.0.iter().any(|segments| matches_path(segments, &names, false))
+        self.0
+            .iter()
+            .any(|segments| matches_path(segments, &names, false))
     }
 
     /// As in an ignore file, a pattern with no slash is tried on the last name alone. With
     /// `as_prefix`, a path also matches if something below it could.
     pub fn matches_as_rule(&self, names: &[&str], as_prefix: bool) -> bool {
-        let last = [names.iter().rfind(|name| !name.is_empty()).copied().unwrap_or_default()];
+        let last = [names
+            .iter()
+            .rfind(|name| !name.is_empty())
+            .copied()
+            .unwrap_or_default()];
         self.0.iter().any(|segments| {
-            matches_path(segments, if segments.len() == 1 { &last } else { names }, as_prefix)
+            matches_path(
+                segments,
+                if segments.len() == 1 { &last } else { names },
+                as_prefix,
+            )
         })
     }
 }
@@ -68,7 +85,11 @@ impl Glob {
 fn split(path: &str) -> Vec<&str> {
     let last = path.matches('/').count();
     let kept = |(index, name): &(usize, &str)| !name.is_empty() || *index == 0 || *index == last;
-    path.split('/').enumerate().filter(kept).map(|(_, name)| name).collect()
+    path.split('/')
+        .enumerate()
+        .filter(kept)
+        .map(|(_, name)| name)
+        .collect()
 }
 
 fn matches_path(segments: &[Segment], names: &[&str], as_prefix: bool) -> bool {
@@ -78,7 +99,9 @@ fn matches_path(segments: &[Segment], names: &[&str], as_prefix: bool) -> bool {
         if used.pop_if(|used| *used == names.len()).is_some() && as_prefix {
             return true;
         }
-        let Some(&fewest) = used.first() else { return false };
+        let Some(&fewest) = used.first() else {
+            return false;
+        };
         if let Segment::AnyFolders = segment {
             if as_prefix || index + 1 == segments.len() {
                 return true;
@@ -98,7 +121,13 @@ impl Segment {
             return Self::AnyFolders;
         }
         let tokens = parse_tokens(&text.chars().collect::<Vec<_>>(), 0);
-        let plain = |token: &Token| if let Token::Character(plain) = token { Some(*plain) } else { None };
+        let plain = |token: &Token| {
+            if let Token::Character(plain) = token {
+                Some(*plain)
+            } else {
+                None
+            }
+        };
         let literal: Option<String> = tokens.iter().map(plain).collect();
         literal.map_or(Self::Pattern(tokens), Self::Literal)
     }
@@ -109,7 +138,9 @@ impl Segment {
             Self::Literal(literal) => literal == name,
             Self::Pattern(tokens) => {
                 let name: Vec<char> = name.chars().collect();
-                let at_end = (0..=name.len()).map(|position| position == name.len()).collect();
+                let at_end = (0..=name.len())
+                    .map(|position| position == name.len())
+                    .collect();
                 !name.is_empty() && starts(tokens, &name, at_end)[0]
             }
         }
@@ -125,7 +156,9 @@ fn starts(tokens: &[Token], name: &[char], mut rest: Vec<bool>) -> Vec<bool> {
         }
         match token {
             Token::AnyRun => allow_any_run(&mut rest),
-            Token::Group(sign, alternatives) => rest = group_starts(*sign, alternatives, name, rest),
+            Token::Group(sign, alternatives) => {
+                rest = group_starts(*sign, alternatives, name, rest)
+            }
             single => {
                 for (position, &character) in name.iter().enumerate() {
                     rest[position] = rest[position + 1] && single.accepts(character);
@@ -142,17 +175,29 @@ fn allow_any_run(rest: &mut [bool]) {
     rest[..last].fill(true);
 }
 
-fn group_starts(sign: char, alternatives: &[Vec<Token>], name: &[char], mut rest: Vec<bool>) -> Vec<bool> {
-    let either =
-        |a: Vec<bool>, b: Vec<bool>| -> Vec<bool> { a.iter().zip(b).map(|(a, b)| *a || b).collect() };
+fn group_starts(
+    sign: char,
+    alternatives: &[Vec<Token>],
+    name: &[char],
+    mut rest: Vec<bool>,
+) -> Vec<bool> {
+    let either = |a: Vec<bool>, b: Vec<bool>| -> Vec<bool> {
+        a.iter().zip(b).map(|(a, b)| *a || b).collect()
+    };
     let once = |rest: &Vec<bool>| {
-        let each = alternatives.iter().map(|tokens| starts(tokens, name, rest.clone()));
+        let each = alternatives
+            .iter()
+            .map(|tokens| starts(tokens, name, rest.clone()));
         each.fold(vec![false; rest.len()], either)
     };
     let mut found = once(&rest);
     if sign == '!' {
         allow_any_run(&mut rest);
-        return rest.iter().zip(found).map(|(possible, excluded)| *possible && !excluded).collect();
+        return rest
+            .iter()
+            .zip(found)
+            .map(|(possible, excluded)| *possible && !excluded)
+            .collect();
     }
     let mut repeats = matches!(sign, '+' | '*');
     while repeats {
@@ -160,7 +205,11 @@ fn group_starts(sign: char, alternatives: &[Vec<Token>], name: &[char], mut rest
         repeats = more != found;
         found = more;
     }
-    if matches!(sign, '?' | '*') { either(found, rest) } else { found }
+    if matches!(sign, '?' | '*') {
+        either(found, rest)
+    } else {
+        found
+    }
 }
 
 impl Token {
@@ -168,7 +217,10 @@ impl Token {
         match self {
             Self::Character(wanted) => *wanted == character,
             Self::Class { negated, ranges } => {
-                ranges.iter().any(|&(low, high)| (low..=high).contains(&character)) != *negated
+                ranges
+                    .iter()
+                    .any(|&(low, high)| (low..=high).contains(&character))
+                    != *negated
             }
             _ => true,
         }
@@ -226,9 +278,13 @@ fn parse_class(text: &[char]) -> Option<(Token, &[char])> {
     loop {
         let (range, rest) = match text {
             [] => return None,
-            [']', rest @ ..] if !ranges.is_empty() => return Some((Token::Class { negated, ranges }, rest)),
+            [']', rest @ ..] if !ranges.is_empty() => {
+                return Some((Token::Class { negated, ranges }, rest));
+            }
             ['\\', escaped, rest @ ..] => ((*escaped, *escaped), rest),
-            [low, '-', high, rest @ ..] if *high != ']' => (low <= high).then_some(((*low, *high), rest))?,
+            [low, '-', high, rest @ ..] if *high != ']' => {
+                (low <= high).then_some(((*low, *high), rest))?
+            }
             [single, rest @ ..] => ((*single, *single), rest),
         };
         ranges.push(range);
@@ -258,8 +314,16 @@ mod tests {
 
     #[test]
     fn patterns_that_make_a_backtracking_matcher_hang() {
-        assert!(!Glob::parse(&format!("b{}", "*a".repeat(100))).unwrap().matches(&"a".repeat(250)));
-        assert!(!Glob::parse(&format!("{}b", "**/a/".repeat(40))).unwrap().matches(&"a/".repeat(90)));
+        assert!(
+            !Glob::parse(&format!("b{}", "*a".repeat(100)))
+                .unwrap()
+                .matches(&"a".repeat(250))
+        );
+        assert!(
+            !Glob::parse(&format!("{}b", "**/a/".repeat(40)))
+                .unwrap()
+                .matches(&"a/".repeat(90))
+        );
         assert!(Glob::parse(&"{a,b}".repeat(40)).is_err());
     }
 }

@@ -22,12 +22,20 @@ pub fn remove_ignored(folder: &mut Folder, patterns: &[String], main: &[String])
         .map(|path| normalise(path))
         .chain(["bower.json".to_owned()])
         .collect();
-    Walk { spared: Some(spared), levels: Vec::new() }.visit(folder, &[], patterns)
+    Walk {
+        spared: Some(spared),
+        levels: Vec::new(),
+    }
+    .visit(folder, &[], patterns)
 }
 
 /// Keeps what Bower copies out of a local folder. Here nothing is spared.
 pub fn keep_copied(folder: &mut Folder, patterns: &[String]) -> Result<()> {
-    Walk { spared: None, levels: Vec::new() }.visit(folder, &[], patterns)
+    Walk {
+        spared: None,
+        levels: Vec::new(),
+    }
+    .visit(folder, &[], patterns)
 }
 
 /// A path from a manifest, as names joined by single slashes.
@@ -59,7 +67,9 @@ impl Walk {
             Some(Node::File(file)) => String::from_utf8_lossy(&file.read_small()?).into_owned(),
             _ => String::new(),
         };
-        self.levels.push(parse_rules(given.iter().map(String::as_str).chain(from_file.lines()))?);
+        self.levels.push(parse_rules(
+            given.iter().map(String::as_str).chain(from_file.lines()),
+        )?);
 
         let mut removed: Vec<OsString> = Vec::new();
         for (name, node) in folder.iter_mut() {
@@ -84,7 +94,9 @@ impl Walk {
 
     /// After a download only the top folder's rules remove anything; deeper ones only stop the walk.
     fn removes(&self, path: &[&str], by_manifest: bool, is_folder: bool) -> bool {
-        let Some(spared) = &self.spared else { return true };
+        let Some(spared) = &self.spared else {
+            return true;
+        };
         let (as_other_by_manifest, as_other_by_all) = self.includes(path, !is_folder);
         // Bower asks about an entry as a file first, and as a folder unless that was enough.
         let asked_both_ways = is_folder || !as_other_by_all || !by_manifest;
@@ -94,10 +106,14 @@ impl Walk {
 
     /// The verdict of the top folder's rules, and that of all the rules on the way down.
     fn includes(&self, path: &[&str], as_folder: bool) -> (bool, bool) {
-        let mut verdicts = self.levels.iter().enumerate().scan(true, |included, (depth, rules)| {
-            *included = apply(rules, &path[depth..], as_folder, *included);
-            Some(*included)
-        });
+        let mut verdicts = self
+            .levels
+            .iter()
+            .enumerate()
+            .scan(true, |included, (depth, rules)| {
+                *included = apply(rules, &path[depth..], as_folder, *included);
+                Some(*included)
+            });
         let top = verdicts.next().unwrap_or(true);
         (top, verdicts.last().unwrap_or(top))
     }
@@ -106,14 +122,24 @@ impl Walk {
 fn parse_rules<'a>(patterns: impl Iterator<Item = &'a str>) -> Result<Vec<Rule>> {
     let mut rules = Vec::new();
     let mut count = 0;
-    for pattern in patterns.map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#')) {
+    for pattern in patterns
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with('#'))
+    {
         let plain = pattern.trim_start_matches('!');
         let glob = Glob::parse(plain)?;
         count += glob.alternatives();
         if count > limits::PATTERNS {
-            return Err(error!(Limit, "more ignore patterns than the limit of {}", limits::PATTERNS));
+            return Err(error!(
+                Limit,
+                "more ignore patterns than the limit of {}",
+                limits::PATTERNS
+            ));
         }
-        rules.push(Rule { includes: (pattern.len() - plain.len()) % 2 == 1, glob });
+        rules.push(Rule {
+            includes: (pattern.len() - plain.len()) % 2 == 1,
+            glob,
+        });
     }
     Ok(rules)
 }
@@ -128,11 +154,17 @@ fn apply(rules: &[Rule], path: &[&str], as_folder: bool, inherited: bool) -> boo
     let end = slashed.len() - 1;
     let matches = |rule: &&Rule| {
         let any = |forms: [&[&str]; 2], as_prefix| {
-            forms.iter().any(|form| rule.glob.matches_as_rule(form, as_prefix))
+            forms
+                .iter()
+                .any(|form| rule.glob.matches_as_rule(form, as_prefix))
         };
         let bare = [&slashed[..end], path];
         any(bare, false)
-            || as_folder && (any([&slashed, &slashed[1..]], false) || rule.includes && any(bare, true))
+            || as_folder
+                && (any([&slashed, &slashed[1..]], false) || rule.includes && any(bare, true))
     };
-    rules.iter().rfind(matches).map_or(inherited, |rule| rule.includes)
+    rules
+        .iter()
+        .rfind(matches)
+        .map_or(inherited, |rule| rule.includes)
 }

@@ -66,14 +66,24 @@ impl Contents {
     }
 
     pub fn after(arrival: Arrival, upstream: Node, name: &str) -> Result<Self> {
-        let packing = if let Arrival::Download(packing) = arrival { Some(packing) } else { None };
+        let packing = if let Arrival::Download(packing) = arrival {
+            Some(packing)
+        } else {
+            None
+        };
         let mut files = match (upstream, packing.and_then(Packing::file)) {
             (Node::Folder(folder), _) => folder,
             (single, Some(file_name)) => Folder::from([(file_name.into(), single)]),
-            _ => return Err(error!(Invalid, "the source is a single file where a folder is expected")),
+            _ => {
+                return Err(error!(
+                    Invalid,
+                    "the source is a single file where a folder is expected"
+                ));
+            }
         };
-        if let Some(Node::Folder(inner)) =
-            packing.and_then(Packing::root).and_then(|root| files.remove(OsStr::new(root)))
+        if let Some(Node::Folder(inner)) = packing
+            .and_then(Packing::root)
+            .and_then(|root| files.remove(OsStr::new(root)))
         {
             files = inner;
         }
@@ -93,8 +103,16 @@ impl Contents {
             files.remove(OsStr::new(".git"));
         }
         let may_rename = matches!(arrival, Arrival::Download(_) | Arrival::Folder);
-        let renamed = if may_rename { rename_only_entry(&mut files) } else { None };
-        Ok(Self { manifest: Manifest::find(&files, name)?, files, renamed })
+        let renamed = if may_rename {
+            rename_only_entry(&mut files)
+        } else {
+            None
+        };
+        Ok(Self {
+            manifest: Manifest::find(&files, name)?,
+            files,
+            renamed,
+        })
     }
 
     /// A repository's version is its tag's; anything else is believed when it states one.
@@ -146,15 +164,22 @@ pub fn record(mut meta: Object, want: &Endpoint) -> String {
 pub fn finish(mut files: Folder, meta: Object, want: &Endpoint) -> Node {
     let text = record(meta, want);
     tree::remove_links(&mut files);
-    files.insert(META_FILE.into(), Node::File(File::from_bytes(text.as_bytes())));
+    files.insert(
+        META_FILE.into(),
+        Node::File(File::from_bytes(text.as_bytes())),
+    );
     Node::Folder(files)
 }
 
 fn describe_revision(meta: &mut Object, pin: &Pin, at: &Revision, target: &str) {
-    let has_homepage =
-        meta.get("homepage").is_some_and(|page| !(page.is_null() || page == "" || page == false));
+    let has_homepage = meta
+        .get("homepage")
+        .is_some_and(|page| !(page.is_null() || page == "" || page == false));
     if let Some(repository) = urls::github_repository(pin.place()).filter(|_| !has_homepage) {
-        meta.insert("homepage".into(), format!("https://github.com/{repository}").into());
+        meta.insert(
+            "homepage".into(),
+            format!("https://github.com/{repository}").into(),
+        );
     }
     let version = pin.tag_version().map(|version| version.to_string());
     match &version {
@@ -162,7 +187,10 @@ fn describe_revision(meta: &mut Object, pin: &Pin, at: &Revision, target: &str) 
         None => meta.shift_remove("version"),
     };
     let commit = match &at.label {
-        Label::Tag { object: Some(object), .. } => object,
+        Label::Tag {
+            object: Some(object),
+            ..
+        } => object,
         Label::Branch(name) if name == "trunk" && matches!(pin, Pin::Svn(..)) => "*",
         // The target may be a short id, or that of an annotated tag.
         Label::None if refs::is_commit_prefix(target) => target,
@@ -176,8 +204,9 @@ fn describe_revision(meta: &mut Object, pin: &Pin, at: &Revision, target: &str) 
         Label::Branch(name) => json!({"type": "branch", "branch": name, "commit": commit}),
         Label::None => json!({"type": "commit", "commit": commit}),
     };
-    let release =
-        version.or(at.tag().map(str::to_owned)).unwrap_or_else(|| commit.chars().take(10).collect());
+    let release = version
+        .or(at.tag().map(str::to_owned))
+        .unwrap_or_else(|| commit.chars().take(10).collect());
     meta.insert("_release".into(), release.into());
     meta.insert("_resolution".into(), resolution);
 }
@@ -188,12 +217,23 @@ pub fn as_javascript_keeps(value: Value) -> Value {
         Value::Array(items) => items.into_iter().map(as_javascript_keeps).collect(),
         Value::Object(object) => {
             let mut entries: Vec<(String, Value)> = object.into_iter().collect();
-            let index = |key: &str| key.parse::<u32>().ok().filter(|index| index.to_string() == key);
+            let index = |key: &str| {
+                key.parse::<u32>()
+                    .ok()
+                    .filter(|index| index.to_string() == key)
+            };
             entries.sort_by_key(|(key, _)| index(key).unwrap_or(u32::MAX));
-            Value::Object(entries.into_iter().map(|(key, value)| (key, as_javascript_keeps(value))).collect())
+            Value::Object(
+                entries
+                    .into_iter()
+                    .map(|(key, value)| (key, as_javascript_keeps(value)))
+                    .collect(),
+            )
         }
         Value::Number(ref number) if number.is_f64() => {
-            let whole = number.as_f64().filter(|float| float.fract() == 0.0 && float.abs() < 1e18);
+            let whole = number
+                .as_f64()
+                .filter(|float| float.fract() == 0.0 && float.abs() < 1e18);
             whole.map_or(value, |float| (float as i64).into())
         }
         other => other,
@@ -201,8 +241,9 @@ pub fn as_javascript_keeps(value: Value) -> Value {
 }
 
 fn rename_only_entry(files: &mut Folder) -> Option<(OsString, String)> {
-    let only =
-        only_entry(files).filter(|name| *name != "bower.json" && *name != "component.json")?.to_owned();
+    let only = only_entry(files)
+        .filter(|name| *name != "bower.json" && *name != "component.json")?
+        .to_owned();
     let index = match Path::new(&only).extension() {
         Some(extension) => format!("index.{}", extension.to_string_lossy()),
         None => "index".to_owned(),

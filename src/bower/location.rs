@@ -20,12 +20,20 @@ pub enum Location {
 impl Location {
     /// The order of the tests is Bower's.
     pub fn of(source: &str) -> Result<Self> {
-        let scheme = source.split_once("://").map(|(scheme, _)| scheme.to_ascii_lowercase());
+        let scheme = source
+            .split_once("://")
+            .map(|(scheme, _)| scheme.to_ascii_lowercase());
         let lower = source.to_ascii_lowercase();
         let named_git = lower.trim_end_matches('/').ends_with(".git") || lower.starts_with("git@");
         let is_helper = |name: &str| !name.contains(['/', '[']);
-        if source.split_once("::").is_some_and(|(name, _)| is_helper(name)) {
-            return Err(error!(Unsafe, "`{source}` names a git remote helper, which can run any command"));
+        if source
+            .split_once("::")
+            .is_some_and(|(name, _)| is_helper(name))
+        {
+            return Err(error!(
+                Unsafe,
+                "`{source}` names a git remote helper, which can run any command"
+            ));
         }
         let plug_in = match scheme.as_deref() {
             Some("art") => Some("Artifactory's bower-art-resolver"),
@@ -65,8 +73,9 @@ impl Location {
 }
 
 fn git(source: &str) -> Location {
-    let is_scheme =
-        |rest: &str| rest.starts_with(|first: char| first.is_ascii_alphabetic()) && rest.contains("://");
+    let is_scheme = |rest: &str| {
+        rest.starts_with(|first: char| first.is_ascii_alphabetic()) && rest.contains("://")
+    };
     let prefixed = source
         .split_at_checked(4)
         .is_some_and(|(start, rest)| start.eq_ignore_ascii_case("git+") && is_scheme(rest));
@@ -84,12 +93,22 @@ fn git(source: &str) -> Location {
 
 /// Bower drops it where the URL would else give no file name.
 fn without_slash_before_query(url: &str) -> String {
-    let is_nameless = url.trim_end_matches('/').rsplit('/').next().is_some_and(|last| last.starts_with('?'));
-    if is_nameless { url.replacen("/?", "?", 1) } else { url.to_owned() }
+    let is_nameless = url
+        .trim_end_matches('/')
+        .rsplit('/')
+        .next()
+        .is_some_and(|last| last.starts_with('?'));
+    if is_nameless {
+        url.replacen("/?", "?", 1)
+    } else {
+        url.to_owned()
+    }
 }
 
 fn is_path(source: &str) -> bool {
-    ["./", "../", ".\\", "..\\", "~/", "/"].iter().any(|start| source.starts_with(start))
+    ["./", "../", ".\\", "..\\", "~/", "/"]
+        .iter()
+        .any(|start| source.starts_with(start))
 }
 
 #[cfg(test)]
@@ -98,26 +117,48 @@ mod tests {
 
     #[test]
     fn github_is_recognised_by_its_host_alone() {
-        for url in ["git@github.com:a/b.git", "https://user@GitHub.com/a/b/", "ssh://git@github.com/a/b"] {
+        for url in [
+            "git@github.com:a/b.git",
+            "https://user@GitHub.com/a/b/",
+            "ssh://git@github.com/a/b",
+        ] {
             assert_eq!(github_repository(url), Some("a/b"));
         }
-        for url in
-            ["https://example.org/@github.com/a/b.git", "https://github.com/a/b/c.git", "github.com/a/b.git"]
-        {
+        for url in [
+            "https://example.org/@github.com/a/b.git",
+            "https://github.com/a/b/c.git",
+            "github.com/a/b.git",
+        ] {
             assert_eq!(github_repository(url), None);
         }
         let rewritten = Location::of("git://github.com/a/b").unwrap();
-        assert_eq!(rewritten, Location::Git("https://github.com/a/b.git".into()));
+        assert_eq!(
+            rewritten,
+            Location::Git("https://github.com/a/b.git".into())
+        );
     }
 
     #[test]
     fn every_spelling_of_the_disk_is_local() {
-        for source in
-            ["./a", "/a", "~/a", "a.git", "a/b.git", "file:///a.git", "svn+file:///a", "git+file:///a"]
-        {
+        for source in [
+            "./a",
+            "/a",
+            "~/a",
+            "a.git",
+            "a/b.git",
+            "file:///a.git",
+            "svn+file:///a",
+            "git+file:///a",
+        ] {
             assert!(Location::of(source).unwrap().is_local(), "{source}");
         }
-        for source in ["a", "a/b", "host:a.git", "https://host/a.git", "svn://host/a"] {
+        for source in [
+            "a",
+            "a/b",
+            "host:a.git",
+            "https://host/a.git",
+            "svn://host/a",
+        ] {
             assert!(!Location::of(source).unwrap().is_local(), "{source}");
         }
     }

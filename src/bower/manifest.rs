@@ -14,7 +14,10 @@ use std::{collections::BTreeMap, path::Path};
 pub type Dependencies = BTreeMap<String, String>;
 
 pub fn endpoints(dependencies: &Dependencies) -> Result<Vec<Endpoint>> {
-    dependencies.iter().map(|(name, value)| Endpoint::parse(name, value)).collect()
+    dependencies
+        .iter()
+        .map(|(name, value)| Endpoint::parse(name, value))
+        .collect()
 }
 
 /// The project's own `bower.json`.
@@ -58,12 +61,16 @@ impl Project {
             .to_string_lossy()
             .replace(|next| !is_allowed_in_name(next), "-");
         let name = Some(name.trim_start_matches(['.', '-', ' '])).filter(|name| !name.is_empty());
-        format!("{:#}\n", serde_json::json!({"name": name.unwrap_or("root")}))
+        format!(
+            "{:#}\n",
+            serde_json::json!({"name": name.unwrap_or("root")})
+        )
     }
 
     /// The manifest in `folder`: bower.json, else the component.json of early Bower.
     pub fn file_in(folder: &Path) -> Option<&'static str> {
-        let is_bowers = |path: &Path| text::read_object(path).is_ok_and(|json| !is_for_component_js(&json));
+        let is_bowers =
+            |path: &Path| text::read_object(path).is_ok_and(|json| !is_for_component_js(&json));
         if folder.join("bower.json").exists() {
             return Some("bower.json");
         }
@@ -71,18 +78,27 @@ impl Project {
     }
 
     pub fn check_dev_dependencies(&self) -> Result<()> {
-        self.dev_fault.clone().map_or(Ok(()), |fault| Err(fault.about("devDependencies")))
+        self.dev_fault
+            .clone()
+            .map_or(Ok(()), |fault| Err(fault.about("devDependencies")))
     }
 
     pub fn name(&self) -> &str {
-        self.json.get("name").and_then(Value::as_str).unwrap_or("bower.json")
+        self.json
+            .get("name")
+            .and_then(Value::as_str)
+            .unwrap_or("bower.json")
     }
 
     /// What the project asks for, by name. For a name in both tables, Bower takes the dev one.
     pub fn wants(&self, with_dev: bool) -> Vec<Endpoint> {
         let dev = self.dev_dependencies.iter().filter(|_| with_dev);
-        let by_name: BTreeMap<_, _> =
-            self.dependencies.iter().chain(dev).map(|want| (&want.name, want)).collect();
+        let by_name: BTreeMap<_, _> = self
+            .dependencies
+            .iter()
+            .chain(dev)
+            .map(|want| (&want.name, want))
+            .collect();
         by_name.into_values().cloned().collect()
     }
 }
@@ -94,7 +110,12 @@ fn resolutions(json: &Object) -> Dependencies {
         Value::Number(number) => Some((name.clone(), number.to_string())),
         _ => None,
     };
-    json.get("resolutions").and_then(Value::as_object).into_iter().flatten().filter_map(entry).collect()
+    json.get("resolutions")
+        .and_then(Value::as_object)
+        .into_iter()
+        .flatten()
+        .filter_map(entry)
+        .collect()
 }
 
 /// A package's manifest, checked as Bower checks it.
@@ -114,12 +135,16 @@ impl Manifest {
                 Some(Node::Link(target)) => tree::find(folder, target),
                 other => other,
             };
-            let Some(Node::File(file)) = node else { continue };
+            let Some(Node::File(file)) = node else {
+                continue;
+            };
             let json = file.read_small().and_then(|bytes| parse_bytes(&bytes));
             if file_name == "component.json" && json.as_ref().is_ok_and(is_for_component_js) {
                 continue;
             }
-            return json.and_then(Self::checked).map_err(|error| error.about(file_name));
+            return json
+                .and_then(Self::checked)
+                .map_err(|error| error.about(file_name));
         }
         Self::from_json(Object::from_iter([("name".to_owned(), name.into())]))
     }
@@ -137,12 +162,18 @@ impl Manifest {
                     "\"ignore\" must be a list, as in [\"{pattern}\"], not a string"
                 ));
             }
-            Some(list @ Value::Array(_)) => {
-                Some(text::strings(list).ok_or_else(|| error!(Invalid, "\"ignore\" may only hold strings"))?)
-            }
+            Some(list @ Value::Array(_)) => Some(
+                text::strings(list)
+                    .ok_or_else(|| error!(Invalid, "\"ignore\" may only hold strings"))?,
+            ),
             _ => None,
         };
-        Ok(Self { dependencies: dependency_table(&json, "dependencies")?, main, ignore, json })
+        Ok(Self {
+            dependencies: dependency_table(&json, "dependencies")?,
+            main,
+            ignore,
+            json,
+        })
     }
 
     fn checked(json: Object) -> Result<Self> {
@@ -153,7 +184,10 @@ impl Manifest {
         };
 
         if name.starts_with(['.', '-', ' ', '/']) || !name.chars().all(is_allowed_in_name) {
-            return Err(error!(Invalid, "Bower does not accept \"{name}\" as a package's \"name\""));
+            return Err(error!(
+                Invalid,
+                "Bower does not accept \"{name}\" as a package's \"name\""
+            ));
         }
         Self::from_json(json)
     }
@@ -165,19 +199,26 @@ fn is_allowed_in_name(character: char) -> bool {
 
 /// Bower puts U+FFFD for bytes that are not UTF-8, and `.bower.json` has to come out the same.
 pub fn parse_bytes(bytes: &[u8]) -> Result<Object> {
-    text::parse_object(&String::from_utf8_lossy(bytes)).or_else(|_| text::parse_object(&text::decode(bytes)))
+    text::parse_object(&String::from_utf8_lossy(bytes))
+        .or_else(|_| text::parse_object(&text::decode(bytes)))
 }
 
 /// The component(1) package manager uses the same file name as early Bower.
 pub fn is_for_component_js(json: &Object) -> bool {
-    ["repo", "development", "local", "remotes", "paths", "demo"].iter().any(|key| json.contains_key(*key))
+    ["repo", "development", "local", "remotes", "paths", "demo"]
+        .iter()
+        .any(|key| json.contains_key(*key))
 }
 
 pub fn dependency_table(json: &Object, key: &str) -> Result<Dependencies> {
     let table = match json.get(key) {
         Some(Value::Object(table)) => table,
-        None | Some(Value::Null | Value::Bool(_) | Value::Number(_)) => return Ok(Dependencies::new()),
-        Some(empty) if *empty == Value::Array(Vec::new()) || empty == "" => return Ok(Dependencies::new()),
+        None | Some(Value::Null | Value::Bool(_) | Value::Number(_)) => {
+            return Ok(Dependencies::new());
+        }
+        Some(empty) if *empty == Value::Array(Vec::new()) || empty == "" => {
+            return Ok(Dependencies::new());
+        }
         Some(other) => {
             return Err(error!(
                 Invalid,

@@ -45,9 +45,15 @@ impl fmt::Display for Package {
 
 /// Whether an entry of `resolutions` means the package that was fetched for `want`. Bower knows no
 /// way to name a folder without a version; here its source does.
-pub fn resolution_names(resolution: &str, version: Option<&Version>, want: &Endpoint, release: &str) -> bool {
-    let by_target =
-        version.map_or(resolution == want.target, |version| range::satisfies(version, resolution));
+pub fn resolution_names(
+    resolution: &str,
+    version: Option<&Version>,
+    want: &Endpoint,
+    release: &str,
+) -> bool {
+    let by_target = version.map_or(resolution == want.target, |version| {
+        range::satisfies(version, resolution)
+    });
     by_target || resolution == release || resolution == want.source && want.source != want.name
 }
 

@@ -106,9 +106,10 @@ impl Pin {
 
     pub fn hash(&self) -> Option<NarHash> {
         match self {
-            Self::Github(_, hash) | Self::Git(_, hash) | Self::Svn(_, hash) | Self::Download(_, hash) => {
-                Some(*hash)
-            }
+            Self::Github(_, hash)
+            | Self::Git(_, hash)
+            | Self::Svn(_, hash)
+            | Self::Download(_, hash) => Some(*hash),
             Self::Folder(_) => None,
         }
     }
@@ -129,11 +130,19 @@ impl Pin {
 
     pub fn repository(&self) -> Option<Repository> {
         let place = self.revision()?.place.clone();
-        Some(if let Self::Svn(..) = self { Repository::Svn(place) } else { Repository::Git(place) })
+        Some(if let Self::Svn(..) = self {
+            Repository::Svn(place)
+        } else {
+            Repository::Git(place)
+        })
     }
 
     pub fn packing(&self) -> Option<&Packing> {
-        if let Self::Download(download, _) = self { Some(&download.packing) } else { None }
+        if let Self::Download(download, _) = self {
+            Some(&download.packing)
+        } else {
+            None
+        }
     }
 
     pub fn is_local(&self) -> bool {
@@ -163,14 +172,20 @@ impl Pin {
 
     /// Bower's `_release` for a download.
     pub fn etag_release(&self) -> Option<String> {
-        let Self::Download(download, _) = self else { return None };
+        let Self::Download(download, _) = self else {
+            return None;
+        };
         download.etag.as_ref().map(|etag| format!("e-tag:{etag}"))
     }
 }
 
 impl Place {
     pub fn of(text: &str) -> Self {
-        if text.contains(':') { Self::Url(text.to_owned()) } else { Self::Path(text.to_owned()) }
+        if text.contains(':') {
+            Self::Url(text.to_owned())
+        } else {
+            Self::Path(text.to_owned())
+        }
     }
 
     pub fn as_str(&self) -> &str {
@@ -179,7 +194,11 @@ impl Place {
     }
 
     pub fn path(&self) -> Option<&str> {
-        if let Self::Path(path) = self { Some(path) } else { None }
+        if let Self::Path(path) = self {
+            Some(path)
+        } else {
+            None
+        }
     }
 }
 
@@ -190,11 +209,21 @@ impl Repository {
     }
 
     pub fn at(&self, label: Label, rev: &str) -> Revision {
-        Revision { place: self.place().clone(), label, rev: rev.to_owned() }
+        Revision {
+            place: self.place().clone(),
+            label,
+            rev: rev.to_owned(),
+        }
     }
 
     pub fn at_tag(&self, name: &str, tag: &Tag) -> Revision {
-        self.at(Label::Tag { name: name.to_owned(), object: tag.object.clone() }, &tag.rev)
+        self.at(
+            Label::Tag {
+                name: name.to_owned(),
+                object: tag.object.clone(),
+            },
+            &tag.rev,
+        )
     }
 }
 
@@ -204,11 +233,19 @@ impl Revision {
     }
 
     pub fn tag(&self) -> Option<&str> {
-        if let Label::Tag { name, .. } = &self.label { Some(name) } else { None }
+        if let Label::Tag { name, .. } = &self.label {
+            Some(name)
+        } else {
+            None
+        }
     }
 
     pub fn branch(&self) -> Option<&str> {
-        if let Label::Branch(name) = &self.label { Some(name) } else { None }
+        if let Label::Branch(name) = &self.label {
+            Some(name)
+        } else {
+            None
+        }
     }
 
     pub fn subversion_folder(&self) -> String {
@@ -242,6 +279,10 @@ impl Packing {
     }
 
     pub fn root(&self) -> Option<&str> {
-        if let Self::Tar(Top::Root(name)) | Self::Zip(Top::Root(name)) = self { Some(name) } else { None }
+        if let Self::Tar(Top::Root(name)) | Self::Zip(Top::Root(name)) = self {
+            Some(name)
+        } else {
+            None
+        }
     }
 }

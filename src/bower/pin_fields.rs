@@ -46,7 +46,9 @@ impl Serialize for Pin {
 
 impl<'de> Deserialize<'de> for Pin {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Fields::deserialize(deserializer)?.try_into().map_err(serde::de::Error::custom)
+        Fields::deserialize(deserializer)?
+            .try_into()
+            .map_err(serde::de::Error::custom)
     }
 }
 
@@ -70,7 +72,11 @@ impl TryFrom<Fields> for Pin {
                 hash()?,
             ),
             Kind::Archive | Kind::File => Self::Download(
-                Download { place, packing: fields.packing()?, etag: fields.etag.clone() },
+                Download {
+                    place,
+                    packing: fields.packing()?,
+                    etag: fields.etag.clone(),
+                },
                 hash()?,
             ),
         })
@@ -88,7 +94,10 @@ impl Fields {
 
     fn revision(&self, is_valid: fn(&str) -> bool, fault: &'static str) -> Checked<Revision> {
         let label = match (self.tag.clone(), self.branch.clone()) {
-            (Some(name), _) => Label::Tag { name, object: self.tag_object.clone() },
+            (Some(name), _) => Label::Tag {
+                name,
+                object: self.tag_object.clone(),
+            },
             (None, branch) => branch.map_or(Label::None, Label::Branch),
         };
         Ok(Revision {
@@ -99,11 +108,20 @@ impl Fields {
     }
 
     fn packing(&self) -> Checked<Packing> {
-        if !self.file.iter().chain(&self.root).all(|name| tree::is_plain_name(name.as_bytes())) {
+        if !self
+            .file
+            .iter()
+            .chain(&self.root)
+            .all(|name| tree::is_plain_name(name.as_bytes()))
+        {
             return Err("`file` and `root` must be plain names");
         }
         let file = || self.file.clone().ok_or("`file` is missing");
-        let top = file().map(Top::File).ok().or(self.root.clone().map(Top::Root)).unwrap_or(Top::Package);
+        let top = file()
+            .map(Top::File)
+            .ok()
+            .or(self.root.clone().map(Top::Root))
+            .unwrap_or(Top::Package);
         Ok(match self.format {
             Some(Format::Tar) => Packing::Tar(top),
             Some(Format::Zip) => Packing::Zip(top),
@@ -123,9 +141,13 @@ impl From<&Pin> for Fields {
                 Pin::Github(..) => Kind::Github,
                 Pin::Git(..) => Kind::Git,
                 Pin::Svn(..) => Kind::Svn,
-                Pin::Download(Download { packing: Packing::Tar(_) | Packing::Zip(_), .. }, _) => {
-                    Kind::Archive
-                }
+                Pin::Download(
+                    Download {
+                        packing: Packing::Tar(_) | Packing::Zip(_),
+                        ..
+                    },
+                    _,
+                ) => Kind::Archive,
                 Pin::Download(..) => Kind::File,
                 Pin::Folder(_) => Kind::Folder,
             },
@@ -134,12 +156,21 @@ impl From<&Pin> for Fields {
             tag: owned(pin.tag()),
             branch: owned(pin.branch()),
             rev: revision.map(|at| at.rev.clone()),
-            tag_object: revision
-                .and_then(|at| if let Label::Tag { object, .. } = &at.label { object.clone() } else { None }),
+            tag_object: revision.and_then(|at| {
+                if let Label::Tag { object, .. } = &at.label {
+                    object.clone()
+                } else {
+                    None
+                }
+            }),
             format: packing.and_then(Packing::format),
             file: owned(packing.and_then(Packing::file)),
             root: owned(packing.and_then(Packing::root)),
-            etag: if let Pin::Download(download, _) = &pin { download.etag.clone() } else { None },
+            etag: if let Pin::Download(download, _) = &pin {
+                download.etag.clone()
+            } else {
+                None
+            },
             hash: pin.hash(),
         }
     }

@@ -30,11 +30,16 @@ use Operator::{Above, AtLeast, AtMost, Below, Exactly};
 
 impl Range {
     pub fn parse(text: &str) -> Option<Self> {
-        text.split("||").map(parse_alternative).collect::<Option<_>>().map(Self)
+        text.split("||")
+            .map(parse_alternative)
+            .collect::<Option<_>>()
+            .map(Self)
     }
 
     pub fn admits(&self, version: &Version) -> bool {
-        self.0.iter().any(|bounds| bounds.iter().all(|bound| bound.admits(version)))
+        self.0
+            .iter()
+            .any(|bounds| bounds.iter().all(|bound| bound.admits(version)))
     }
 }
 
@@ -47,9 +52,12 @@ pub fn may_agree(a: &str, b: &str) -> bool {
         _ => {
             let [a, b] = [a, b].map(|text| {
                 let bounds = Range::parse(text)?.0.into_iter().flatten();
-                bounds.rev().max_by(|one, other| one.1.cmp_precedence(&other.1))
+                bounds
+                    .rev()
+                    .max_by(|one, other| one.1.cmp_precedence(&other.1))
             });
-            a.zip(b).is_some_and(|(a, b)| a.0 == b.0 && a.1.cmp_precedence(&b.1).is_eq())
+            a.zip(b)
+                .is_some_and(|(a, b)| a.0 == b.0 && a.1.cmp_precedence(&b.1).is_eq())
         }
     }
 }
@@ -74,7 +82,10 @@ fn parse_alternative(text: &str) -> Option<Vec<Bound>> {
     if let Some(dash) = words.iter().position(|&word| word == "-") {
         return hyphen(&words[..dash].join(" "), &words[dash + 1..].join(" "));
     }
-    let terms: Option<Vec<_>> = join_operators(&words).iter().map(|word| term(word)).collect();
+    let terms: Option<Vec<_>> = join_operators(&words)
+        .iter()
+        .map(|word| term(word))
+        .collect();
     Some(terms?.concat())
 }
 
@@ -83,7 +94,9 @@ fn join_operators(words: &[&str]) -> Vec<String> {
     let mut compared: Vec<String> = Vec::new();
     let mut open = false;
     for word in words {
-        let starts_version = word.trim_start_matches(['v', '=']).starts_with(is_part_start);
+        let starts_version = word
+            .trim_start_matches(['v', '='])
+            .starts_with(is_part_start);
         match compared.last_mut() {
             Some(last) if open && starts_version => last.push_str(word),
             _ => compared.push((*word).to_owned()),
@@ -94,7 +107,9 @@ fn join_operators(words: &[&str]) -> Vec<String> {
     let mut joined: Vec<String> = Vec::new();
     for word in compared {
         match joined.last_mut() {
-            Some(last) if last.ends_with("~>") => *last = format!("{}{word}", &last[..last.len() - 1]),
+            Some(last) if last.ends_with("~>") => {
+                *last = format!("{}{word}", &last[..last.len() - 1])
+            }
             Some(last) if last.ends_with(['~', '^']) => last.push_str(&word),
             _ => joined.push(word),
         }
@@ -121,9 +136,14 @@ fn term(word: &str) -> Option<Vec<Bound>> {
 
 /// One stray `*` is dropped, with any operator before it.
 fn without_star(word: &str) -> String {
-    let Some((before, after)) = word.split_once('*') else { return word.to_owned() };
+    let Some((before, after)) = word.split_once('*') else {
+        return word.to_owned();
+    };
     let before = before.strip_suffix('=').unwrap_or(before);
-    format!("{}{after}", before.strip_suffix(['<', '>']).unwrap_or(before))
+    format!(
+        "{}{after}",
+        before.strip_suffix(['<', '>']).unwrap_or(before)
+    )
 }
 
 fn comparison(word: &str) -> Option<Vec<Bound>> {
@@ -139,10 +159,16 @@ fn comparison(word: &str) -> Option<Vec<Bound>> {
 }
 
 fn split_operator(word: &str) -> (Operator, &str) {
-    [("<=", AtMost), (">=", AtLeast), ("<", Below), (">", Above), ("=", Exactly)]
-        .into_iter()
-        .find_map(|(sign, operator)| Some((operator, word.strip_prefix(sign)?)))
-        .unwrap_or((Exactly, word))
+    [
+        ("<=", AtMost),
+        (">=", AtLeast),
+        ("<", Below),
+        (">", Above),
+        ("=", Exactly),
+    ]
+    .into_iter()
+    .find_map(|(sign, operator)| Some((operator, word.strip_prefix(sign)?)))
+    .unwrap_or((Exactly, word))
 }
 
 fn hyphen(from: &str, to: &str) -> Option<Vec<Bound>> {
@@ -160,7 +186,13 @@ fn hyphen(from: &str, to: &str) -> Option<Vec<Bound>> {
     } else {
         // 2.3.2 doubles the dash here, and so compares against `1.2.3--beta`.
         let pre = Prerelease::new(&format!("-{}", high.pre)).ok()?;
-        bounds.push(Bound(AtMost, Version { pre, ..high.start() }));
+        bounds.push(Bound(
+            AtMost,
+            Version {
+                pre,
+                ..high.start()
+            },
+        ));
     }
     Some(bounds)
 }
@@ -175,17 +207,26 @@ struct Partial {
 impl Partial {
     fn parse(text: &str) -> Option<Self> {
         let text = text.trim_start_matches(['v', '=', ' ']);
-        let (core, pre) = text.split_once('-').map_or((text, None), |(core, pre)| (core, Some(pre)));
+        let (core, pre) = text
+            .split_once('-')
+            .map_or((text, None), |(core, pre)| (core, Some(pre)));
         let part = |part: &str| match part {
             "x" | "X" | "*" => Some(None),
-            _ => part.parse::<u64>().ok().filter(|number| number.to_string() == part).map(Some),
+            _ => part
+                .parse::<u64>()
+                .ok()
+                .filter(|number| number.to_string() == part)
+                .map(Some),
         };
         let parts: Vec<Option<u64>> = core.split('.').map(part).collect::<Option<_>>()?;
         if parts.len() > 3 || pre.is_some_and(|pre| pre.is_empty() || parts.len() < 3) {
             return None;
         }
         let pre = Prerelease::new(pre.unwrap_or_default()).ok()?;
-        Some(Self { numbers: parts.into_iter().map_while(|part| part).collect(), pre })
+        Some(Self {
+            numbers: parts.into_iter().map_while(|part| part).collect(),
+            pre,
+        })
     }
 
     fn is_full(&self) -> bool {
@@ -215,7 +256,13 @@ impl Partial {
 
     fn caret(&self) -> Vec<Bound> {
         match self.numbers[..] {
-            [0, 0, _] => vec![Bound(Exactly, Version { pre: self.pre.clone(), ..self.start() })],
+            [0, 0, _] => vec![Bound(
+                Exactly,
+                Version {
+                    pre: self.pre.clone(),
+                    ..self.start()
+                },
+            )],
             [0, ..] => self.span(2),
             _ => self.span(1),
         }
@@ -232,7 +279,10 @@ impl Partial {
 
 fn earliest(numbers: &[u64]) -> Version {
     let number = |index: usize| numbers.get(index).copied().unwrap_or(0);
-    Version { pre: earliest_prerelease(), ..Version::new(number(0), number(1), number(2)) }
+    Version {
+        pre: earliest_prerelease(),
+        ..Version::new(number(0), number(1), number(2))
+    }
 }
 
 fn earliest_prerelease() -> Prerelease {
@@ -263,7 +313,15 @@ mod tests {
 
     #[test]
     fn names_are_not_ranges() {
-        for name in ["master", "1.2.3.4", "01.2.3", "1.2-beta", ">=", "1 - ", "~1.2.3+build"] {
+        for name in [
+            "master",
+            "1.2.3.4",
+            "01.2.3",
+            "1.2-beta",
+            ">=",
+            "1 - ",
+            "~1.2.3+build",
+        ] {
             assert!(Range::parse(name).is_none(), "{name}");
         }
     }

@@ -26,18 +26,30 @@ impl Replacement {
         }
         let parsed = Endpoint::parse(name, &format!("{source}#{target}"))?;
         let target = (!target.trim().is_empty()).then_some(parsed.target);
-        Ok(Self { written: written.to_owned(), source: parsed.source, target })
+        Ok(Self {
+            written: written.to_owned(),
+            source: parsed.source,
+            target,
+        })
     }
 
     /// For a file or a folder, which has no versions for a range to choose from.
     pub fn without_versions(&self) -> Self {
-        Self { target: Some(self.target.clone().unwrap_or_else(|| "*".to_owned())), ..self.clone() }
+        Self {
+            target: Some(self.target.clone().unwrap_or_else(|| "*".to_owned())),
+            ..self.clone()
+        }
     }
 
     pub fn apply(&self, want: &Endpoint) -> Endpoint {
         let target = self.target.as_ref().unwrap_or(&want.target).clone();
         let written = format!("{}#{target}", self.source);
-        Endpoint { name: want.name.clone(), source: self.source.clone(), target, written }
+        Endpoint {
+            name: want.name.clone(),
+            source: self.source.clone(),
+            target,
+            written,
+        }
     }
 }
 
@@ -61,21 +73,30 @@ pub fn suggest_if_gone(error: Error, name: &str) -> Error {
 
 /// The same for a locked package, whose commit may be gone from a repository that is still there.
 pub fn suggest_if_lost(error: Error, name: &str) -> Error {
-    if error.code == Code::NoTarget { suggest(error, name) } else { suggest_if_gone(error, name) }
+    if error.code == Code::NoTarget {
+        suggest(error, name)
+    } else {
+        suggest_if_gone(error, name)
+    }
 }
 
 pub fn suggest(error: Error, name: &str) -> Error {
     let advice = advice(&[name]);
     match &error.hint {
         Some(hint) if hint.contains(&advice) => error,
-        Some(hint) => Error { hint: Some(format!("{hint}; {advice}")), ..error },
+        Some(hint) => Error {
+            hint: Some(format!("{hint}; {advice}")),
+            ..error
+        },
         None => error.hint(advice),
     }
 }
 
 pub fn advice(names: &[&str]) -> String {
-    let entries: Vec<String> =
-        names.iter().map(|name| format!("{}: \"OWNER/REPO\"", Value::from(*name))).collect();
+    let entries: Vec<String> = names
+        .iter()
+        .map(|name| format!("{}: \"OWNER/REPO\"", Value::from(*name)))
+        .collect();
     format!(
         "for a source that is gone for good, name a fork in bower.json and lock again: \
          \"bower2nix\": {{ \"replace\": {{ {} }} }}",

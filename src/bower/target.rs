@@ -17,9 +17,14 @@ impl Refs {
     /// The versions that `target` admits, with their tags, in the order in which it picks: an exact
     /// match, then the releases from the newest down, then the pre-releases.
     pub fn fitting(&self, target: &str) -> Vec<(Version, &str)> {
-        let Some(range) = Range::parse(target) else { return Vec::new() };
+        let Some(range) = Range::parse(target) else {
+            return Vec::new();
+        };
         let exact = Version::parse(target).ok();
-        let mut fitting: Vec<_> = self.versions().filter(|(version, _)| range.admits(version)).collect();
+        let mut fitting: Vec<_> = self
+            .versions()
+            .filter(|(version, _)| range.admits(version))
+            .collect();
         let rank = |version: &Version| (Some(version) == exact.as_ref(), version.pre.is_empty());
         // Of equal versions the first tag by name stays first.
         fitting.sort_by(|(a, _), (b, _)| rank(b).cmp(&rank(a)).then_with(|| b.cmp_precedence(a)));
@@ -33,16 +38,27 @@ impl Refs {
     pub fn select(&self, target: &str) -> Result<Selected<'_>> {
         let name = self.newest(target).map(|(_, name)| name);
         let version = name.and_then(|name| Some(Selected::Tag(name, self.tags.get(name)?)));
-        version.or_else(|| self.by_name(target)).ok_or_else(|| self.nothing_fits(target))
+        version
+            .or_else(|| self.by_name(target))
+            .ok_or_else(|| self.nothing_fits(target))
     }
 
     /// What `target` means where no version fits it.
     pub fn by_name(&self, target: &str) -> Option<Selected<'_>> {
-        let tag = |name: &str| self.tags.get_key_value(name).map(|(name, tag)| Selected::Tag(name, tag));
-        let branch =
-            |name: &str| self.branches.get_key_value(name).map(|(name, rev)| Selected::Branch(name, rev));
+        let tag = |name: &str| {
+            self.tags
+                .get_key_value(name)
+                .map(|(name, tag)| Selected::Tag(name, tag))
+        };
+        let branch = |name: &str| {
+            self.branches
+                .get_key_value(name)
+                .map(|(name, rev)| Selected::Branch(name, rev))
+        };
         if target == "*" {
-            tag("master").or_else(|| branch("master")).or_else(|| branch(self.default_branch.as_deref()?))
+            tag("master")
+                .or_else(|| branch("master"))
+                .or_else(|| branch(self.default_branch.as_deref()?))
         } else {
             tag(target).or_else(|| branch(target))
         }
@@ -55,15 +71,22 @@ impl Refs {
     }
 
     pub fn versions(&self) -> impl Iterator<Item = (Version, &str)> {
-        self.tags.keys().filter_map(|tag| Some((parse_version(tag)?, tag.as_str())))
+        self.tags
+            .keys()
+            .filter_map(|tag| Some((parse_version(tag)?, tag.as_str())))
     }
 
     fn nothing_fits(&self, target: &str) -> Error {
         if Range::parse(target).is_some() {
             let versions = self.newest_first();
-            return error!(NoTarget, "no tag satisfies {target}").hint(listing("versions", versions.iter()));
+            return error!(NoTarget, "no tag satisfies {target}")
+                .hint(listing("versions", versions.iter()));
         }
-        let names = self.tags.keys().chain(self.branches.keys()).map(String::as_str);
+        let names = self
+            .tags
+            .keys()
+            .chain(self.branches.keys())
+            .map(String::as_str);
         let hint = text::did_you_mean(target, names);
         error!(NoTarget, "there is no tag or branch {target}")
             .hint(hint.unwrap_or_else(|| listing("branches", self.branches.keys())))
@@ -73,7 +96,11 @@ impl Refs {
 fn listing(what: &str, items: impl ExactSizeIterator<Item = impl ToString>) -> String {
     const SHOWN: usize = 12;
     let count = items.len();
-    let shown = items.take(SHOWN).map(|item| item.to_string()).collect::<Vec<_>>().join(", ");
+    let shown = items
+        .take(SHOWN)
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(", ");
     match count {
         0 => format!("the repository has no {what}"),
         1..=SHOWN => format!("its {what} are {shown}"),

@@ -34,28 +34,44 @@ pub fn generate(
     for elected in lock.elected() {
         let mut first = first_asked.get(elected.winner.name());
         for package in elected.all() {
-            let fits = |want: &mut &Endpoint| want.source == package.want.source && package.serves(want);
-            entries.push((package, first.take_if(fits).unwrap_or(&package.want).clone()));
+            let fits =
+                |want: &mut &Endpoint| want.source == package.want.source && package.serves(want);
+            entries.push((
+                package,
+                first.take_if(fits).unwrap_or(&package.want).clone(),
+            ));
         }
     }
     let hash_one = |(package, want): &(&Package, Endpoint)| {
         let exact = Endpoint::parse(&want.name, &version_argument(package, want))?;
         let is_same = |(entry, old): &&(&Classic, &Package)| {
-            old.pin == package.pin && entry.want.name == want.name && entry.want.source == want.source
+            old.pin == package.pin
+                && entry.want.name == want.name
+                && entry.want.source == want.source
         };
-        if let Some((kept, _)) = previous.iter().filter(is_same).min_by_key(|(entry, _)| entry.want != *want)
+        if let Some((kept, _)) = previous
+            .iter()
+            .filter(is_same)
+            .min_by_key(|(entry, _)| entry.want != *want)
         {
             return Ok((*kept).clone());
         }
-        let material =
-            Material::new(sources, package, &exact, &want.written).map_err(|error| error.about(package))?;
+        let material = Material::new(sources, package, &exact, &want.written)
+            .map_err(|error| error.about(package))?;
         let hash = nar::hash(&material.tree())?;
-        Ok(Classic { want: want.clone(), exact, hash })
+        Ok(Classic {
+            want: want.clone(),
+            exact,
+            hash,
+        })
     };
     let mut classic = parallel::try_map(&entries, jobs, || sources.cancel(), hash_one)?;
     // Two entries for one version would be one folder in Bower's cache.
     classic.dedup_by(|later, earlier| later.exact == earlier.exact);
-    Ok(Lock { classic, ..Lock::default() })
+    Ok(Lock {
+        classic,
+        ..Lock::default()
+    })
 }
 
 fn refuse_what_it_cannot_hold(lock: &Lock) -> Result<()> {
@@ -68,14 +84,32 @@ fn refuse_what_it_cannot_hold(lock: &Lock) -> Result<()> {
         };
         Some(format!("{}: {what}", package.want))
     };
-    let forced = lock.elected().filter(|elected| elected.settlement == Some(Settlement::ForceLatest));
-    let mut refused: Vec<String> = lock.elected().flat_map(Elected::all).filter_map(of_package).collect();
+    let forced = lock
+        .elected()
+        .filter(|elected| elected.settlement == Some(Settlement::ForceLatest));
+    let mut refused: Vec<String> = lock
+        .elected()
+        .flat_map(Elected::all)
+        .filter_map(of_package)
+        .collect();
     refused.extend(forced.map(|elected| {
-        format!("{}: a choice made by --force-latest rather than `resolutions`", elected.winner)
+        format!(
+            "{}: a choice made by --force-latest rather than `resolutions`",
+            elected.winner
+        )
     }));
-    refused
-        .extend(lock.settings.ignored_dependencies.iter().map(|name| format!("{name}: ignoredDependencies")));
-    refused.extend(lock.settings.replace.keys().map(|name| format!("{name}: an entry in `replace`")));
+    refused.extend(
+        lock.settings
+            .ignored_dependencies
+            .iter()
+            .map(|name| format!("{name}: ignoredDependencies")),
+    );
+    refused.extend(
+        lock.settings
+            .replace
+            .keys()
+            .map(|name| format!("{name}: an entry in `replace`")),
+    );
     if refused.is_empty() {
         return Ok(());
     }
@@ -86,9 +120,17 @@ fn refuse_what_it_cannot_hold(lock: &Lock) -> Result<()> {
 
 /// The third argument is hashed, and 3.3.1 takes it from the first request that it meets, going
 /// breadth first in the order in which the manifests are written.
-fn first_requests(sources: &Sources, project: &Project, lock: &Lock) -> Result<HashMap<String, Endpoint>> {
-    let table =
-        |json: &Object, key: &str| json.get(key).and_then(Value::as_object).cloned().unwrap_or_default();
+fn first_requests(
+    sources: &Sources,
+    project: &Project,
+    lock: &Lock,
+) -> Result<HashMap<String, Endpoint>> {
+    let table = |json: &Object, key: &str| {
+        json.get(key)
+            .and_then(Value::as_object)
+            .cloned()
+            .unwrap_or_default()
+    };
     let mut root = table(&project.json, "dependencies");
     if !lock.settings.production {
         root.extend(table(&project.json, "devDependencies"));
@@ -99,25 +141,37 @@ fn first_requests(sources: &Sources, project: &Project, lock: &Lock) -> Result<H
             .filter(|(_, value)| value.is_string() || value.is_null()),
     );
 
-    let winners: HashMap<&str, &Package> = lock.winners().map(|winner| (winner.name(), winner)).collect();
+    let winners: HashMap<&str, &Package> = lock
+        .winners()
+        .map(|winner| (winner.name(), winner))
+        .collect();
     let mut queue: VecDeque<(String, Value)> = root.into_iter().collect();
     let mut first = HashMap::new();
     while let Some((name, value)) = queue.pop_front() {
-        let Some(winner) = winners.get(name.as_str()).filter(|_| !first.contains_key(&name)) else {
+        let Some(winner) = winners
+            .get(name.as_str())
+            .filter(|_| !first.contains_key(&name))
+        else {
             continue;
         };
         let want = Endpoint::parse(&name, value.as_str().unwrap_or_default())?;
         first.insert(name, want);
         if !winner.dependencies.is_empty() {
             // Upstream may have lost an old entry's package, and with it only the order.
-            let contents =
-                sources.tree(&winner.pin).and_then(|tree| Contents::of(tree, &winner.pin, winner.name()));
+            let contents = sources
+                .tree(&winner.pin)
+                .and_then(|tree| Contents::of(tree, &winner.pin, winner.name()));
             let sorted = || {
-                winner.dependencies.iter().map(|(name, value)| (name.clone(), value.clone().into())).collect()
+                winner
+                    .dependencies
+                    .iter()
+                    .map(|(name, value)| (name.clone(), value.clone().into()))
+                    .collect()
             };
-            queue.extend(
-                contents.map_or_else(|_| sorted(), |contents| table(&contents.manifest.json, "dependencies")),
-            );
+            queue.extend(contents.map_or_else(
+                |_| sorted(),
+                |contents| table(&contents.manifest.json, "dependencies"),
+            ));
         }
     }
     Ok(first)
@@ -129,7 +183,9 @@ fn version_argument(package: &Package, want: &Endpoint) -> String {
     let names_source =
         written.contains('#') || written.starts_with("git://") || written.matches('/').count() == 1;
     match &package.version {
-        Some(version) if names_source && package.pin.is_repository() => format!("{}#{version}", want.source),
+        Some(version) if names_source && package.pin.is_repository() => {
+            format!("{}#{version}", want.source)
+        }
         Some(version) if Range::parse(written).is_some() => version.to_string(),
         _ => written.clone(),
     }

@@ -24,14 +24,30 @@ pub fn host(url: &str) -> String {
 
 /// Today's form first.
 pub fn forms(today: &Form) -> Vec<Form> {
-    let listed = today.lookup.as_ref().and_then(|(_, url)| urls::github_repository(url));
-    let moved = MOVED.iter().filter(|(now, _)| listed.is_some_and(|listed| listed.eq_ignore_ascii_case(now)));
+    let listed = today
+        .lookup
+        .as_ref()
+        .and_then(|(_, url)| urls::github_repository(url));
+    let moved = MOVED
+        .iter()
+        .filter(|(now, _)| listed.is_some_and(|listed| listed.eq_ignore_ascii_case(now)));
     let at_earlier_address = moved.map(|(_, before)| {
         let url = format!("https://github.com/{before}.git");
-        let lookup = today.lookup.as_ref().map(|(name, _)| (name.clone(), url.clone()));
-        Form { lookup, source: url, ..today.clone() }
+        let lookup = today
+            .lookup
+            .as_ref()
+            .map(|(name, _)| (name.clone(), url.clone()));
+        Form {
+            lookup,
+            source: url,
+            ..today.clone()
+        }
     });
-    [today.clone()].into_iter().chain(at_earlier_address).flat_map(|form| spellings(&form)).collect()
+    [today.clone()]
+        .into_iter()
+        .chain(at_earlier_address)
+        .flat_map(|form| spellings(&form))
+        .collect()
 }
 
 /// The registry has had two names. It once gave git:// URLs, which old Bower kept as the source
@@ -44,11 +60,16 @@ fn spellings(today: &Form) -> Vec<Form> {
         _ => url.to_owned(),
     };
     let mut forms = vec![today.clone()];
-    for registry_host in
-        [today.registry_host.clone(), host(PUBLIC_REGISTRY), RETIRED_REGISTRY_HOST.to_owned()]
-    {
+    for registry_host in [
+        today.registry_host.clone(),
+        host(PUBLIC_REGISTRY),
+        RETIRED_REGISTRY_HOST.to_owned(),
+    ] {
         for (listed, source) in [("https", "https"), ("git", "git"), ("git", "https")] {
-            let lookup = today.lookup.as_ref().map(|(name, url)| (name.clone(), with_scheme(url, listed)));
+            let lookup = today
+                .lookup
+                .as_ref()
+                .map(|(name, url)| (name.clone(), with_scheme(url, listed)));
             let form = Form {
                 registry_host: registry_host.clone(),
                 lookup,

@@ -41,7 +41,12 @@ pub struct Material {
 
 impl Material {
     /// `exact` is the entry's second argument, and `target` its third.
-    pub fn new(sources: &Sources, package: &Package, exact: &Endpoint, target: &str) -> Result<Self> {
+    pub fn new(
+        sources: &Sources,
+        package: &Package,
+        exact: &Endpoint,
+        target: &str,
+    ) -> Result<Self> {
         let pin = &package.pin;
         let (tree, headers) = if pin.is_repository() || pin.is_local() {
             (sources.tree(pin)?, None)
@@ -63,11 +68,24 @@ impl Material {
         let mut meta = contents.meta(pin, &exact.target);
         meta.extend(headers.map(|headers| ("_cacheHeaders".to_owned(), headers.into())));
         meta.insert("_target".into(), target.into());
-        let today = Form { source: pin.place().to_owned(), ..empty_form(sources, exact)? };
+        let today = Form {
+            source: pin.place().to_owned(),
+            ..empty_form(sources, exact)?
+        };
         let is_kept = pin.branch().is_none() && !pin.is_local();
         let has_derived_homepage = meta.get("homepage") != contents.manifest.json.get("homepage");
-        let package = Prepared { files: contents.files, meta };
-        Ok(Self { package, with_links, has_derived_homepage, is_kept, today, exact: exact.clone() })
+        let package = Prepared {
+            files: contents.files,
+            meta,
+        };
+        Ok(Self {
+            package,
+            with_links,
+            has_derived_homepage,
+            is_kept,
+            today,
+            exact: exact.clone(),
+        })
     }
 
     /// The cache that a branch left behind.
@@ -83,9 +101,16 @@ impl Material {
     }
 
     /// From the arguments of `fetch-bower`.
-    pub fn fetch(sources: &Sources, name: &str, target: Option<&str>, version: Option<&str>) -> Result<Self> {
+    pub fn fetch(
+        sources: &Sources,
+        name: &str,
+        target: Option<&str>,
+        version: Option<&str>,
+    ) -> Result<Self> {
         let exact = Endpoint::parse(name, version.or(target).unwrap_or_default())?;
-        let package = sources.fetch(&exact, &|_| {}).map_err(|error| error.about(&exact))?;
+        let package = sources
+            .fetch(&exact, &|_| {})
+            .map_err(|error| error.about(&exact))?;
         Self::new(sources, &package, &exact, target.unwrap_or(&exact.target))
     }
 
@@ -95,8 +120,12 @@ impl Material {
         let mut entries = Vec::new();
         collect_entries(&tree, folder.to_owned(), &mut entries);
         if let Some((path, _)) = entries.iter().find(|(path, node)| !may_replace(path, node)) {
-            return Err(error!(Exists, "{} is in the way, and is no part of a Bower cache", path.display())
-                .hint("move it away, or name another folder with --out"));
+            return Err(error!(
+                Exists,
+                "{} is in the way, and is no part of a Bower cache",
+                path.display()
+            )
+            .hint("move it away, or name another folder with --out"));
         }
         entries.iter().try_for_each(|(path, node)| put(node, path))
     }
@@ -108,7 +137,8 @@ impl Material {
 
     /// The cache as bower2nix 3.3.1 would make it today.
     pub fn tree(&self) -> Node {
-        self.today.tree(self.is_kept.then_some(&self.package), &self.exact.target)
+        self.today
+            .tree(self.is_kept.then_some(&self.package), &self.exact.target)
     }
 
     /// The cache in whichever of its past forms has `entry`'s hash.
@@ -118,10 +148,16 @@ impl Material {
             if let Some(repository) =
                 urls::github_repository(&form.source).filter(|_| self.has_derived_homepage)
             {
-                meta.insert("homepage".into(), format!("https://github.com/{repository}").into());
+                meta.insert(
+                    "homepage".into(),
+                    format!("https://github.com/{repository}").into(),
+                );
             }
             for files in [&self.package.files].into_iter().chain(&self.with_links) {
-                let package = Prepared { files: files.clone(), meta: meta.clone() };
+                let package = Prepared {
+                    files: files.clone(),
+                    meta: meta.clone(),
+                };
                 let tree = form.tree(self.is_kept.then_some(&package), &self.exact.target);
                 if nar::hash(&tree)? == entry.hash {
                     return Ok(Some(tree));
@@ -137,7 +173,10 @@ fn empty_form(sources: &Sources, exact: &Endpoint) -> Result<Form> {
         Location::Registry(name) => Some(sources.look_up(&name)?),
         _ => None,
     };
-    let registry = listing.as_ref().map(|listing| &listing.registry).or(sources.config().registries.first());
+    let registry = listing
+        .as_ref()
+        .map(|listing| &listing.registry)
+        .or(sources.config().registries.first());
     let registry_host = history::host(registry.map_or(PUBLIC_REGISTRY, String::as_str));
     Ok(Form {
         registry_host,
@@ -149,15 +188,20 @@ fn empty_form(sources: &Sources, exact: &Endpoint) -> Result<Form> {
 /// The packages, lookup files and empty folders of a cache, each with its place.
 fn collect_entries<'a>(node: &'a Node, path: PathBuf, entries: &mut Vec<(PathBuf, &'a Node)>) {
     match node {
-        Node::Folder(folder) if !folder.is_empty() && !folder.contains_key(OsStr::new(META_FILE)) => {
-            folder.iter().for_each(|(name, inner)| collect_entries(inner, path.join(name), entries));
+        Node::Folder(folder)
+            if !folder.is_empty() && !folder.contains_key(OsStr::new(META_FILE)) =>
+        {
+            folder
+                .iter()
+                .for_each(|(name, inner)| collect_entries(inner, path.join(name), entries));
         }
         _ => entries.push((path, node)),
     }
 }
 
 fn may_replace(path: &Path, node: &Node) -> bool {
-    let has = |file: &Path, key: &str| text::read_object(file).is_ok_and(|json| json.contains_key(key));
+    let has =
+        |file: &Path, key: &str| text::read_object(file).is_ok_and(|json| json.contains_key(key));
     match node {
         _ if path.symlink_metadata().is_err() => true,
         Node::Folder(folder) if folder.is_empty() => path.is_dir(),

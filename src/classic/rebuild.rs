@@ -44,11 +44,22 @@ pub fn tree(sources: &Sources, entry: &Classic) -> Result<Node> {
 /// What our cache, the Nix store or a binary cache has kept. It may be the only copy.
 pub fn surviving_copy(sources: &Sources, entry: &Classic) -> Option<Node> {
     // Release 4.0.0 named a classic entry as it did a pinned one.
-    let names = [entry.store_name(), store::pinned_name(&entry.want.name, &entry.exact.written)];
+    let names = [
+        entry.store_name(),
+        store::pinned_name(&entry.want.name, &entry.exact.written),
+    ];
     let stored = |name: &String| {
-        Store::default().read(name, entry.hash, sources.is_offline(), sources.cache().scratch().ok()?)
+        Store::default().read(
+            name,
+            entry.hash,
+            sources.is_offline(),
+            sources.cache().scratch().ok()?,
+        )
     };
-    sources.cache().tree(entry.hash).or_else(|| names.iter().find_map(stored))
+    sources
+        .cache()
+        .tree(entry.hash)
+        .or_else(|| names.iter().find_map(stored))
 }
 
 pub fn rebuild(sources: &Sources, entry: &Classic) -> Result<Rebuilt> {
@@ -58,11 +69,21 @@ pub fn rebuild(sources: &Sources, entry: &Classic) -> Result<Rebuilt> {
     if let tree @ Some(_) = Material::empty(sources, &entry.exact)?.matching(entry)? {
         return Ok(Rebuilt::Empty(tree));
     }
-    let fetch =
-        |target: &str| sources.fetch(&Endpoint { target: target.to_owned(), ..entry.exact.clone() }, &|_| {});
+    let fetch = |target: &str| {
+        sources.fetch(
+            &Endpoint {
+                target: target.to_owned(),
+                ..entry.exact.clone()
+            },
+            &|_| {},
+        )
+    };
     let newest = confirm(sources, entry, fetch(&entry.exact.target)?)?;
-    let Rebuilt::Different(package) = &newest else { return Ok(newest) };
-    let Some((version, repository)) = package.pin.tag_version().zip(package.pin.repository()) else {
+    let Rebuilt::Different(package) = &newest else {
+        return Ok(newest);
+    };
+    let Some((version, repository)) = package.pin.tag_version().zip(package.pin.repository())
+    else {
         return Ok(newest);
     };
 
@@ -73,7 +94,12 @@ pub fn rebuild(sources: &Sources, entry: &Classic) -> Result<Rebuilt> {
             && parse_version(name).is_some_and(|other| other.cmp_precedence(&version).is_eq())
     };
     let twins = refs.tags.keys().filter(is_twin).map(|name| {
-        sources.fetch_revision(&entry.exact, &repository, repository.at_tag(name, &refs.tags[name]), &|_| {})
+        sources.fetch_revision(
+            &entry.exact,
+            &repository,
+            repository.at_tag(name, &refs.tags[name]),
+            &|_| {},
+        )
     });
     // For `latest` and a bare URL, bower2nix 3 did not write down the version that it hashed.
     let is_floating = parse_version(&entry.exact.target).is_none();
@@ -81,18 +107,31 @@ pub fn rebuild(sources: &Sources, entry: &Classic) -> Result<Rebuilt> {
         .newest_first()
         .into_iter()
         .filter(|other| is_floating && other.pre.is_empty() && *other < version);
-    let earlier = earlier.take(EARLIER_VERSIONS).map(|version| fetch(&version.to_string()));
-    let mut attempts = twins.chain(earlier).filter_map(|package| confirm(sources, entry, package.ok()?).ok());
-    Ok(attempts.find(|rebuilt| matches!(rebuilt, Rebuilt::Confirmed(..))).unwrap_or(newest))
+    let earlier = earlier
+        .take(EARLIER_VERSIONS)
+        .map(|version| fetch(&version.to_string()));
+    let mut attempts = twins
+        .chain(earlier)
+        .filter_map(|package| confirm(sources, entry, package.ok()?).ok());
+    Ok(attempts
+        .find(|rebuilt| matches!(rebuilt, Rebuilt::Confirmed(..)))
+        .unwrap_or(newest))
 }
 
 /// Whether some form of `package` has `entry`'s hash.
 pub fn confirm(sources: &Sources, entry: &Classic, package: Package) -> Result<Rebuilt> {
-    let package = Package { want: entry.want.clone(), ..package };
-    Ok(match Material::new(sources, &package, &entry.exact, &entry.want.written)?.matching(entry)? {
-        Some(tree) => Rebuilt::Confirmed(package, tree),
-        None => Rebuilt::Different(package),
-    })
+    let package = Package {
+        want: entry.want.clone(),
+        ..package
+    };
+    Ok(
+        match Material::new(sources, &package, &entry.exact, &entry.want.written)?
+            .matching(entry)?
+        {
+            Some(tree) => Rebuilt::Confirmed(package, tree),
+            None => Rebuilt::Different(package),
+        },
+    )
 }
 
 fn mismatch(entry: &Classic) -> Error {

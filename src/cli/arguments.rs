@@ -3,7 +3,8 @@
 use super::{assets, help};
 use crate::{date::Date, workflow::Options};
 use clap::{
-    ArgAction, Args, CommandFactory, Parser, Subcommand, builder::RangedU64ValueParser, error::ErrorKind,
+    ArgAction, Args, CommandFactory, Parser, Subcommand, builder::RangedU64ValueParser,
+    error::ErrorKind,
 };
 use std::{
     ffi::OsString,
@@ -226,26 +227,33 @@ pub enum Cache {
 impl Command {
     fn writing(&self) -> Option<&Writing> {
         match self {
-            Self::Lock { writing, .. } | Self::Update { writing, .. } | Self::Migrate { writing } => {
-                Some(writing)
-            }
+            Self::Lock { writing, .. }
+            | Self::Update { writing, .. }
+            | Self::Migrate { writing } => Some(writing),
             _ => None,
         }
     }
 
     fn chooses_versions(&self) -> bool {
         self.writing().is_some()
-            || matches!(self, Self::Add { .. } | Self::Remove { .. } | Self::Outdated { .. })
+            || matches!(
+                self,
+                Self::Add { .. } | Self::Remove { .. } | Self::Outdated { .. }
+            )
     }
 }
 
 impl Arguments {
     pub fn read() -> Self {
         let words: Vec<OsString> = std::env::args_os().collect();
-        let newer = (1..words.len()).filter(|&index| NEWER_COMMANDS.iter().any(|name| words[index] == *name));
-        newer.filter_map(|index| Self::with_file_at(&words, index)).next().unwrap_or_else(|| {
-            Self::try_parse_from(&words).unwrap_or_else(|error| Self::exit(&error, &words))
-        })
+        let newer = (1..words.len())
+            .filter(|&index| NEWER_COMMANDS.iter().any(|name| words[index] == *name));
+        newer
+            .filter_map(|index| Self::with_file_at(&words, index))
+            .next()
+            .unwrap_or_else(|| {
+                Self::try_parse_from(&words).unwrap_or_else(|error| Self::exit(&error, &words))
+            })
     }
 
     fn exit(error: &clap::Error, words: &[OsString]) -> ! {
@@ -253,7 +261,11 @@ impl Arguments {
             error.kind(),
             ErrorKind::DisplayHelp | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
         );
-        let trimmed = is_help.then(|| help::trimmed(Self::command()).try_get_matches_from(words).err());
+        let trimmed = is_help.then(|| {
+            help::trimmed(Self::command())
+                .try_get_matches_from(words)
+                .err()
+        });
         trimmed.flatten().as_ref().unwrap_or(error).exit()
     }
 
@@ -265,14 +277,21 @@ impl Arguments {
         let old = Self::try_parse_from(words)
             .ok()
             .filter(|old| old.command.is_none() && old.contradiction().is_none())?;
-        let input =
-            old.input.as_ref().filter(|input| input.is_file() || input.join("bower.json").is_file())?;
+        let input = old
+            .input
+            .as_ref()
+            .filter(|input| input.is_file() || input.join("bower.json").is_file())?;
         (*input == path || old.output.as_ref() == Some(&path)).then_some(old)
     }
     /// What is wrong with a call that clap accepts. It cannot relate a command's option to a
     /// global one.
     pub fn contradiction(&self) -> Option<&'static str> {
-        let Common { production, offline, ref bower_json, .. } = self.common;
+        let Common {
+            production,
+            offline,
+            ref bower_json,
+            ..
+        } = self.common;
         match self.command {
             Some(_) if self.input.is_some() => Some("a command takes no INPUT; use --bower-json"),
             None if self.input.is_some() && bower_json.is_some() => {
@@ -284,24 +303,41 @@ impl Arguments {
             Some(Command::Export { .. }) if production => {
                 Some("an export holds the whole lock; pass `production = true` to it in Nix")
             }
-            Some(Command::Install { ref habit, .. }) if !habit.packages.is_empty() || habit.save > 0 => Some(
-                "`install` takes no package, as it installs what is locked; use `bower2nix add NAME` first",
-            ),
+            Some(Command::Install { ref habit, .. })
+                if !habit.packages.is_empty() || habit.save > 0 =>
+            {
+                Some(
+                    "`install` takes no package, as it installs what is locked; use `bower2nix add NAME` first",
+                )
+            }
             Some(Command::Vendor) if production => {
                 Some("the vendor folder holds the whole lock; make that with `lock --production`")
             }
             Some(ref command) if self.common.before.is_some() && !command.chooses_versions() => {
                 Some("this command chooses no versions, so it takes no --before")
             }
-            _ if production && self.asks_for_dev() => Some("--dev cannot be used with --production"),
+            _ if production && self.asks_for_dev() => {
+                Some("--dev cannot be used with --production")
+            }
             _ => None,
         }
     }
 
     pub fn options(&self) -> Options {
-        let Common { classic, production, force_latest, before, offline, jobs, .. } = self.common;
+        let Common {
+            classic,
+            production,
+            force_latest,
+            before,
+            offline,
+            jobs,
+            ..
+        } = self.common;
         Options {
-            manifest: self.input.clone().or_else(|| self.common.bower_json.clone()),
+            manifest: self
+                .input
+                .clone()
+                .or_else(|| self.common.bower_json.clone()),
             lock: self.common.lock_file.clone(),
             // The shell would put the bare command's lock in the wrong folder.
             search_upwards: self.command.is_some(),
@@ -316,6 +352,9 @@ impl Arguments {
     }
 
     fn asks_for_dev(&self) -> bool {
-        self.command.as_ref().and_then(Command::writing).is_some_and(|writing| writing.dev)
+        self.command
+            .as_ref()
+            .and_then(Command::writing)
+            .is_some_and(|writing| writing.dev)
     }
 }

@@ -8,8 +8,12 @@ use crate::{
 };
 
 pub fn run(action: &Cache, console: &Console) -> Result<()> {
-    let folder = cache::user_folder()
-        .ok_or_else(|| error!(NoFile, "there is no cache, because neither XDG_CACHE_HOME nor HOME is set"))?;
+    let folder = cache::user_folder().ok_or_else(|| {
+        error!(
+            NoFile,
+            "there is no cache, because neither XDG_CACHE_HOME nor HOME is set"
+        )
+    })?;
     match action {
         Cache::Dir => console.print_lines([folder.to_string_lossy()]),
         Cache::Clean => {

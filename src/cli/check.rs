@@ -16,7 +16,14 @@ pub fn run(workspace: &Workspace, remote: bool, as_json: bool, console: &Console
         console.print_json(&json!({"ok": verdict.is_ok(), "problems": problems}))?;
     }
     verdict?;
-    let scope = if lock.classic.is_empty() { "" } else { ", as far as a classic lock can tell" };
-    console.note(&format!("{} is up to date{scope}", workspace.lock_path.display()));
+    let scope = if lock.classic.is_empty() {
+        ""
+    } else {
+        ", as far as a classic lock can tell"
+    };
+    console.note(&format!(
+        "{} is up to date{scope}",
+        workspace.lock_path.display()
+    ));
     Ok(())
 }

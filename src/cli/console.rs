@@ -32,14 +32,21 @@ impl Console {
         let shows_progress = !quiet
             && io::stderr().is_terminal()
             && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
-        Self { quiet, shows_progress, started: Mutex::default(), warned: Mutex::default() }
+        Self {
+            quiet,
+            shows_progress,
+            started: Mutex::default(),
+            warned: Mutex::default(),
+        }
     }
 
     /// Shows each request and child process, in the place of the progress line.
     pub fn trace(&mut self) {
         self.shows_progress = false;
         // One write, as lines come from many threads.
-        crate::net::trace::listen(|line| _ = io::stderr().write_all((harmless(line) + "\n").as_bytes()));
+        crate::net::trace::listen(|line| {
+            _ = io::stderr().write_all((harmless(line) + "\n").as_bytes())
+        });
     }
 
     /// Prints a file's content, untouched.
@@ -56,7 +63,12 @@ impl Console {
     }
 
     pub fn print_lines(&self, lines: impl IntoIterator<Item = impl AsRef<str>>) -> Result<()> {
-        self.print(&lines.into_iter().map(|line| harmless(line.as_ref()) + "\n").collect::<String>())
+        self.print(
+            &lines
+                .into_iter()
+                .map(|line| harmless(line.as_ref()) + "\n")
+                .collect::<String>(),
+        )
     }
 
     pub fn print_json(&self, value: &serde_json::Value) -> Result<()> {
@@ -65,10 +77,25 @@ impl Console {
 
     pub fn finish(&self, outcome: Result<()>) -> ExitCode {
         self.clear_progress();
-        let Err(Error { code, message, details, hint }) = outcome else { return ExitCode::SUCCESS };
-        self.say(&format!("{RED}error {}{RED:#}: {}", code.name(), harmless(&message)));
-        details.iter().for_each(|line| self.say(&format!("  {}", harmless(line))));
-        hint.iter().for_each(|hint| self.say(&format!("{BOLD}hint{BOLD:#}: {}", harmless(hint))));
+        let Err(Error {
+            code,
+            message,
+            details,
+            hint,
+        }) = outcome
+        else {
+            return ExitCode::SUCCESS;
+        };
+        self.say(&format!(
+            "{RED}error {}{RED:#}: {}",
+            code.name(),
+            harmless(&message)
+        ));
+        details
+            .iter()
+            .for_each(|line| self.say(&format!("  {}", harmless(line))));
+        hint.iter()
+            .for_each(|hint| self.say(&format!("{BOLD}hint{BOLD:#}: {}", harmless(hint))));
         ExitCode::FAILURE
     }
 
@@ -115,10 +142,15 @@ impl Report for Console {
 /// Text from a stranger can neither steer the terminal nor fake a line, and shows no password.
 fn harmless(text: &str) -> String {
     let is_steering = |character: char| {
-        character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        character.is_control()
+            || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
     };
     let shown = |character: char| {
-        if is_steering(character) { character.escape_default().to_string() } else { character.to_string() }
+        if is_steering(character) {
+            character.escape_default().to_string()
+        } else {
+            character.to_string()
+        }
     };
     redact(text).chars().map(shown).collect()
 }

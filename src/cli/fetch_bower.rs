@@ -49,8 +49,16 @@ pub fn run_fetch_bower() -> ExitCode {
 fn run(arguments: Arguments, console: &Console) -> Result<()> {
     let here = Path::new(".");
     let config = Config::load(here)?;
-    config.notices.iter().for_each(|notice| console.warn(notice));
-    let sources = Sources::new(config, here, Cache::new(cache::user_folder()), source::Options::default());
+    config
+        .notices
+        .iter()
+        .for_each(|notice| console.warn(notice));
+    let sources = Sources::new(
+        config,
+        here,
+        Cache::new(cache::user_folder()),
+        source::Options::default(),
+    );
     let material = classic::Material::fetch(
         &sources,
         &arguments.name,
@@ -59,10 +67,14 @@ fn run(arguments: Arguments, console: &Console) -> Result<()> {
     )?;
     let out = match arguments.out {
         Some(out) => out,
-        None => {
-            tempfile::TempDir::with_prefix("fetch-bower-").cannot("write to", &std::env::temp_dir())?.keep()
-        }
+        None => tempfile::TempDir::with_prefix("fetch-bower-")
+            .cannot("write to", &std::env::temp_dir())?
+            .keep(),
     };
     material.add_to(&out)?;
-    if arguments.quiet { Ok(()) } else { console.print(&material.meta()) }
+    if arguments.quiet {
+        Ok(())
+    } else {
+        console.print(&material.meta())
+    }
 }

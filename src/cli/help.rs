@@ -26,7 +26,11 @@ fn uses(command: &str, option: &str) -> bool {
 
 /// The definition for showing help, and for nothing else.
 pub fn trimmed(program: Command) -> Command {
-    let common: Vec<Arg> = program.get_arguments().filter(|option| option.is_global_set()).cloned().collect();
+    let common: Vec<Arg> = program
+        .get_arguments()
+        .filter(|option| option.is_global_set())
+        .cloned()
+        .collect();
     program.mut_subcommands(|command| with_own_copies(command, "", &common))
 }
 
@@ -34,5 +38,7 @@ pub fn trimmed(program: Command) -> Command {
 fn with_own_copies(command: Command, above: &str, common: &[Arg]) -> Command {
     let path = format!("{above} {}", command.get_name()).trim().to_owned();
     let copy = |option: &Arg| option.clone().hide(!uses(&path, option.get_id().as_str()));
-    command.args(common.iter().map(copy)).mut_subcommands(|inner| with_own_copies(inner, &path, common))
+    command
+        .args(common.iter().map(copy))
+        .mut_subcommands(|inner| with_own_copies(inner, &path, common))
 }

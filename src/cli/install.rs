@@ -32,7 +32,10 @@ pub fn run(workspace: &Workspace, prune: bool, console: &Console) -> Result<()> 
         ));
     }
     let plural = if count == 1 { "" } else { "s" };
-    console.note(&format!("installed {count} package{plural} in {}", folder.display()));
+    console.note(&format!(
+        "installed {count} package{plural} in {}",
+        folder.display()
+    ));
     Ok(())
 }
 
@@ -41,7 +44,11 @@ fn describe(obstacle: Obstacle) -> &'static str {
         Obstacle::Link => "is a link, and is left as it is",
         Obstacle::Source => "holds the project or one of its sources, and is left as it is",
         Obstacle::Checkout => "is a git checkout, and is left as it is",
-        Obstacle::NoPackage => "is in the way, and neither Bower nor bower2nix put it there; move it away",
-        Obstacle::Changed => "has been edited, or is another project's; move it away to get the locked one",
+        Obstacle::NoPackage => {
+            "is in the way, and neither Bower nor bower2nix put it there; move it away"
+        }
+        Obstacle::Changed => {
+            "has been edited, or is another project's; move it away to get the locked one"
+        }
     }
 }

@@ -6,9 +6,15 @@ use clap::CommandFactory;
 /// One page for all commands, each with its own options.
 pub fn page() -> std::io::Result<String> {
     fn describe(command: &clap::Command, path: &str, page: &mut Vec<u8>) -> std::io::Result<()> {
-        for inner in command.get_subcommands().filter(|inner| !inner.is_hide_set()) {
+        for inner in command
+            .get_subcommands()
+            .filter(|inner| !inner.is_hide_set())
+        {
             let path = format!("{path} {}", inner.get_name());
-            let (man, mut text) = (clap_mangen::Man::new(inner.clone().bin_name(&path)), Vec::new());
+            let (man, mut text) = (
+                clap_mangen::Man::new(inner.clone().bin_name(&path)),
+                Vec::new(),
+            );
             man.render_synopsis_section(&mut text)?;
             man.render_description_section(&mut text)?;
             man.render_options_section(&mut text)?;

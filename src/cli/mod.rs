@@ -37,7 +37,9 @@ use std::process::ExitCode;
 pub fn run_bower2nix() -> ExitCode {
     let arguments = Arguments::read();
     if let Some(message) = arguments.contradiction() {
-        Arguments::command().error(ErrorKind::ArgumentConflict, message).exit();
+        Arguments::command()
+            .error(ErrorKind::ArgumentConflict, message)
+            .exit();
     }
     parallel::reserve_file_table();
     let mut console = Console::new(arguments.common.quiet);
@@ -49,20 +51,42 @@ pub fn run_bower2nix() -> ExitCode {
 
 fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {
     let open = || Workspace::open(arguments.options(), console);
-    let Some(command) = &arguments.command else { return generate::run(arguments, console) };
+    let Some(command) = &arguments.command else {
+        return generate::run(arguments, console);
+    };
     let relock = |goal: Goal, writing: &Writing| {
         let workspace = open()?;
-        lock::finish(&workspace, relock::relock(&workspace, &goal)?, writing.preview.dry_run, console)
+        lock::finish(
+            &workspace,
+            relock::relock(&workspace, &goal)?,
+            writing.preview.dry_run,
+            console,
+        )
     };
     match command {
-        Command::Lock { writing, from_installed: false } => relock(Goal::Keep, writing),
+        Command::Lock {
+            writing,
+            from_installed: false,
+        } => relock(Goal::Keep, writing),
         Command::Lock { writing, .. } => relock(Goal::FromInstalled, writing),
         Command::Update { names, writing } => relock(Goal::Update(names), writing),
         Command::Migrate { writing } => relock(Goal::Migrate, writing),
-        Command::Add { packages, save_dev, save_exact, preview, .. } => {
+        Command::Add {
+            packages,
+            save_dev,
+            save_exact,
+            preview,
+            ..
+        } => {
             let mut workspace = open()?;
-            let relocked =
-                edit::add(&mut workspace, packages, Saving { dev: *save_dev, exact: *save_exact })?;
+            let relocked = edit::add(
+                &mut workspace,
+                packages,
+                Saving {
+                    dev: *save_dev,
+                    exact: *save_exact,
+                },
+            )?;
             lock::finish(&workspace, relocked, preview.dry_run, console)
         }
         Command::Remove { names, preview } => {
@@ -73,9 +97,11 @@ fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {
         Command::Check { remote, format } => check::run(&open()?, *remote, format.json, console),
         Command::Vendor => lock::vendor(&mut open()?, console),
         Command::Install { prune, .. } => install::run(&open()?, *prune, console),
-        Command::Prefetch { store, add_root } => {
-            console.print_lines(prefetch::prefetch(&open()?, Store(store.as_deref()), add_root.as_deref())?)
-        }
+        Command::Prefetch { store, add_root } => console.print_lines(prefetch::prefetch(
+            &open()?,
+            Store(store.as_deref()),
+            add_root.as_deref(),
+        )?),
         Command::Export { file } => export::run(&open()?, file.as_deref(), console),
         Command::Tree { format } => tree::run(&open()?, format.json, console),
         Command::Why { name, format } => why::run(&open()?, name, format.json, console),
@@ -87,9 +113,8 @@ fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {
             clap_complete::generate(*shell, &mut Arguments::command(), "bower2nix", &mut script);
             console.print(&String::from_utf8_lossy(&script))
         }
-        Command::Man => {
-            console.print(&man::page().map_err(|cause| error!(Io, "cannot write the man page: {cause}"))?)
-        }
+        Command::Man => console
+            .print(&man::page().map_err(|cause| error!(Io, "cannot write the man page: {cause}"))?),
         Command::NixBuilder => builder::run(console),
     }
 }

@@ -19,10 +19,16 @@ pub fn run(workspace: &Workspace, as_json: bool, console: &Console) -> Result<()
     }
     let mut table = vec![["Package", "Locked", "Wanted", "Latest"]];
     table.extend(
-        rows.iter().map(|row| [&row.name, &row.locked, &row.wanted, &row.latest].map(String::as_str)),
+        rows.iter()
+            .map(|row| [&row.name, &row.locked, &row.wanted, &row.latest].map(String::as_str)),
     );
-    let [first, second, third] =
-        [0, 1, 2].map(|column| table.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    let [first, second, third] = [0, 1, 2].map(|column| {
+        table
+            .iter()
+            .map(|row| row[column].chars().count())
+            .max()
+            .unwrap_or(0)
+    });
     console.print_lines(table.iter().map(|[name, locked, wanted, latest]| {
         format!("{name:first$}  {locked:second$}  {wanted:third$}  {latest}")
     }))

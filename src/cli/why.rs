@@ -16,7 +16,16 @@ pub fn run(workspace: &Workspace, name: &str, as_json: bool, console: &Console) 
         return console.print_json(&json!(reasons));
     }
     let step = |step: &Step| {
-        format!(" → {} {}{}", step.name, step.version, if step.installed { "" } else { " (not installed)" })
+        format!(
+            " → {} {}{}",
+            step.name,
+            step.version,
+            if step.installed {
+                ""
+            } else {
+                " (not installed)"
+            }
+        )
     };
     let line = |reason: &Reason| {
         let path: String = reason.path.iter().map(step).collect();
@@ -26,8 +35,11 @@ pub fn run(workspace: &Workspace, name: &str, as_json: bool, console: &Console) 
             if reason.satisfied { "" } else { " (overruled)" }
         )
     };
-    let replaced: String =
-        reasons.replaced_by.iter().map(|source| format!(", replaced by {source}")).collect();
+    let replaced: String = reasons
+        .replaced_by
+        .iter()
+        .map(|source| format!(", replaced by {source}"))
+        .collect();
     console.print_lines(
         [format!("{name} {}{replaced}", reasons.version)]
             .into_iter()

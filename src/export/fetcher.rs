@@ -67,86 +67,160 @@ impl Export<'_> {
 
     pub(super) fn fetcher(&self, package: &Package, upstream: &Node) -> Result<Fetcher> {
         let pin = &package.pin;
-        let named =
-            Arguments::default().text("name", &store::pinned_name(package.name(), &package.release()));
+        let named = Arguments::default().text(
+            "name",
+            &store::pinned_name(package.name(), &package.release()),
+        );
         let hash = pin.hash().map(|hash| hash.to_string()).unwrap_or_default();
         let path = self.path(&paths::real(&self.project_folder.join(pin.place())));
         let url = match pin.path() {
             // A fetcher splits a URL at spaces.
-            None => string(Url::parse(pin.place()).as_ref().map_or(pin.place(), Url::as_str)),
-            Some(_) => format!("\"file://${{builtins.path {{ name = \"download\"; path = {path}; }}}}\""),
+            None => string(
+                Url::parse(pin.place())
+                    .as_ref()
+                    .map_or(pin.place(), Url::as_str),
+            ),
+            Some(_) => {
+                format!("\"file://${{builtins.path {{ name = \"download\"; path = {path}; }}}}\"")
+            }
         };
         let stock = |call: String, functions: &[_]| Fetcher {
             call,
             functions: functions.to_vec(),
             helpers: Vec::new(),
         };
-        Ok(match (pin, urls::github_repository(pin.place()).and_then(|name| name.split_once('/'))) {
-            (Pin::Github(at, _), Some((owner, repo))) => {
-                let arguments = named.text("owner", owner).text("repo", repo).text("rev", &at.rev);
-                stock(arguments.text("hash", &hash).to("fetchFromGitHub"), &["fetchFromGitHub"])
-            }
-            (Pin::Github(at, _) | Pin::Git(at, _), _) => {
-                let arguments = named.text("url", pin.place()).text("rev", &at.rev).text("hash", &hash);
-                let arguments = arguments.code("fetchSubmodules", "false");
-                if is_converted_on_checkout(upstream) {
-                    Fetcher {
-                        call: arguments.to("fetchAsCommitted"),
-                        functions: vec!["fetchgit"],
-                        helpers: vec![AS_COMMITTED],
+        Ok(
+            match (
+                pin,
+                urls::github_repository(pin.place()).and_then(|name| name.split_once('/')),
+            ) {
+                (Pin::Github(at, _), Some((owner, repo))) => {
+                    let arguments = named
+                        .text("owner", owner)
+                        .text("repo", repo)
+                        .text("rev", &at.rev);
+                    stock(
+                        arguments.text("hash", &hash).to("fetchFromGitHub"),
+                        &["fetchFromGitHub"],
+                    )
+                }
+                (Pin::Github(at, _) | Pin::Git(at, _), _) => {
+                    let arguments = named
+                        .text("url", pin.place())
+                        .text("rev", &at.rev)
+                        .text("hash", &hash);
+                    let arguments = arguments.code("fetchSubmodules", "false");
+                    if is_converted_on_checkout(upstream) {
+                        Fetcher {
+                            call: arguments.to("fetchAsCommitted"),
+                            functions: vec!["fetchgit"],
+                            helpers: vec![AS_COMMITTED],
+                        }
+                    } else {
+                        stock(arguments.to("fetchgit"), &["fetchgit"])
                     }
-                } else {
-                    stock(arguments.to("fetchgit"), &["fetchgit"])
                 }
-            }
-            (Pin::Svn(at, _), _) => {
-                // Without the `@`, Subversion looks for the folder in the newest revision first.
-                let url = format!("{}/{}@{}", pin.place(), at.subversion_folder(), at.rev);
-                let arguments = named.text("url", &url).text("rev", &at.rev).text("sha256", &hash);
-                stock(arguments.code("ignoreExternals", "true").to("fetchsvn"), &["fetchsvn"])
-            }
-            (
-                Pin::Download(Download { packing: packing @ (Packing::Tar(_) | Packing::Zip(_)), .. }, _),
-                _,
-            ) => {
-                let extension = if let Packing::Zip(_) = packing { "zip" } else { "tar" };
-                let call = named
-                    .code("url", &url)
-                    .text("extension", extension)
-                    .text("hash", &hash)
-                    .to("fetchArchive");
-                Fetcher { call, functions: vec!["fetchzip"], helpers: vec![FETCH_ARCHIVE] }
-            }
-            (Pin::Download(Download { place: Place::Path(_), packing: Packing::Plain(_), .. }, _), _) => {
-                stock(named.code("path", &path).text("sha256", &hash).to("builtins.path"), &[])
-            }
-            (Pin::Download(download, _), _) => {
-                let mut arguments = named.code("url", &url).text("hash", &hash).code("recursiveHash", "true");
-                if let Packing::Gzip(_) = download.packing {
-                    let unzip = "gzip -dcf < \"$downloadedFile\" > \"$out\"";
-                    arguments = arguments.code("downloadToTemp", "true").text("postFetch", unzip);
+                (Pin::Svn(at, _), _) => {
+                    // Without the `@`, Subversion looks for the folder in the newest revision first.
+                    let url = format!("{}/{}@{}", pin.place(), at.subversion_folder(), at.rev);
+                    let arguments = named
+                        .text("url", &url)
+                        .text("rev", &at.rev)
+                        .text("sha256", &hash);
+                    stock(
+                        arguments.code("ignoreExternals", "true").to("fetchsvn"),
+                        &["fetchsvn"],
+                    )
                 }
-                stock(arguments.to("fetchurl"), &["fetchurl"])
-            }
-            (Pin::Folder(_), _) => {
-                let call = named
-                    .code("path", &path)
-                    .code("manifests", &manifest_hashes(upstream)?)
-                    .to("localFolder");
-                Fetcher { call, functions: Vec::new(), helpers: vec![LOCAL_FOLDER] }
-            }
-        })
+                (
+                    Pin::Download(
+                        Download {
+                            packing: packing @ (Packing::Tar(_) | Packing::Zip(_)),
+                            ..
+                        },
+                        _,
+                    ),
+                    _,
+                ) => {
+                    let extension = if let Packing::Zip(_) = packing {
+                        "zip"
+                    } else {
+                        "tar"
+                    };
+                    let call = named
+                        .code("url", &url)
+                        .text("extension", extension)
+                        .text("hash", &hash)
+                        .to("fetchArchive");
+                    Fetcher {
+                        call,
+                        functions: vec!["fetchzip"],
+                        helpers: vec![FETCH_ARCHIVE],
+                    }
+                }
+                (
+                    Pin::Download(
+                        Download {
+                            place: Place::Path(_),
+                            packing: Packing::Plain(_),
+                            ..
+                        },
+                        _,
+                    ),
+                    _,
+                ) => stock(
+                    named
+                        .code("path", &path)
+                        .text("sha256", &hash)
+                        .to("builtins.path"),
+                    &[],
+                ),
+                (Pin::Download(download, _), _) => {
+                    let mut arguments = named
+                        .code("url", &url)
+                        .text("hash", &hash)
+                        .code("recursiveHash", "true");
+                    if let Packing::Gzip(_) = download.packing {
+                        let unzip = "gzip -dcf < \"$downloadedFile\" > \"$out\"";
+                        arguments = arguments
+                            .code("downloadToTemp", "true")
+                            .text("postFetch", unzip);
+                    }
+                    stock(arguments.to("fetchurl"), &["fetchurl"])
+                }
+                (Pin::Folder(_), _) => {
+                    let call = named
+                        .code("path", &path)
+                        .code("manifests", &manifest_hashes(upstream)?)
+                        .to("localFolder");
+                    Fetcher {
+                        call,
+                        functions: Vec::new(),
+                        helpers: vec![LOCAL_FOLDER],
+                    }
+                }
+            },
+        )
     }
 }
 
 /// Our hash is that of the files as committed, and these attributes make a checkout differ.
 fn is_converted_on_checkout(upstream: &Node) -> bool {
     let mut found = false;
-    tree::for_each_file(&mut upstream.clone().into_folder().unwrap_or_default(), &mut |name, file| {
-        let converts = |text: &str| ["crlf", "ident", "encoding"].iter().any(|word| text.contains(word));
-        found |= name == ".gitattributes"
-            && file.read_small().is_ok_and(|bytes| converts(&String::from_utf8_lossy(&bytes)));
-    });
+    tree::for_each_file(
+        &mut upstream.clone().into_folder().unwrap_or_default(),
+        &mut |name, file| {
+            let converts = |text: &str| {
+                ["crlf", "ident", "encoding"]
+                    .iter()
+                    .any(|word| text.contains(word))
+            };
+            found |= name == ".gitattributes"
+                && file
+                    .read_small()
+                    .is_ok_and(|bytes| converts(&String::from_utf8_lossy(&bytes)));
+        },
+    );
     found
 }
 
@@ -154,7 +228,11 @@ fn is_converted_on_checkout(upstream: &Node) -> bool {
 fn manifest_hashes(upstream: &Node) -> Result<String> {
     let mut text = "{ ".to_owned();
     for name in ["bower.json", "component.json", installed::META_FILE] {
-        let found = if let Node::Folder(files) = upstream { tree::find(files, name) } else { None };
+        let found = if let Node::Folder(files) = upstream {
+            tree::find(files, name)
+        } else {
+            None
+        };
         match found {
             Some(Node::File(file)) => {
                 let hash = HEXLOWER.encode(&Sha256::digest(file.read_small()?));

@@ -56,15 +56,23 @@ impl Export<'_> {
     pub fn render(&self) -> Result<String> {
         self.refuse_what_it_cannot_hold()?;
         let entries = self.entries(|_| true)?;
-        let functions = entries.iter().flat_map(|entry| &entry.fetcher.functions).copied();
+        let functions = entries
+            .iter()
+            .flat_map(|entry| &entry.fetcher.functions)
+            .copied();
         let functions: BTreeSet<&str> = functions.chain(["runCommandLocal"]).collect();
-        let helpers: BTreeSet<&str> =
-            entries.iter().flat_map(|entry| &entry.fetcher.helpers).copied().collect();
+        let helpers: BTreeSet<&str> = entries
+            .iter()
+            .flat_map(|entry| &entry.fetcher.helpers)
+            .copied()
+            .collect();
 
         let mut body = "{\n".to_owned();
         body.extend(functions.iter().map(|function| format!("  {function},\n")));
-        body +=
-            &format!("  bowerJson ? {},\n  production ? false,\n}}:\nlet\n", self.path(self.manifest_path));
+        body += &format!(
+            "  bowerJson ? {},\n  production ? false,\n}}:\nlet\n",
+            self.path(self.manifest_path)
+        );
         body += &format!("  exportedFor = {};\n", self.exported_for());
         body.extend(self.copies());
         body += "\n  packages = {\n";
@@ -73,13 +81,20 @@ impl Export<'_> {
         body.extend(helpers.iter().map(|helper| format!("{helper}\n")));
         body += include_str!("build.nix");
         let lock = paths::relative(&paths::real(self.folder), &paths::real(self.lock_path));
-        Ok(Header { lock, fingerprint: self.fingerprint(&body)? }.render() + &body)
+        Ok(Header {
+            lock,
+            fingerprint: self.fingerprint(&body)?,
+        }
+        .render()
+            + &body)
     }
 
     /// Whether `text` is what was exported for the project as it is now. Nothing is fetched.
     pub fn is_in_step(&self, text: &str) -> bool {
-        Header::split(text)
-            .is_some_and(|(header, body)| self.fingerprint(body).is_ok_and(|now| now == header.fingerprint))
+        Header::split(text).is_some_and(|(header, body)| {
+            self.fingerprint(body)
+                .is_ok_and(|now| now == header.fingerprint)
+        })
     }
 
     /// Covers all that the file is made from, and the file itself but for its layout.
@@ -98,7 +113,12 @@ impl Export<'_> {
     }
 
     fn refuse_what_it_cannot_hold(&self) -> Result<()> {
-        let classic: Vec<String> = self.lock.classic.iter().map(|entry| entry.exact.to_string()).collect();
+        let classic: Vec<String> = self
+            .lock
+            .classic
+            .iter()
+            .map(|entry| entry.exact.to_string())
+            .collect();
         if !classic.is_empty() || self.lock.is_classic() {
             return Err(error!(
                 Unsupported,
@@ -109,8 +129,12 @@ impl Export<'_> {
         }
         let refusal = |package: &Package| Some(format!("{package}: {}", self.obstacle(package)?));
         let is_vendored = |package: &Package| self.is_vendored && !package.pin.is_folder();
-        let refused: Vec<String> =
-            self.lock.winners().filter(|package| !is_vendored(package)).filter_map(refusal).collect();
+        let refused: Vec<String> = self
+            .lock
+            .winners()
+            .filter(|package| !is_vendored(package))
+            .filter_map(refusal)
+            .collect();
         if refused.is_empty() {
             return Ok(());
         }
@@ -118,15 +142,24 @@ impl Export<'_> {
     }
 
     fn entries(&self, is_wanted: impl Fn(&Package) -> bool) -> Result<Vec<Entry>> {
-        let linker = Linker { lock: self.lock, supply: self.supply, overrides: [].into(), jobs: self.jobs };
-        let (whole, production) = (linker.plan(self.project, false)?, linker.plan(self.project, true)?);
+        let linker = Linker {
+            lock: self.lock,
+            supply: self.supply,
+            overrides: [].into(),
+            jobs: self.jobs,
+        };
+        let (whole, production) = (
+            linker.plan(self.project, false)?,
+            linker.plan(self.project, true)?,
+        );
         let winner = |index: &usize| match whole.candidates[*index].role {
             Role::Winner(package, _) => Some(package).filter(|package| is_wanted(package)),
             _ => None,
         };
         let packages: Vec<&Package> = whole.chosen.values().filter_map(winner).collect();
         let entry = |package: &&Package| {
-            self.entry(package, &whole, &production).map_err(|error| error.about(package))
+            self.entry(package, &whole, &production)
+                .map_err(|error| error.about(package))
         };
         parallel::try_map(&packages, self.jobs, || self.supply.cancel(), entry)
     }
@@ -138,27 +171,50 @@ impl Export<'_> {
         let mut fields = recipe.fields();
         let record = recipe.record(whole.installed_for(name).unwrap_or(&package.want));
         fields.push(format!("record = {};", string(&record)));
-        match production.installed_for(name).map(|want| recipe.record(want)) {
+        match production
+            .installed_for(name)
+            .map(|want| recipe.record(want))
+        {
             None => fields.push("dev = true;".to_owned()),
-            Some(other) if other != record => fields.push(format!("productionRecord = {};", string(&other))),
+            Some(other) if other != record => {
+                fields.push(format!("productionRecord = {};", string(&other)))
+            }
             Some(_) => {}
         }
-        Ok(Entry { name: name.to_owned(), fetcher, fields })
+        Ok(Entry {
+            name: name.to_owned(),
+            fetcher,
+            fields,
+        })
     }
 
     /// The parts of bower.json that shape the tree; or its hash, if Nix cannot parse it.
     fn exported_for(&self) -> String {
         let bytes = self.manifest_bytes;
-        if serde_json::from_slice::<Value>(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes))
-            .is_err()
+        if serde_json::from_slice::<Value>(
+            bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes),
+        )
+        .is_err()
         {
             return string(&HEXLOWER.encode(&Sha256::digest(bytes)));
         }
         let is_used = |key: &&str| *key != "devDependencies" || !self.lock.settings.production;
         let mut text = "{\n".to_owned();
-        for key in ["dependencies", "devDependencies", "resolutions", extras::KEY].into_iter().filter(is_used)
+        for key in [
+            "dependencies",
+            "devDependencies",
+            "resolutions",
+            extras::KEY,
+        ]
+        .into_iter()
+        .filter(is_used)
         {
-            let mut value = self.project.json.get(key).cloned().unwrap_or_else(|| text::Object::new().into());
+            let mut value = self
+                .project
+                .json
+                .get(key)
+                .cloned()
+                .unwrap_or_else(|| text::Object::new().into());
             value.sort_all_objects();
             text += &format!("    {key} = {};\n", inline(&value));
         }
@@ -167,10 +223,15 @@ impl Export<'_> {
 
     /// A Nix path from the file's own folder. A link in the last name is kept.
     fn path(&self, path: &Path) -> String {
-        let real = paths::real(crate::atomic::parent(path)).join(path.file_name().unwrap_or_default());
-        let relative = paths::relative(&paths::real(self.folder), &real).to_string_lossy().into_owned();
+        let real =
+            paths::real(crate::atomic::parent(path)).join(path.file_name().unwrap_or_default());
+        let relative = paths::relative(&paths::real(self.folder), &real)
+            .to_string_lossy()
+            .into_owned();
         if !relative.is_empty()
-            && relative.chars().all(|next| next.is_ascii_alphanumeric() || "._-+/".contains(next))
+            && relative
+                .chars()
+                .all(|next| next.is_ascii_alphanumeric() || "._-+/".contains(next))
         {
             format!("./{relative}")
         } else {
@@ -182,8 +243,11 @@ impl Export<'_> {
 impl Entry {
     fn render(&self) -> String {
         let source = format!("src = {};", self.fetcher.call.replace('\n', "\n      "));
-        let fields: String =
-            [&source].into_iter().chain(&self.fields).map(|field| format!("      {field}\n")).collect();
+        let fields: String = [&source]
+            .into_iter()
+            .chain(&self.fields)
+            .map(|field| format!("      {field}\n"))
+            .collect();
         format!("    {} = {{\n{fields}    }};\n", string(&self.name))
     }
 }

@@ -37,8 +37,11 @@ impl Recipe {
         let mut contents = Contents::of(upstream.clone(), pin, package.name())?;
         contents.remove_ignored()?;
         let meta = contents.meta(pin, &package.want.target);
-        let mut recipe =
-            Self { meta, clears_modes: matches!(pin.packing(), Some(Packing::Zip(_))), ..Self::default() };
+        let mut recipe = Self {
+            meta,
+            clears_modes: matches!(pin.packing(), Some(Packing::Zip(_))),
+            ..Self::default()
+        };
         let Node::Folder(mut before) = upstream else {
             recipe.file = contents.files.keys().next().map(|name| escaped(name));
             return Ok(recipe);
@@ -53,10 +56,16 @@ impl Recipe {
             && let Some(node) = after.remove(OsStr::new(to))
         {
             after.insert(from.clone(), node);
-            recipe.rename = Some((escaped(from), escaped(to.as_ref()))).filter(|(from, to)| from != to);
+            recipe.rename =
+                Some((escaped(from), escaped(to.as_ref()))).filter(|(from, to)| from != to);
         }
         list_dropped(&before, &after, "", &mut recipe.drop);
-        if let Some(patterns) = contents.manifest.ignore.as_ref().filter(|_| pin.is_folder()) {
+        if let Some(patterns) = contents
+            .manifest
+            .ignore
+            .as_ref()
+            .filter(|_| pin.is_folder())
+        {
             recipe.drop.extend(named_outright(patterns, &after));
         }
         Ok(recipe)
@@ -72,8 +81,12 @@ impl Recipe {
             items.map(|item| string(item) + " ").collect::<String>()
         };
         let fields = [
-            self.root.as_ref().map(|root| format!("root = {};", string(root))),
-            self.file.as_ref().map(|file| format!("file = {};", string(file))),
+            self.root
+                .as_ref()
+                .map(|root| format!("root = {};", string(root))),
+            self.file
+                .as_ref()
+                .map(|file| format!("file = {};", string(file))),
             (!self.drop.is_empty()).then(|| format!("drop = [ {}];", list(&mut self.drop.iter()))),
             self.rename
                 .as_ref()
@@ -102,13 +115,18 @@ fn list_dropped(before: &Folder, after: &Folder, prefix: &str, dropped: &mut BTr
 fn named_outright(patterns: &[String], kept: &Folder) -> Vec<String> {
     let is_dropped = |name: &&str| {
         let file = Node::File(File::from_bytes(b""));
-        let mut probe =
-            Folder::from([(OsString::from(name), Node::Folder(Folder::from([("a".into(), file)])))]);
+        let mut probe = Folder::from([(
+            OsString::from(name),
+            Node::Folder(Folder::from([("a".into(), file)])),
+        )]);
         ignore::keep_copied(&mut probe, patterns).is_ok() && probe.is_empty()
     };
-    let names = patterns.iter().map(|pattern| pattern.trim().trim_start_matches("**/").trim_matches('/'));
+    let names = patterns
+        .iter()
+        .map(|pattern| pattern.trim().trim_start_matches("**/").trim_matches('/'));
     let plain = names.filter(|name| {
-        crate::tree::is_plain_name(name.as_bytes()) && !name.contains(['*', '?', '[', '{', '(', '\\'])
+        crate::tree::is_plain_name(name.as_bytes())
+            && !name.contains(['*', '?', '[', '{', '(', '\\'])
     });
     plain
         .filter(|name| !kept.contains_key(OsStr::new(name)))

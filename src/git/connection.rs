@@ -54,19 +54,31 @@ struct Address {
 impl<'a> Connection<'a> {
     pub fn open(remote: &'a Remote<'a>) -> Result<Self> {
         let (net, url) = (remote.net, &remote.url);
-        let scheme =
-            url.split_once("://").map_or("ssh".to_owned(), |(scheme, _)| scheme.to_ascii_lowercase());
-        if env::var("GIT_ALLOW_PROTOCOL").is_ok_and(|allowed| !allowed.split(':').any(|name| name == scheme))
+        let scheme = url
+            .split_once("://")
+            .map_or("ssh".to_owned(), |(scheme, _)| scheme.to_ascii_lowercase());
+        if env::var("GIT_ALLOW_PROTOCOL")
+            .is_ok_and(|allowed| !allowed.split(':').any(|name| name == scheme))
         {
-            return Err(error!(Unsupported, "{url}: GIT_ALLOW_PROTOCOL does not allow {scheme}"));
+            return Err(error!(
+                Unsupported,
+                "{url}: GIT_ALLOW_PROTOCOL does not allow {scheme}"
+            ));
         }
         let stream = match scheme.as_str() {
-            "http" | "https" => return Ok(Self::Http { remote, base: url.clone() }),
+            "http" | "https" => {
+                return Ok(Self::Http {
+                    remote,
+                    base: url.clone(),
+                });
+            }
             "git" => Stream::daemon(net, url),
             "ssh" => Stream::ssh(net, remote.ssh_command.as_deref(), url),
             _ => Err(error!(Unsupported, "git over {scheme} is not supported")),
         };
-        stream.map(|stream| Self::Stream(stream.into())).map_err(|error| error.about(url))
+        stream
+            .map(|stream| Self::Stream(stream.into()))
+            .map_err(|error| error.about(url))
     }
 
     pub fn is_http(&self) -> bool {
@@ -91,7 +103,11 @@ impl<'a> Connection<'a> {
         }
     }
 
-    pub fn ask<T>(&mut self, question: &str, mut read: impl FnMut(&mut dyn Read) -> Result<T>) -> Result<T> {
+    pub fn ask<T>(
+        &mut self,
+        question: &str,
+        mut read: impl FnMut(&mut dyn Read) -> Result<T>,
+    ) -> Result<T> {
         let (remote, url) = match self {
             Self::Stream(stream) => return stream.exchange(question, read),
             Self::Http { remote, base } => (remote, format!("{base}/git-upload-pack")),
@@ -101,7 +117,11 @@ impl<'a> Connection<'a> {
             ("Accept", "application/x-git-upload-pack-result"),
             VERSION_2,
         ];
-        let headers = if question.contains("command=") { &headers[..] } else { &headers[..2] };
+        let headers = if question.contains("command=") {
+            &headers[..]
+        } else {
+            &headers[..2]
+        };
         request(remote, &url, headers, Some(question.as_bytes()), |reply| {
             let (start, reply) = sniff::peek(reply).map_err(http::unreadable)?;
             if sniff::is_html(&start) {
@@ -112,10 +132,16 @@ impl<'a> Connection<'a> {
     }
 
     /// One of the repository's files, from a dumb server.
-    pub fn file<T>(&self, path: &str, mut read: impl FnMut(&mut dyn Read) -> Result<T>) -> Result<T> {
+    pub fn file<T>(
+        &self,
+        path: &str,
+        mut read: impl FnMut(&mut dyn Read) -> Result<T>,
+    ) -> Result<T> {
         match self {
             Self::Http { remote, base } => {
-                request(remote, &format!("{base}/{path}"), &[], None, |reply| read(reply))
+                request(remote, &format!("{base}/{path}"), &[], None, |reply| {
+                    read(reply)
+                })
             }
             Self::Stream(_) => Err(error!(Unsupported, "only a web server has files")),
         }
@@ -131,7 +157,17 @@ fn request<T>(
 ) -> Result<T> {
     let log_in = |error: &Error| _ = remote.log_in_if_throttled(error);
     let (access, before_retry) = (Access::Prompting, Some(&log_in as &dyn Fn(&Error)));
-    remote.http.fetch(&Request { url, headers, body, access, before_retry, passing_status: None }, read)
+    remote.http.fetch(
+        &Request {
+            url,
+            headers,
+            body,
+            access,
+            before_retry,
+            passing_status: None,
+        },
+        read,
+    )
 }
 
 impl<'a> Stream<'a> {
@@ -140,24 +176,38 @@ impl<'a> Stream<'a> {
         let turn = net.streams.turn(host.clone(), STREAMS);
         let cannot_connect = |cause: io::Error| error!(Network, "cannot connect: {cause}");
         let connect = async {
-            let socket =
-                tokio::net::TcpStream::connect((host.as_str(), port.unwrap_or(9418))).await?.into_std()?;
+            let socket = tokio::net::TcpStream::connect((host.as_str(), port.unwrap_or(9418)))
+                .await?
+                .into_std()?;
             socket.set_nonblocking(false)?;
             Ok((socket.try_clone()?, socket))
         };
         let started = Instant::now();
-        let connected = net.waiter.wait(connect).and_then(|socket| socket.map_err(cannot_connect));
+        let connected = net
+            .waiter
+            .wait(connect)
+            .and_then(|socket| socket.map_err(cannot_connect));
         trace::done(
             started,
             url,
-            connected.as_ref().map_or_else(|error| error.message.as_str(), |_| "connected"),
+            connected
+                .as_ref()
+                .map_or_else(|error| error.message.as_str(), |_| "connected"),
         );
         let (mut input, output) = connected?;
         let port = port.map(|port| format!(":{port}")).unwrap_or_default();
-        let hello = protocol::packet(&format!("git-upload-pack {path}\0host={host}{port}\0\0version=2\0"));
+        let hello = protocol::packet(&format!(
+            "git-upload-pack {path}\0host={host}{port}\0\0version=2\0"
+        ));
         input.write_all(hello.as_bytes()).map_err(cannot_connect)?;
         let output = BufReader::new(Box::new(net.waiter.reader(output)) as Box<dyn Read>);
-        Ok(Self { url, input: Box::new(input), output, ssh: None, _turn: turn })
+        Ok(Self {
+            url,
+            input: Box::new(input),
+            output,
+            ssh: None,
+            _turn: turn,
+        })
     }
 
     /// The user's own `ssh` is what knows of the agent, `~/.ssh/config` and known hosts.
@@ -175,29 +225,55 @@ impl<'a> Stream<'a> {
         if !wait::has_terminal() {
             ssh.args(["-o", "BatchMode=yes"]);
         }
-        ssh.env("GIT_PROTOCOL", VERSION_2.1).args(["-o", "SendEnv=GIT_PROTOCOL"]);
-        ssh.args(port.iter().flat_map(|port| ["-p".to_owned(), port.to_string()]));
-        ssh.args([host, format!("git-upload-pack '{}'", path.replace('\'', "'\\''"))]);
+        ssh.env("GIT_PROTOCOL", VERSION_2.1)
+            .args(["-o", "SendEnv=GIT_PROTOCOL"]);
+        ssh.args(
+            port.iter()
+                .flat_map(|port| ["-p".to_owned(), port.to_string()]),
+        );
+        ssh.args([
+            host,
+            format!("git-upload-pack '{}'", path.replace('\'', "'\\''")),
+        ]);
         let (running, input, output) = Running::start(&mut ssh, &net.waiter.for_a_person())?;
         let output = BufReader::new(Box::new(output) as Box<dyn Read>);
-        Ok(Self { url, input: Box::new(input), output, ssh: Some(running), _turn: turn })
+        Ok(Self {
+            url,
+            input: Box::new(input),
+            output,
+            ssh: Some(running),
+            _turn: turn,
+        })
     }
 
-    fn exchange<T>(&mut self, request: &str, mut read: impl FnMut(&mut dyn Read) -> Result<T>) -> Result<T> {
-        let sent = self.input.write_all(request.as_bytes()).map_err(http::unreadable);
-        sent.and_then(|()| read(&mut self.output)).map_err(|error: Error| {
-            let ssh = self.ssh.as_mut().filter(|_| error.code == Code::InvalidReply);
-            let complaint =
-                ssh.and_then(Running::complaint).map(|text| error!(Command, "ssh failed: {text}"));
-            complaint.unwrap_or(error).about(self.url)
-        })
+    fn exchange<T>(
+        &mut self,
+        request: &str,
+        mut read: impl FnMut(&mut dyn Read) -> Result<T>,
+    ) -> Result<T> {
+        let sent = self
+            .input
+            .write_all(request.as_bytes())
+            .map_err(http::unreadable);
+        sent.and_then(|()| read(&mut self.output))
+            .map_err(|error: Error| {
+                let ssh = self
+                    .ssh
+                    .as_mut()
+                    .filter(|_| error.code == Code::InvalidReply);
+                let complaint = ssh
+                    .and_then(Running::complaint)
+                    .map(|text| error!(Command, "ssh failed: {text}"));
+                complaint.unwrap_or(error).about(self.url)
+            })
     }
 }
 
 impl Address {
     fn parse(text: &str) -> Result<Self> {
         let address = if text.contains("://") {
-            let url = Url::parse(text).map_err(|cause| error!(InvalidEndpoint, "not a URL: {cause}"))?;
+            let url =
+                Url::parse(text).map_err(|cause| error!(InvalidEndpoint, "not a URL: {cause}"))?;
             let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']);
             let path = percent_decode_str(url.path()).decode_utf8_lossy();
             Self {
@@ -213,13 +289,20 @@ impl Address {
             }
         } else {
             let (host, path) = text.split_once(':').unwrap_or((text, ""));
-            Self { host: host.to_owned(), port: None, path: path.to_owned() }
+            Self {
+                host: host.to_owned(),
+                port: None,
+                path: path.to_owned(),
+            }
         };
         if !address.host.split('@').all(is_safe_ssh_name)
             || address.path.starts_with('-')
             || address.path.contains(char::is_control)
         {
-            return Err(error!(Unsafe, "the host or path could be taken for an option or a command"));
+            return Err(error!(
+                Unsafe,
+                "the host or path could be taken for an option or a command"
+            ));
         }
         Ok(address)
     }

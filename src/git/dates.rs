@@ -29,7 +29,12 @@ pub fn of_tags(repository: &Repository, tags: &[&Tag]) -> Result<Vec<Date>> {
 
 /// What a branch has been, newest first. A merged commit was not on it until the merge.
 pub fn of_history(repository: &Repository, tip: &str) -> Result<Vec<(String, Date)>> {
-    let tip = header(repository, tip).ok_or_else(|| error!(NoTarget, "there is no commit {tip}"))?;
-    let commits = iter::successors(Some(tip), |commit| Header::read(repository, commit.first_parent()?));
-    Ok(commits.map(|commit| (commit.id.to_string(), commit.date().unwrap_or(Date(0)))).collect())
+    let tip =
+        header(repository, tip).ok_or_else(|| error!(NoTarget, "there is no commit {tip}"))?;
+    let commits = iter::successors(Some(tip), |commit| {
+        Header::read(repository, commit.first_parent()?)
+    });
+    Ok(commits
+        .map(|commit| (commit.id.to_string(), commit.date().unwrap_or(Date(0))))
+        .collect())
 }

@@ -16,7 +16,13 @@ use git2::{ObjectType, Oid, Repository};
 use std::{collections::HashSet, io::Read};
 
 pub fn default_branch(connection: &Connection) -> Option<String> {
-    Some(small_file(connection, "HEAD").ok()?.trim().strip_prefix("ref: refs/heads/")?.to_owned())
+    Some(
+        small_file(connection, "HEAD")
+            .ok()?
+            .trim()
+            .strip_prefix("ref: refs/heads/")?
+            .to_owned(),
+    )
 }
 
 pub fn fetch_into(
@@ -25,7 +31,11 @@ pub fn fetch_into(
     refs: &Refs,
     wanted: Wanted,
 ) -> Result<()> {
-    let mut walk = Walk { repository, connection, packs: None };
+    let mut walk = Walk {
+        repository,
+        connection,
+        packs: None,
+    };
     let id = |hex: &str| Oid::from_str(hex).map_err(objects::failed);
     let rev = match wanted {
         Wanted::Commit(rev) | Wanted::Everything(rev) => rev,
@@ -42,13 +52,18 @@ pub fn fetch_into(
         Wanted::History(tip) => {
             let mut next = Some(id(tip)?);
             while let Some(commit) = next {
-                next = walk.header(commit)?.and_then(|header| header.first_parent());
+                next = walk
+                    .header(commit)?
+                    .and_then(|header| header.first_parent());
             }
             return Ok(());
         }
     };
-    let commit =
-        if refs::is_commit(rev) { Oid::from_str(rev).ok() } else { walk.find_in_history(refs, rev)? };
+    let commit = if refs::is_commit(rev) {
+        Oid::from_str(rev).ok()
+    } else {
+        walk.find_in_history(refs, rev)?
+    };
     let mut pending = Vec::from_iter(commit);
     let mut seen = HashSet::new();
     while let Some(id) = pending.pop() {
@@ -63,8 +78,11 @@ pub fn fetch_into(
         }
         let tree = repository.find_tree(id);
         let entries = tree.iter().flat_map(git2::Tree::iter);
-        pending
-            .extend(entries.filter(|entry| entry.kind() != Some(ObjectType::Commit)).map(|entry| entry.id()));
+        pending.extend(
+            entries
+                .filter(|entry| entry.kind() != Some(ObjectType::Commit))
+                .map(|entry| entry.id()),
+        );
     }
     Ok(())
 }
@@ -78,7 +96,10 @@ struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     fn find_in_history(&mut self, refs: &Refs, prefix: &str) -> Result<Option<Oid>> {
-        let tips = refs.branches.values().chain(refs.tags.values().map(|tag| &tag.rev));
+        let tips = refs
+            .branches
+            .values()
+            .chain(refs.tags.values().map(|tag| &tag.rev));
         let mut pending: Vec<Oid> = tips.filter_map(|id| Oid::from_str(id).ok()).collect();
         let mut seen = HashSet::new();
         while let Some(id) = pending.pop() {
@@ -86,7 +107,11 @@ impl<'a> Walk<'a> {
                 return Ok(Some(id));
             }
             if seen.insert(id) {
-                pending.extend(self.header(id)?.iter().flat_map(|header| header.ids("parent")));
+                pending.extend(
+                    self.header(id)?
+                        .iter()
+                        .flat_map(|header| header.ids("parent")),
+                );
             }
         }
         Ok(None)
@@ -110,21 +135,27 @@ impl<'a> Walk<'a> {
 
     fn add_loose(&self, id: Oid) -> Result<()> {
         let hex = id.to_string();
-        self.connection.file(&format!("objects/{}/{}", &hex[..2], &hex[2..]), |reply| {
-            let bytes = limits::read_up_to(ZlibDecoder::new(reply), "a file in git", limits::GIT_FILE_BYTES)
+        self.connection
+            .file(&format!("objects/{}/{}", &hex[..2], &hex[2..]), |reply| {
+                let bytes = limits::read_up_to(
+                    ZlibDecoder::new(reply),
+                    "a file in git",
+                    limits::GIT_FILE_BYTES,
+                )
                 .map_err(http::unreadable)?;
-            let mut parts = bytes.splitn(2, |&byte| byte == 0);
-            let kind = parts
-                .next()
-                .and_then(|head| ObjectType::from_str(str::from_utf8(head).ok()?.split(' ').next()?));
-            let (kind, content) =
-                kind.zip(parts.next()).ok_or_else(|| error!(InvalidReply, "not a git object"))?;
-            self.repository
-                .odb()
-                .and_then(|objects| objects.write(kind, content))
-                .map(drop)
-                .map_err(objects::failed)
-        })
+                let mut parts = bytes.splitn(2, |&byte| byte == 0);
+                let kind = parts.next().and_then(|head| {
+                    ObjectType::from_str(str::from_utf8(head).ok()?.split(' ').next()?)
+                });
+                let (kind, content) = kind
+                    .zip(parts.next())
+                    .ok_or_else(|| error!(InvalidReply, "not a git object"))?;
+                self.repository
+                    .odb()
+                    .and_then(|objects| objects.write(kind, content))
+                    .map(drop)
+                    .map_err(objects::failed)
+            })
     }
 
     fn add_next_pack(&mut self) -> Result<bool> {
@@ -135,21 +166,30 @@ impl<'a> Walk<'a> {
                     .and_then(|rest| rest.strip_suffix(".pack"))
                     .is_some_and(refs::is_commit)
             };
-            self.packs = Some(listing.split_whitespace().filter(is_pack).map(str::to_owned).collect());
+            self.packs = Some(
+                listing
+                    .split_whitespace()
+                    .filter(is_pack)
+                    .map(str::to_owned)
+                    .collect(),
+            );
         }
-        let Some(name) = self.packs.as_mut().and_then(Vec::pop) else { return Ok(false) };
-        self.connection.file(&format!("objects/pack/{name}"), |reply| {
-            let mut reply = Capped::new(reply, "the git pack", limits::UNPACKED_BYTES);
-            objects::add_pack(self.repository, |pack| {
-                let mut buffer = vec![0; 64 * 1024];
-                loop {
-                    match reply.read(&mut buffer).map_err(http::unreadable)? {
-                        0 => return Ok(()),
-                        count => pack(&buffer[..count])?,
+        let Some(name) = self.packs.as_mut().and_then(Vec::pop) else {
+            return Ok(false);
+        };
+        self.connection
+            .file(&format!("objects/pack/{name}"), |reply| {
+                let mut reply = Capped::new(reply, "the git pack", limits::UNPACKED_BYTES);
+                objects::add_pack(self.repository, |pack| {
+                    let mut buffer = vec![0; 64 * 1024];
+                    loop {
+                        match reply.read(&mut buffer).map_err(http::unreadable)? {
+                            0 => return Ok(()),
+                            count => pack(&buffer[..count])?,
+                        }
                     }
-                }
-            })
-        })?;
+                })
+            })?;
         Ok(true)
     }
 }

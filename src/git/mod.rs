@@ -50,7 +50,11 @@ struct Fetched {
 
 impl Git {
     pub fn new(net: Arc<Net>, base: &Path) -> Self {
-        Self { net, base: base.to_owned(), settings: OnceLock::new() }
+        Self {
+            net,
+            base: base.to_owned(),
+            settings: OnceLock::new(),
+        }
     }
 
     /// Whether `url.*.insteadOf` sends `url` elsewhere.
@@ -60,7 +64,8 @@ impl Git {
 
     /// An HTTP client with git's proxy and certificates for the repository at `url`.
     pub fn http(&self, url: &str) -> Result<Arc<Http>> {
-        self.net.http_with(self.settings().network(url, &self.net.settings), url)
+        self.net
+            .http_with(self.settings().network(url, &self.net.settings), url)
     }
 
     pub fn refs(&self, url: &str, scratch: &Path) -> Result<Refs> {
@@ -84,15 +89,27 @@ impl Git {
     pub fn archive(&self, url: &str, rev: &str, scratch: &Path) -> Result<fs::File> {
         let fetched = self.fetch_commit(&self.remote(url, scratch)?, rev)?;
         let tar = fetched.folder.path().join("archive.tar");
-        process::output(&mut program::archive(fetched.folder.path(), rev, &tar), b"", &self.net.waiter)?;
+        process::output(
+            &mut program::archive(fetched.folder.path(), rev, &tar),
+            b"",
+            &self.net.waiter,
+        )?;
         fs::File::open(&tar).cannot("read", &tar)
     }
 
     /// The dates of the first few of `tags`. A later `round` takes more of them.
     pub fn dates(&self, url: &str, tags: &[&Tag], round: u32, scratch: &Path) -> Result<Vec<Date>> {
-        let Some(first) = tags.first() else { return Ok(Vec::new()) };
+        let Some(first) = tags.first() else {
+            return Ok(Vec::new());
+        };
         let read = |repository: &Repository| dates::of_tags(repository, tags);
-        self.read_headers(url, Wanted::Dates { tags, round }, first.id(), scratch, read)
+        self.read_headers(
+            url,
+            Wanted::Dates { tags, round },
+            first.id(),
+            scratch,
+            read,
+        )
     }
 
     /// Each commit that the branch with this tip has been at, newest first.
@@ -112,18 +129,23 @@ impl Git {
     ) -> Result<T> {
         match self.on_disk(url) {
             Some(path) => read(&local::open_objects(&path)?),
-            None => {
-                self.fetch(&self.remote(url, scratch)?, Some(wanted), id, |fetched| read(&fetched.repository))
-            }
+            None => self.fetch(&self.remote(url, scratch)?, Some(wanted), id, |fetched| {
+                read(&fetched.repository)
+            }),
         }
     }
 
     fn fetch_commit(&self, remote: &Remote, rev: &str) -> Result<Fetched> {
         // No server knows a short id.
-        self.fetch(remote, refs::is_commit(rev).then_some(Wanted::Commit(rev)), rev, |fetched| {
-            objects::find_commit(&fetched.repository, rev)?;
-            Ok(fetched)
-        })
+        self.fetch(
+            remote,
+            refs::is_commit(rev).then_some(Wanted::Commit(rev)),
+            rev,
+            |fetched| {
+                objects::find_commit(&fetched.repository, rev)?;
+                Ok(fetched)
+            },
+        )
     }
 
     /// Tries `little`, and where that does not give `read` what it needs, everything.
@@ -142,9 +164,11 @@ impl Git {
             };
             // An old server hands out only the tips of its refs.
             match little.map(attempt) {
-                None | Some(Err(Error { code: Code::NoTarget | Code::Auth | Code::Command, .. })) => {
-                    attempt(Wanted::Everything(id))
-                }
+                None
+                | Some(Err(Error {
+                    code: Code::NoTarget | Code::Auth | Code::Command,
+                    ..
+                })) => attempt(Wanted::Everything(id)),
                 Some(outcome) => outcome,
             }
         };
@@ -162,14 +186,21 @@ impl Git {
         gits: impl FnOnce(&Program) -> Result<T>,
     ) -> Result<T> {
         if self.settings().needs_git(&remote.url) && program::is_installed() {
-            return gits(&Program { remote, may_prompt: true })
-                .map_err(|error| explain(classify(error).about(&remote.url)));
+            return gits(&Program {
+                remote,
+                may_prompt: true,
+            })
+            .map_err(|error| explain(classify(error).about(&remote.url)));
         }
         let error = match ours() {
             Err(error) if git_may_do_better(&error) && program::is_installed() => error,
             outcome => return outcome.map_err(explain),
         };
-        gits(&Program { remote, may_prompt: error.code != Code::Auth }).map_err(|second| match second.code {
+        gits(&Program {
+            remote,
+            may_prompt: error.code != Code::Auth,
+        })
+        .map_err(|second| match second.code {
             Code::Command => explain(error.details([second.message])),
             Code::Unsupported => second.about(&remote.url),
             _ => explain(error),
@@ -194,14 +225,18 @@ impl Git {
     }
 
     fn settings(&self) -> &Settings {
-        self.settings.get_or_init(|| Settings::load(&self.net.waiter))
+        self.settings
+            .get_or_init(|| Settings::load(&self.net.waiter))
     }
 }
 
 impl Fetched {
     fn new(scratch: &Path) -> Result<Self> {
         let folder = TempDir::new_in(scratch).cannot("write to", scratch)?;
-        Ok(Self { repository: objects::create(folder.path())?, folder })
+        Ok(Self {
+            repository: objects::create(folder.path())?,
+            folder,
+        })
     }
 }
 
@@ -209,9 +244,15 @@ impl Fetched {
 /// requests, or where ssh has asked the user already.
 fn git_may_do_better(error: &Error) -> bool {
     let is_ssh_refusal = error.code == Code::Command
-        && ["Permission denied", "Host key"].iter().any(|words| error.message.contains(words));
-    let is_final = matches!(error.code, Code::Unsafe | Code::Limit | Code::Io | Code::NoCache);
-    let is_too_often = remote::is_throttling(&error.message) || error.message.contains("Too Many Requests");
+        && ["Permission denied", "Host key"]
+            .iter()
+            .any(|words| error.message.contains(words));
+    let is_final = matches!(
+        error.code,
+        Code::Unsafe | Code::Limit | Code::Io | Code::NoCache
+    );
+    let is_too_often =
+        remote::is_throttling(&error.message) || error.message.contains("Too Many Requests");
     !(is_final || is_ssh_refusal || is_too_often || wait::is_stall(error))
 }
 
@@ -220,7 +261,12 @@ fn classify(error: Error) -> Error {
     let says = |words: &[&str]| words.iter().any(|word| error.message.contains(word));
     let code = match error.code {
         Code::Command
-            if says(&["Authentication failed", "could not read Username", "error: 401", "error: 403"]) =>
+            if says(&[
+                "Authentication failed",
+                "could not read Username",
+                "error: 401",
+                "error: 403",
+            ]) =>
         {
             Code::Auth
         }
@@ -233,7 +279,9 @@ fn classify(error: Error) -> Error {
 
 fn explain(mut error: Error) -> Error {
     if matches!(error.code, Code::Auth | Code::NotFound) {
-        error.message.push_str(", so the repository is missing or private");
+        error
+            .message
+            .push_str(", so the repository is missing or private");
         error.hint("check the URL; for a private repository, set up ~/.netrc, a git credential helper or ssh")
     } else if remote::is_throttling(&error.message) {
         error.hint("try again later, or set GITHUB_TOKEN")

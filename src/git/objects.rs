@@ -26,8 +26,13 @@ pub fn failed(cause: git2::Error) -> Error {
 }
 
 pub fn create(folder: &Path) -> Result<Repository> {
-    Repository::init_opts(folder, RepositoryInitOptions::new().bare(true).external_template(false))
-        .map_err(failed)
+    Repository::init_opts(
+        folder,
+        RepositoryInitOptions::new()
+            .bare(true)
+            .external_template(false),
+    )
+    .map_err(failed)
 }
 
 pub fn add_pack(
@@ -36,7 +41,11 @@ pub fn add_pack(
 ) -> Result<()> {
     let objects = repository.odb().map_err(failed)?;
     let mut writer = objects.packwriter().map_err(failed)?;
-    fill(&mut |bytes| writer.write_all(bytes).map_err(|_| failed(git2::Error::last_error(-1))))?;
+    fill(&mut |bytes| {
+        writer
+            .write_all(bytes)
+            .map_err(|_| failed(git2::Error::last_error(-1)))
+    })?;
     writer.commit().map(drop).map_err(failed)
 }
 
@@ -51,17 +60,32 @@ impl Header {
     /// `None` for a tree or a file.
     pub fn read(repository: &Repository, id: Oid) -> Option<Self> {
         let objects = repository.odb().ok()?;
-        matches!(objects.read_header(id).ok()?.1, ObjectType::Commit | ObjectType::Tag).then_some(())?;
+        matches!(
+            objects.read_header(id).ok()?.1,
+            ObjectType::Commit | ObjectType::Tag
+        )
+        .then_some(())?;
         let object = objects.read(id).ok()?;
-        Some(Self { id, text: String::from_utf8_lossy(object.data()).split("\n\n").next()?.to_owned() })
+        Some(Self {
+            id,
+            text: String::from_utf8_lossy(object.data())
+                .split("\n\n")
+                .next()?
+                .to_owned(),
+        })
     }
 
     /// When it was tagged or committed. The oldest tags name no tagger.
     pub fn date(&self) -> Option<Date> {
-        let line =
-            self.text.lines().find(|line| line.starts_with("tagger ") || line.starts_with("committer "))?;
+        let line = self
+            .text
+            .lines()
+            .find(|line| line.starts_with("tagger ") || line.starts_with("committer "))?;
         let after_address = line.rsplit('>').next()?;
-        after_address.split_whitespace().find_map(|word| word.parse().ok()).map(Date)
+        after_address
+            .split_whitespace()
+            .find_map(|word| word.parse().ok())
+            .map(Date)
     }
 
     pub fn first_parent(&self) -> Option<Oid> {
@@ -70,8 +94,13 @@ impl Header {
 
     /// The objects that lines such as `tree` or `parent` name.
     pub fn ids(&self, field: &str) -> Vec<Oid> {
-        let values = self.text.lines().filter_map(|line| line.strip_prefix(field)?.strip_prefix(' '));
-        values.filter_map(|id| Oid::from_str(id.trim()).ok()).collect()
+        let values = self
+            .text
+            .lines()
+            .filter_map(|line| line.strip_prefix(field)?.strip_prefix(' '));
+        values
+            .filter_map(|id| Oid::from_str(id.trim()).ok())
+            .collect()
     }
 }
 
@@ -108,7 +137,10 @@ pub fn read_commit(repository: &Repository, rev: &str, scratch: &Path) -> Result
         for entry in &repository.find_tree(id).map_err(failed)? {
             if !tree::is_plain_name(entry.name_bytes()) {
                 let name = String::from_utf8_lossy(entry.name_bytes());
-                return Err(error!(Unsafe, "the path `{name}` leads outside the package"));
+                return Err(error!(
+                    Unsafe,
+                    "the path `{name}` leads outside the package"
+                ));
             }
             let path = [&folder, entry.name_bytes()].concat();
             if entry.kind() != Some(ObjectType::Blob) {
@@ -129,5 +161,8 @@ pub fn read_commit(repository: &Repository, rev: &str, scratch: &Path) -> Result
             }
         }
     }
-    Ok(Checkout { rev: commit.id.to_string(), files: builder.finish()? })
+    Ok(Checkout {
+        rev: commit.id.to_string(),
+        files: builder.finish()?,
+    })
 }

@@ -28,7 +28,11 @@ impl Program<'_> {
     pub fn refs(&self) -> Result<Refs> {
         let waiter = self.remote.net.waiter.for_a_person();
         let listing = self.run(|mut git| {
-            process::output(git.args(["ls-remote", "--symref", "--", self.remote.written]), b"", &waiter)
+            process::output(
+                git.args(["ls-remote", "--symref", "--", self.remote.written]),
+                b"",
+                &waiter,
+            )
         })?;
         // Git takes any web page for a repository with nothing in it.
         if listing.is_empty() {
@@ -46,19 +50,33 @@ impl Program<'_> {
                 (&["--depth=1", "--filter=tree:0"], ids.collect())
             }
             Wanted::History(tip) => (&["--filter=tree:0"], vec![tip]),
-            Wanted::Everything(_) => (&[], vec!["+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*"]),
+            Wanted::Everything(_) => (
+                &[],
+                vec!["+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*"],
+            ),
         };
         self.run(|mut git| {
-            git.env("GIT_DIR", folder).args(["-c", "gc.auto=0", "-c", "maintenance.auto=false"]);
-            git.args(["fetch", "--progress", "--no-tags", "--no-recurse-submodules"]).args(options);
+            git.env("GIT_DIR", folder)
+                .args(["-c", "gc.auto=0", "-c", "maintenance.auto=false"]);
+            git.args([
+                "fetch",
+                "--progress",
+                "--no-tags",
+                "--no-recurse-submodules",
+            ])
+            .args(options);
             git.args(["--", self.remote.written]).args(&names);
             process::with_progress(git, &self.remote.net.waiter.for_a_person())
         })
     }
 
     fn run<T>(&self, run: impl Fn(Command) -> Result<T>) -> Result<T> {
-        let Remote { net, url, scratch, .. } = self.remote;
-        let host = Url::parse(url).ok().and_then(|url| url.host_str().map(str::to_owned));
+        let Remote {
+            net, url, scratch, ..
+        } = self.remote;
+        let host = Url::parse(url)
+            .ok()
+            .and_then(|url| url.host_str().map(str::to_owned));
         let _turn = net.streams.turn(host.unwrap_or_default(), STREAMS);
         let folder = tempfile::TempDir::new_in(scratch).cannot("write to", scratch)?;
         run(self.command(folder.path(), false)?).or_else(|error| {
@@ -72,7 +90,12 @@ impl Program<'_> {
 
     /// Git with what `.bowerrc` says about the network, which it would not know by itself.
     fn command(&self, folder: &Path, offers_login: bool) -> Result<Command> {
-        let (mut git, Remote { http, url, written, .. }) = (process::git(), self.remote);
+        let (
+            mut git,
+            Remote {
+                http, url, written, ..
+            },
+        ) = (process::git(), self.remote);
         let network = http.settings();
         if !self.may_prompt {
             process::forbid_prompts(&mut git);
@@ -84,7 +107,10 @@ impl Program<'_> {
         for name in ["all_proxy", "no_proxy", "http_proxy", "https_proxy"] {
             git.env_remove(name).env_remove(name.to_ascii_uppercase());
         }
-        let Some(parsed) = Url::parse(url).ok().filter(|url| url.scheme().starts_with("http")) else {
+        let Some(parsed) = Url::parse(url)
+            .ok()
+            .filter(|url| url.scheme().starts_with("http"))
+        else {
             return Ok(git);
         };
         if let Some(proxy) = network.proxy_for(&parsed) {
@@ -100,7 +126,10 @@ impl Program<'_> {
             git.env("GIT_SSL_CAINFO", bundle);
         }
         if let Some(login) = http.known_login(url) {
-            let (origin, index) = (parsed.origin().ascii_serialization(), settings::given_by_variables());
+            let (origin, index) = (
+                parsed.origin().ascii_serialization(),
+                settings::given_by_variables(),
+            );
             let header = format!(
                 "Authorization: Basic {}",
                 BASE64.encode(format!("{}:{}", login.user, login.password).as_bytes())
@@ -110,9 +139,11 @@ impl Program<'_> {
             } else {
                 (format!("credential.{origin}.helper"), HELPER)
             };
-            git.env(format!("GIT_CONFIG_KEY_{index}"), name).env(format!("GIT_CONFIG_VALUE_{index}"), value);
+            git.env(format!("GIT_CONFIG_KEY_{index}"), name)
+                .env(format!("GIT_CONFIG_VALUE_{index}"), value);
             git.env("GIT_CONFIG_COUNT", (index + 1).to_string());
-            git.env("BOWER2NIX_USER", login.user).env("BOWER2NIX_PASSWORD", login.password);
+            git.env("BOWER2NIX_USER", login.user)
+                .env("BOWER2NIX_PASSWORD", login.password);
         }
         Ok(git)
     }
@@ -125,12 +156,20 @@ pub fn archive(folder: &Path, rev: &str, to: &Path) -> Command {
         .env("GIT_CONFIG_GLOBAL", "/dev/null")
         .env("GIT_CONFIG_NOSYSTEM", "1")
         .env("GIT_CONFIG_COUNT", "0");
-    git.args(["-c", "core.attributesFile=/dev/null", "archive", "--format=tar", "--prefix=top/", "--output"])
-        .arg(to)
-        .arg(rev);
+    git.args([
+        "-c",
+        "core.attributesFile=/dev/null",
+        "archive",
+        "--format=tar",
+        "--prefix=top/",
+        "--output",
+    ])
+    .arg(to)
+    .arg(rev);
     git
 }
 
 pub fn is_installed() -> bool {
-    env::var_os("PATH").is_some_and(|path| env::split_paths(&path).any(|folder| folder.join("git").is_file()))
+    env::var_os("PATH")
+        .is_some_and(|path| env::split_paths(&path).any(|folder| folder.join("git").is_file()))
 }

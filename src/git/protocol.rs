@@ -42,12 +42,27 @@ pub fn packet(text: &str) -> String {
 }
 
 fn lines(lines: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    lines.into_iter().map(|line| packet(&format!("{}\n", line.as_ref()))).collect()
+    lines
+        .into_iter()
+        .map(|line| packet(&format!("{}\n", line.as_ref())))
+        .collect()
 }
 
 pub fn list_refs_request() -> String {
-    let arguments = ["peel", "symrefs", "ref-prefix HEAD", "ref-prefix refs/heads/", "ref-prefix refs/tags/"];
-    [&lines(["command=ls-refs"]), DELIMITER, &lines(arguments), FLUSH].concat()
+    let arguments = [
+        "peel",
+        "symrefs",
+        "ref-prefix HEAD",
+        "ref-prefix refs/heads/",
+        "ref-prefix refs/tags/",
+    ];
+    [
+        &lines(["command=ls-refs"]),
+        DELIMITER,
+        &lines(arguments),
+        FLUSH,
+    ]
+    .concat()
 }
 
 #[derive(Default)]
@@ -62,19 +77,38 @@ pub struct Fetch<'a> {
 pub fn fetch_request(greeting: &Greeting, fetch: &Fetch) -> String {
     let mut wants: Vec<String> = fetch.wants.iter().map(|id| format!("want {id}")).collect();
     let filters = fetch.without_files && greeting.offers("filter");
-    wants.extend((fetch.without_history && greeting.offers("shallow")).then(|| "deepen 1".to_owned()));
+    wants.extend(
+        (fetch.without_history && greeting.offers("shallow")).then(|| "deepen 1".to_owned()),
+    );
     wants.extend(filters.then(|| "filter tree:0".to_owned()));
     let ending = lines(fetch.haves.iter().map(|id| format!("have {id}"))) + &lines(["done"]);
     if let Greeting::Version2 { .. } = greeting {
         let options = lines(["no-progress", "ofs-delta"]);
-        return [&lines(["command=fetch"]), DELIMITER, &lines(wants), &options, &ending, FLUSH].concat();
+        return [
+            &lines(["command=fetch"]),
+            DELIMITER,
+            &lines(wants),
+            &options,
+            &ending,
+            FLUSH,
+        ]
+        .concat();
     }
     if let Some(first) = wants.first_mut() {
         // Azure DevOps refuses a client that offers neither `multi_ack`.
-        let used =
-            ["multi_ack", "multi_ack_detailed", "side-band-64k", "ofs-delta", "no-progress", "shallow"];
+        let used = [
+            "multi_ack",
+            "multi_ack_detailed",
+            "side-band-64k",
+            "ofs-delta",
+            "no-progress",
+            "shallow",
+        ];
         let used = used.into_iter().chain(filters.then_some("filter"));
-        first.extend(used.filter(|name| greeting.offers(name)).flat_map(|name| [" ", name]));
+        first.extend(
+            used.filter(|name| greeting.offers(name))
+                .flat_map(|name| [" ", name]),
+        );
     }
     [&lines(wants), FLUSH, &ending].concat()
 }
@@ -83,14 +117,26 @@ pub fn fetch_request(greeting: &Greeting, fetch: &Fetch) -> String {
 fn read_packet(from: &mut dyn Read, data: &mut Vec<u8>) -> Result<bool> {
     let mut head = [0; 4];
     from.read_exact(&mut head).map_err(http::unreadable)?;
-    let length = str::from_utf8(&head).ok().and_then(|hex| usize::from_str_radix(hex, 16).ok());
+    let length = str::from_utf8(&head)
+        .ok()
+        .and_then(|hex| usize::from_str_radix(hex, 16).ok());
     let length = length.ok_or_else(|| error!(InvalidReply, "the reply is not git's protocol"))?;
     data.resize(length.saturating_sub(4), 0);
     from.read_exact(data).map_err(http::unreadable)?;
-    if let Some(complaint) = data.strip_prefix(b"ERR ").or_else(|| data.strip_prefix(b"\x03")) {
+    if let Some(complaint) = data
+        .strip_prefix(b"ERR ")
+        .or_else(|| data.strip_prefix(b"\x03"))
+    {
         let complaint = String::from_utf8_lossy(complaint);
-        let code = if is_throttling(&complaint) { Code::Network } else { Code::NoTarget };
-        return Err(Error::new(code, format!("the server says: {}", complaint.trim())));
+        let code = if is_throttling(&complaint) {
+            Code::Network
+        } else {
+            Code::NoTarget
+        };
+        return Err(Error::new(
+            code,
+            format!("the server says: {}", complaint.trim()),
+        ));
     }
     Ok(length >= 4)
 }
@@ -119,7 +165,11 @@ pub fn read_greeting(from: &mut dyn Read) -> Result<Greeting> {
             is_sha256 |= line.contains("object-format=sha256");
             is_version2 |= line == "version 2";
             let (listed, offered) = line.split_once('\0').unwrap_or((line, ""));
-            let offered = if is_version2 { line.strip_prefix("fetch=").unwrap_or_default() } else { offered };
+            let offered = if is_version2 {
+                line.strip_prefix("fetch=").unwrap_or_default()
+            } else {
+                offered
+            };
             capabilities.extend(offered.split_whitespace().take(100).map(str::to_owned));
             capabilities.truncate(100);
             add_ref(&mut refs, listed);
@@ -134,7 +184,9 @@ pub fn read_greeting(from: &mut dyn Read) -> Result<Greeting> {
     if is_version2 {
         return Ok(Greeting::Version2 { capabilities });
     }
-    let head = capabilities.iter().find_map(|offered| offered.strip_prefix("symref=HEAD:refs/heads/"));
+    let head = capabilities
+        .iter()
+        .find_map(|offered| offered.strip_prefix("symref=HEAD:refs/heads/"));
     refs.default_branch = head.map(str::to_owned);
     Ok(Greeting::Version0 { capabilities, refs })
 }
@@ -152,8 +204,17 @@ pub fn read_http_greeting(from: &mut dyn Read) -> Result<Greeting> {
         return read_greeting(&mut from);
     }
     let mut refs = Refs::default();
-    for line in BufReader::new(Capped::new(from, "the list of refs", limits::REF_LIST_BYTES)).split(b'\n') {
-        add_ref(&mut refs, &String::from_utf8_lossy(&line.map_err(http::unreadable)?));
+    for line in BufReader::new(Capped::new(
+        from,
+        "the list of refs",
+        limits::REF_LIST_BYTES,
+    ))
+    .split(b'\n')
+    {
+        add_ref(
+            &mut refs,
+            &String::from_utf8_lossy(&line.map_err(http::unreadable)?),
+        );
     }
     Ok(Greeting::Dumb(refs))
 }
@@ -173,8 +234,14 @@ pub fn read_listing(listing: &str) -> Result<Refs> {
         }
         add_ref(&mut refs, line);
     }
-    let head = listing.lines().find_map(|line| line.strip_prefix("ref: refs/heads/")?.strip_suffix("\tHEAD"));
-    Ok(Refs { default_branch: head.map(str::to_owned), ..refs })
+    let head = listing.lines().find_map(|line| {
+        line.strip_prefix("ref: refs/heads/")?
+            .strip_suffix("\tHEAD")
+    });
+    Ok(Refs {
+        default_branch: head.map(str::to_owned),
+        ..refs
+    })
 }
 
 fn has_sha256_id(line: &[u8]) -> bool {
@@ -182,8 +249,11 @@ fn has_sha256_id(line: &[u8]) -> bool {
 }
 
 pub fn sha256_refused() -> Error {
-    error!(Unsupported, "it is a SHA-256 repository, and a lock holds only SHA-1 commits")
-        .hint("name an archive of it, or a copy that uses SHA-1")
+    error!(
+        Unsupported,
+        "it is a SHA-256 repository, and a lock holds only SHA-1 commits"
+    )
+    .hint("name an archive of it, or a copy that uses SHA-1")
 }
 
 /// Takes `ID NAME` in any of its forms, and passes over every other line.
@@ -195,19 +265,34 @@ fn add_ref(refs: &mut Refs, line: &str) {
     ) else {
         return;
     };
-    let attribute =
-        |prefix: &str| words.clone().find_map(|word| word.strip_prefix(prefix)).map(str::to_owned);
+    let attribute = |prefix: &str| {
+        words
+            .clone()
+            .find_map(|word| word.strip_prefix(prefix))
+            .map(str::to_owned)
+    };
     if let Some(branch) = name.strip_prefix("refs/heads/") {
         refs.branches.insert(branch.to_owned(), id.to_owned());
     } else if let Some(name) = name.strip_prefix("refs/tags/") {
-        let tag = match (name.strip_suffix("^{}"), attribute("peeled:").filter(|rev| refs::is_commit(rev))) {
-            (Some(plain), _) => {
-                Tag { rev: id.to_owned(), object: refs.tags.remove(plain).map(|tag| tag.rev) }
-            }
-            (None, Some(rev)) => Tag { rev, object: Some(id.to_owned()) },
-            (None, None) => Tag { rev: id.to_owned(), object: None },
+        let tag = match (
+            name.strip_suffix("^{}"),
+            attribute("peeled:").filter(|rev| refs::is_commit(rev)),
+        ) {
+            (Some(plain), _) => Tag {
+                rev: id.to_owned(),
+                object: refs.tags.remove(plain).map(|tag| tag.rev),
+            },
+            (None, Some(rev)) => Tag {
+                rev,
+                object: Some(id.to_owned()),
+            },
+            (None, None) => Tag {
+                rev: id.to_owned(),
+                object: None,
+            },
         };
-        refs.tags.insert(name.trim_end_matches("^{}").to_owned(), tag);
+        refs.tags
+            .insert(name.trim_end_matches("^{}").to_owned(), tag);
     } else if name == "HEAD" {
         refs.default_branch = attribute("symref-target:refs/heads/");
     }

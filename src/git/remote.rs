@@ -43,8 +43,14 @@ pub enum Wanted<'a> {
 pub fn batch<'a>(tags: &'a [&'a Tag], round: u32, can_filter: bool) -> &'a [&'a Tag] {
     const MOST: usize = 4096;
     let size = 8usize.saturating_pow(round + 2).min(MOST);
-    let costly = tags.iter().enumerate().filter(|(_, tag)| !can_filter && tag.object.is_none());
-    let first_too_many = costly.map(|(index, _)| index).nth(most_costly_tags(round)).unwrap_or(tags.len());
+    let costly = tags
+        .iter()
+        .enumerate()
+        .filter(|(_, tag)| !can_filter && tag.object.is_none());
+    let first_too_many = costly
+        .map(|(index, _)| index)
+        .nth(most_costly_tags(round))
+        .unwrap_or(tags.len());
     &tags[..first_too_many.min(size)]
 }
 
@@ -58,12 +64,18 @@ impl Remote<'_> {
     /// `error` is that, and there is a login to send from now on.
     pub fn log_in_if_throttled(&self, error: &Error) -> bool {
         let is_slowed = is_throttling(&error.message)
-            || ["429", "403"].iter().any(|status| error.message.contains(&format!(" {status}")));
+            || ["429", "403"]
+                .iter()
+                .any(|status| error.message.contains(&format!(" {status}")));
         let token = ["GITHUB_TOKEN", "GH_TOKEN"]
             .iter()
             .find_map(|name| env::var(name).ok().filter(|token| !token.is_empty()));
-        let login = token.map(|password| Login { user: "x-access-token".to_owned(), password });
-        let is_github = self.url.starts_with("https://") && urls::github_repository(&self.url).is_some();
+        let login = token.map(|password| Login {
+            user: "x-access-token".to_owned(),
+            password,
+        });
+        let is_github =
+            self.url.starts_with("https://") && urls::github_repository(&self.url).is_some();
         is_slowed && is_github && self.http.volunteer_login(&self.url, login)
     }
 }

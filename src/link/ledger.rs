@@ -28,7 +28,9 @@ pub struct Entry {
 impl Ledger {
     pub fn load(components: &Path) -> Self {
         let bytes = file_for(components).and_then(|path| fs::read(path).ok());
-        bytes.and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default()
+        bytes
+            .and_then(|bytes| serde_json::from_slice(&bytes).ok())
+            .unwrap_or_default()
     }
 
     /// A ledger that cannot be saved only makes the next run more careful.
@@ -42,5 +44,9 @@ impl Ledger {
 
 fn file_for(components: &Path) -> Option<PathBuf> {
     let name = HEXLOWER.encode(&Sha256::digest(components.as_os_str().as_bytes()));
-    Some(paths::user_folder("XDG_STATE_HOME", ".local/state")?.join("installed").join(name))
+    Some(
+        paths::user_folder("XDG_STATE_HOME", ".local/state")?
+            .join("installed")
+            .join(name),
+    )
 }

@@ -56,12 +56,18 @@ pub struct Linker<'a, 'supply> {
 
 impl<'a> Linker<'a, '_> {
     pub fn plan(&self, project: &Project, production: bool) -> Result<Plan<'a>> {
-        if let Some(name) =
-            self.overrides.keys().find(|name| !self.lock.names().any(|locked| locked == *name))
+        if let Some(name) = self
+            .overrides
+            .keys()
+            .find(|name| !self.lock.names().any(|locked| locked == *name))
         {
             let hint = text::did_you_mean(name, self.lock.names())
                 .unwrap_or_else(|| "add it to bower.json and run `bower2nix lock`".to_owned());
-            return Err(error!(NotFound, "`overrides` names {name}, which is not in the lock").hint(hint));
+            return Err(error!(
+                NotFound,
+                "`overrides` names {name}, which is not in the lock"
+            )
+            .hint(hint));
         }
         Plan::new(project, self.lock, self.candidates()?, production)?.complete()
     }
@@ -82,8 +88,9 @@ impl<'a> Linker<'a, '_> {
         let write_one = |&(name, &index): &(&String, &usize)| {
             let candidate = &plan.candidates[index];
             self.check_override(candidate)?;
-            let Prepared { files, meta } =
-                self.contents(candidate).map_err(|error| error.about(candidate.label()))?;
+            let Prepared { files, meta } = self
+                .contents(candidate)
+                .map_err(|error| error.about(candidate.label()))?;
             let want = plan.installed_for(name).unwrap_or(candidate.want());
             case::write_for_store(&installed::finish(files, meta, want), &folder.join(name))
         };
@@ -92,14 +99,19 @@ impl<'a> Linker<'a, '_> {
 
     /// Nix had to guess which of a name's classic entries would be installed.
     fn check_override(&self, chosen: &Candidate) -> Result<()> {
-        let made_from = self.overrides.get(&chosen.want().name).and_then(|given| given.made_from.as_ref());
+        let made_from = self
+            .overrides
+            .get(&chosen.want().name)
+            .and_then(|given| given.made_from.as_ref());
         match (chosen.role, made_from) {
-            (Role::Classic(entry), Some(version)) if *version != entry.exact.written => Err(error!(
-                Unsupported,
-                "{} is installed, but its override was given {version}",
-                chosen.label()
-            )
-            .hint("run `bower2nix migrate`, after which the lock says which version wins")),
+            (Role::Classic(entry), Some(version)) if *version != entry.exact.written => {
+                Err(error!(
+                    Unsupported,
+                    "{} is installed, but its override was given {version}",
+                    chosen.label()
+                )
+                .hint("run `bower2nix migrate`, after which the lock says which version wins"))
+            }
             _ => Ok(()),
         }
     }
@@ -109,8 +121,13 @@ impl<'a> Linker<'a, '_> {
         let label = candidate.label();
         match candidate.role {
             Role::Classic(entry) if !entry.is_placeholder() => {
-                match self.classic_contents(entry).map_err(|error| error.about(&label))? {
-                    Some(cached) => describe(&cached, &mut candidate).map_err(|error| error.about(&label))?,
+                match self
+                    .classic_contents(entry)
+                    .map_err(|error| error.about(&label))?
+                {
+                    Some(cached) => {
+                        describe(&cached, &mut candidate).map_err(|error| error.about(&label))?
+                    }
                     None => candidate.defect = Some(plan::never_held("a branch")),
                 }
             }
@@ -140,23 +157,33 @@ impl<'a> Linker<'a, '_> {
                 let mut contents = self.pinned_contents(package)?;
                 contents.remove_ignored()?;
                 let mut meta = contents.meta(&package.pin, &package.want.target);
-                meta.insert("_source".into(), self.supply.source_name(&package.pin).into());
-                Ok(Prepared { files: contents.files, meta })
+                meta.insert(
+                    "_source".into(),
+                    self.supply.source_name(&package.pin).into(),
+                );
+                Ok(Prepared {
+                    files: contents.files,
+                    meta,
+                })
             }
         }
     }
 
     fn pinned_contents(&self, package: &Package) -> Result<Contents> {
         match self.overrides.get(package.name()) {
-            Some(Override { tree, made_from: Some(_) }) => {
-                Contents::of(disk::read(tree)?, &package.pin, package.name())
-            }
+            Some(Override {
+                tree,
+                made_from: Some(_),
+            }) => Contents::of(disk::read(tree)?, &package.pin, package.name()),
             // Nothing has packed it, but a single file still needs its name.
             Some(Override { tree, .. }) => {
                 let file = package.pin.packing().and_then(Packing::file);
-                let unpacked = Packing::Tar(file.map_or(Top::Package, |name| Top::File(name.to_owned())));
-                let arrival =
-                    package.pin.packing().map_or(Arrival::of(&package.pin), |_| Arrival::Download(&unpacked));
+                let unpacked =
+                    Packing::Tar(file.map_or(Top::Package, |name| Top::File(name.to_owned())));
+                let arrival = package
+                    .pin
+                    .packing()
+                    .map_or(Arrival::of(&package.pin), |_| Arrival::Download(&unpacked));
                 Contents::after(arrival, disk::read(tree)?, package.name())
             }
             None => Contents::of(self.supply.pinned(package)?, &package.pin, package.name()),
@@ -165,17 +192,24 @@ impl<'a> Linker<'a, '_> {
 
     fn classic_contents(&self, entry: &Classic) -> Result<Option<Prepared>> {
         let cached = self.supply.classic(entry)?;
-        let Some(given) = self.overrides.get(&entry.want.name) else { return Ok(cached) };
-        let mut contents = Contents::after(Arrival::Git, disk::read(&given.tree)?, &entry.want.name)?;
+        let Some(given) = self.overrides.get(&entry.want.name) else {
+            return Ok(cached);
+        };
+        let mut contents =
+            Contents::after(Arrival::Git, disk::read(&given.tree)?, &entry.want.name)?;
         contents.remove_ignored()?;
         let mut meta = contents.manifest.json;
         let locked = cached.into_iter().flat_map(|cached| cached.meta);
         let is_derived =
             |key: &str| key == "homepage" && given.made_from.is_some() && !meta.contains_key(key);
-        let kept: Vec<_> =
-            locked.filter(|(key, _)| is_derived(key) || key == "version" || key.starts_with('_')).collect();
+        let kept: Vec<_> = locked
+            .filter(|(key, _)| is_derived(key) || key == "version" || key.starts_with('_'))
+            .collect();
         meta.extend(kept);
-        Ok(Some(Prepared { files: contents.files, meta }))
+        Ok(Some(Prepared {
+            files: contents.files,
+            meta,
+        }))
     }
 }
 
@@ -183,7 +217,10 @@ impl<'a> Linker<'a, '_> {
 fn describe(package: &Prepared, candidate: &mut Candidate) -> Result<()> {
     let text = |key: &str| package.meta.get(key).and_then(|value| value.as_str());
     candidate.version = text("version").and_then(parse_version);
-    candidate.release = text("version").or(text("_release")).unwrap_or("*").to_owned();
+    candidate.release = text("version")
+        .or(text("_release"))
+        .unwrap_or("*")
+        .to_owned();
     candidate.dependencies = Some(dependency_table(&package.meta, "dependencies")?);
     Ok(())
 }

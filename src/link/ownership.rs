@@ -69,7 +69,8 @@ impl Owner {
         let (components, project) = (paths::real(&site.components), paths::real(&site.project));
         let holds_components = |source: &PathBuf| {
             let source = paths::real(source);
-            components.starts_with(&source) && (source == components || !project.starts_with(&source))
+            components.starts_with(&source)
+                && (source == components || !project.starts_with(&source))
         };
         let is_in_source = site.protected.iter().any(holds_components);
         let sharing = if is_in_source || !components.starts_with(&project) {
@@ -81,11 +82,19 @@ impl Owner {
         };
         // A link on the way to a source is as much needed as the source.
         let ways = site.protected.iter().flat_map(|path| path.ancestors());
-        let ways = ways.filter(|path| path.is_symlink()).filter_map(Path::parent);
-        let protected = ways.chain(site.protected.iter().map(PathBuf::as_path)).chain([&*project]);
+        let ways = ways
+            .filter(|path| path.is_symlink())
+            .filter_map(Path::parent);
+        let protected = ways
+            .chain(site.protected.iter().map(PathBuf::as_path))
+            .chain([&*project]);
         Self {
             protected: protected.map(paths::real).collect(),
-            ledger: if sharing == Sharing::Own { Ledger::default() } else { Ledger::load(&components) },
+            ledger: if sharing == Sharing::Own {
+                Ledger::default()
+            } else {
+                Ledger::load(&components)
+            },
             prune: site.prune && !is_in_source,
             components,
             project,
@@ -128,19 +137,25 @@ impl Owner {
             None => self.sharing == Sharing::InProject,
         };
         let is_safe = is_ours || has_same_source(path, fresh) && is_as_bower_left_it(path);
-        Ok(if is_safe { Verdict::Write } else { Verdict::Skip(Obstacle::Changed) })
+        Ok(if is_safe {
+            Verdict::Write
+        } else {
+            Verdict::Skip(Obstacle::Changed)
+        })
     }
 
     /// For anything else in the folder.
     pub fn unwanted(&self, name: &str) -> Verdict {
         let path = self.components.join(name);
         // A checkout may have a .bower.json committed.
-        let is_package = !path.is_symlink() && path.join(META_FILE).is_file() && !path.join(".git").exists();
+        let is_package =
+            !path.is_symlink() && path.join(META_FILE).is_file() && !path.join(".git").exists();
         if !is_package || self.is_protected(&path) {
             return Verdict::Foreign;
         }
         let is_ours_alone = |entry: &Entry| {
-            entry.projects.iter().eq([&self.project]) && hash(&path).is_ok_and(|found| found == entry.hash)
+            entry.projects.iter().eq([&self.project])
+                && hash(&path).is_ok_and(|found| found == entry.hash)
         };
         if self.sharing == Sharing::Own
             || self.prune
@@ -168,7 +183,13 @@ impl Owner {
                 }
                 (Verdict::Write, None) => {
                     let projects = BTreeSet::from([self.project.clone()]);
-                    packages.insert(name.clone(), Entry { hash: found()?, projects });
+                    packages.insert(
+                        name.clone(),
+                        Entry {
+                            hash: found()?,
+                            projects,
+                        },
+                    );
                 }
                 (Verdict::Extraneous, Some(entry)) => _ = entry.projects.remove(&self.project),
                 _ => {}
@@ -179,7 +200,9 @@ impl Owner {
     }
 
     fn is_protected(&self, path: &Path) -> bool {
-        self.protected.iter().any(|protected| protected.starts_with(path))
+        self.protected
+            .iter()
+            .any(|protected| protected.starts_with(path))
     }
 }
 
@@ -188,21 +211,33 @@ fn hash(path: &Path) -> Result<NarHash> {
 }
 
 fn has_same_source(one: &Path, other: &Path) -> bool {
-    let source = |folder: &Path| text::read_object(&folder.join(META_FILE)).ok()?.remove("_source");
+    let source = |folder: &Path| {
+        text::read_object(&folder.join(META_FILE))
+            .ok()?
+            .remove("_source")
+    };
     source(one).is_some_and(|found| Some(found) == source(other))
 }
 
 /// Bower writes `.bower.json` last, so anything newer is an edit.
 fn is_as_bower_left_it(folder: &Path) -> bool {
     fn is_older(path: &Path, limit: SystemTime) -> bool {
-        let Ok(metadata) = path.symlink_metadata() else { return false };
+        let Ok(metadata) = path.symlink_metadata() else {
+            return false;
+        };
         if metadata.is_dir() {
-            let all_older =
-                |entries: fs::ReadDir| entries.flatten().all(|entry| is_older(&entry.path(), limit));
+            let all_older = |entries: fs::ReadDir| {
+                entries
+                    .flatten()
+                    .all(|entry| is_older(&entry.path(), limit))
+            };
             return fs::read_dir(path).is_ok_and(all_older);
         }
         metadata.modified().is_ok_and(|modified| modified <= limit)
     }
-    let installed = folder.join(META_FILE).metadata().and_then(|metadata| metadata.modified());
+    let installed = folder
+        .join(META_FILE)
+        .metadata()
+        .and_then(|metadata| metadata.modified());
     installed.is_ok_and(|limit| is_older(folder, limit))
 }

@@ -19,7 +19,11 @@ pub type Verdicts = Vec<(String, Verdict)>;
 
 /// Calls `write` with an empty folder, in which it must create `names`. Until that has succeeded,
 /// the components folder is not touched.
-pub fn replace(site: &Site, names: &[&str], write: impl FnOnce(&Path) -> Result<()>) -> Result<Verdicts> {
+pub fn replace(
+    site: &Site,
+    names: &[&str],
+    write: impl FnOnce(&Path) -> Result<()>,
+) -> Result<Verdicts> {
     let components = paths::real(&site.components);
     let parent = atomic::parent(&components);
     fs::create_dir_all(parent).cannot("create", parent)?;
@@ -35,7 +39,9 @@ pub fn replace(site: &Site, names: &[&str], write: impl FnOnce(&Path) -> Result<
     let owner = Owner::of(site);
     let verdicts = survey(&owner, &components, &fresh, names)?;
     // With nothing else in it, the whole folder can change in one step.
-    let is_all_ours = verdicts.iter().all(|(_, verdict)| matches!(verdict, Verdict::Write | Verdict::Remove));
+    let is_all_ours = verdicts
+        .iter()
+        .all(|(_, verdict)| matches!(verdict, Verdict::Write | Verdict::Remove));
     if !(is_all_ours && swap_whole(&fresh, &components).is_ok()) {
         let old = staging.0.join("old");
         fs::create_dir_all(&old)
@@ -44,7 +50,9 @@ pub fn replace(site: &Site, names: &[&str], write: impl FnOnce(&Path) -> Result<
         for (name, verdict) in &verdicts {
             let (path, aside) = (components.join(name), old.join(name));
             match verdict {
-                Verdict::Write => atomic::swap(&fresh.join(name), &path, &aside).cannot("replace", &path)?,
+                Verdict::Write => {
+                    atomic::swap(&fresh.join(name), &path, &aside).cannot("replace", &path)?
+                }
                 Verdict::Remove => fs::rename(&path, aside).cannot("remove", &path)?,
                 _ => {}
             }
@@ -80,7 +88,9 @@ impl Staging {
         let create = |parent: &Path| {
             let path = parent.join(STAGING);
             drop(Self(path.clone()));
-            fs::create_dir(&path).cannot("create", &path).map(|()| Self(path))
+            fs::create_dir(&path)
+                .cannot("create", &path)
+                .map(|()| Self(path))
         };
         let parent = atomic::parent(components);
         let device = |path: &Path| fs::metadata(path).ok().map(|metadata| metadata.dev());
@@ -100,7 +110,9 @@ impl Drop for Staging {
 }
 
 fn swap_whole(fresh: &Path, components: &Path) -> io::Result<()> {
-    let Ok(metadata) = fs::metadata(components) else { return fs::rename(fresh, components) };
+    let Ok(metadata) = fs::metadata(components) else {
+        return fs::rename(fresh, components);
+    };
     fs::set_permissions(fresh, metadata.permissions())?;
     atomic::exchange(fresh, components)
 }

@@ -12,12 +12,22 @@ pub struct Change {
 
 /// The classic entries that came or went, for the names that `told` does not cover.
 pub fn of_entries(old: &[Classic], new: &[Classic], told: &[Change]) -> Vec<String> {
-    let went = old.iter().filter(|entry| !new.contains(entry)).map(|entry| (entry, "removed"));
-    let came = new.iter().filter(|entry| !old.contains(entry)).map(|entry| (entry, "added"));
-    let untold =
-        went.chain(came).filter(|(entry, _)| !told.iter().any(|change| change.name == entry.want.name));
+    let went = old
+        .iter()
+        .filter(|entry| !new.contains(entry))
+        .map(|entry| (entry, "removed"));
+    let came = new
+        .iter()
+        .filter(|entry| !old.contains(entry))
+        .map(|entry| (entry, "added"));
+    let untold = went
+        .chain(came)
+        .filter(|(entry, _)| !told.iter().any(|change| change.name == entry.want.name));
     let describe = |(entry, what): (&Classic, &str)| {
-        format!("{what} the entry {}, for {}", entry.exact, entry.want.written)
+        format!(
+            "{what} the entry {}, for {}",
+            entry.exact, entry.want.written
+        )
     };
     untold.map(describe).collect()
 }
@@ -36,7 +46,11 @@ pub fn between<'a>(
         (None, new) => new.map(|new| format!("{new} added")),
     };
     let change = |name: &str| {
-        Some(Change { name: name.to_owned(), line: line(name)?, is_removal: !new.contains_key(name) })
+        Some(Change {
+            name: name.to_owned(),
+            line: line(name)?,
+            is_removal: !new.contains_key(name),
+        })
     };
     names.into_iter().filter_map(change).collect()
 }
@@ -52,9 +66,16 @@ fn moved(old: &Package, new: &Package) -> Option<String> {
             (Some(_), Some(_)) => "another commit, with ",
             _ => "",
         };
-        let content =
-            if from.hash().is_some() && from.hash() == to.hash() { "the same" } else { "different" };
-        format!(": now from {}, was from {} ({what}{content} content)", to.place(), from.place())
+        let content = if from.hash().is_some() && from.hash() == to.hash() {
+            "the same"
+        } else {
+            "different"
+        };
+        format!(
+            ": now from {}, was from {} ({what}{content} content)",
+            to.place(),
+            from.place()
+        )
     } else if let (Some(tag), Some(was), Some(is)) = (to.tag(), from.revision(), to.revision())
         && was.rev != is.rev
     {

@@ -16,10 +16,18 @@ pub enum Entry<'a> {
 impl Lock {
     /// `production` leaves out what is known to be there only for devDependencies.
     pub fn hashed_entries(&self, production: bool) -> Vec<Entry<'_>> {
-        let wanted = self.pinned.iter().filter(|locked| !(locked.dev && production));
+        let wanted = self
+            .pinned
+            .iter()
+            .filter(|locked| !(locked.dev && production));
         let pinned = wanted.filter_map(|locked| Entry::of(&locked.elected.winner));
         pinned
-            .chain(self.classic.iter().filter(|entry| !entry.is_placeholder()).map(Entry::Classic))
+            .chain(
+                self.classic
+                    .iter()
+                    .filter(|entry| !entry.is_placeholder())
+                    .map(Entry::Classic),
+            )
             .collect()
     }
 }
@@ -53,8 +61,12 @@ impl<'a> Entry<'a> {
 
     pub fn vendor_name(self) -> String {
         match self {
-            Self::Pinned(package, hash) => vendor_name(self.name(), &package.release(), &hash.to_string()),
-            Self::Classic(entry) => vendor_name(self.name(), &entry.exact.written, &entry.hash.to_base32()),
+            Self::Pinned(package, hash) => {
+                vendor_name(self.name(), &package.release(), &hash.to_string())
+            }
+            Self::Classic(entry) => {
+                vendor_name(self.name(), &entry.exact.written, &entry.hash.to_base32())
+            }
         }
     }
 }
@@ -76,16 +88,24 @@ pub fn vendor_name(name: &str, version: &str, hash: &str) -> String {
 }
 
 fn ending(hash: &str) -> String {
-    let digest: String = hash.trim_start_matches("sha256-").chars().take(DIGEST_LENGTH).collect();
+    let digest: String = hash
+        .trim_start_matches("sha256-")
+        .chars()
+        .take(DIGEST_LENGTH)
+        .collect();
     format!("-{}{EXTENSION}", digest.replace(['+', '/'], "_"))
 }
 
 pub fn looks_vendored(file_name: &str) -> bool {
-    let digest = file_name.strip_suffix(EXTENSION).and_then(|stem| stem.rsplit_once('-'));
+    let digest = file_name
+        .strip_suffix(EXTENSION)
+        .and_then(|stem| stem.rsplit_once('-'));
     digest.is_some_and(|(_, digest)| digest.len() == DIGEST_LENGTH)
 }
 
 /// Whether a file's name has the hash of its content, which shows that we wrote it.
 pub fn names_hash(file_name: &str, hash: NarHash) -> bool {
-    [hash.to_string(), hash.to_base32()].iter().any(|spelling| file_name.ends_with(&ending(spelling)))
+    [hash.to_string(), hash.to_base32()]
+        .iter()
+        .any(|spelling| file_name.ends_with(&ending(spelling)))
 }

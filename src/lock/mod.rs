@@ -81,7 +81,9 @@ impl Classic {
 
 /// Whether a file is plainly a lock of any release, even one that we cannot read.
 pub fn is_lock_file(path: &Path) -> bool {
-    let Ok(bytes) = text::read_bytes(path, limits::LOCK_BYTES) else { return false };
+    let Ok(bytes) = text::read_bytes(path, limits::LOCK_BYTES) else {
+        return false;
+    };
     let text = text::decode(&bytes);
     let has_header = text
         .lines()
@@ -92,11 +94,27 @@ pub fn is_lock_file(path: &Path) -> bool {
 
 impl Lock {
     pub fn new(elected: Vec<Elected>, settings: Settings, project: &Project) -> Result<Self> {
-        let pinned = elected.into_iter().map(|elected| Locked { elected, dev: false }).collect();
-        let mut lock = Self { settings, pinned, ..Self::default() };
+        let pinned = elected
+            .into_iter()
+            .map(|elected| Locked {
+                elected,
+                dev: false,
+            })
+            .collect();
+        let mut lock = Self {
+            settings,
+            pinned,
+            ..Self::default()
+        };
         let names: BTreeSet<&str> = lock.winners().map(Package::name).collect();
-        let used = project.extras.replace.iter().filter(|(name, _)| names.contains(name.as_str()));
-        lock.settings.replace = used.map(|(name, with)| (name.clone(), with.written.clone())).collect();
+        let used = project
+            .extras
+            .replace
+            .iter()
+            .filter(|(name, _)| names.contains(name.as_str()));
+        lock.settings.replace = used
+            .map(|(name, with)| (name.clone(), with.written.clone()))
+            .collect();
         let needed = plan::Plan::new(project, &lock, plan::candidates(&lock), true)?.chosen;
         for locked in &mut lock.pinned {
             locked.dev = !needed.contains_key(locked.elected.winner.name());
@@ -113,7 +131,8 @@ impl Lock {
     }
 
     fn with_each_name_once(mut self) -> Result<Self> {
-        self.pinned.sort_by(|a, b| a.elected.winner.name().cmp(b.elected.winner.name()));
+        self.pinned
+            .sort_by(|a, b| a.elected.winner.name().cmp(b.elected.winner.name()));
         let names: Vec<&str> = self.winners().map(Package::name).collect();
         if let Some(pair) = names.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(error!(Lock, "{} has two entries", pair[0])
@@ -137,7 +156,10 @@ impl Lock {
     }
 
     pub fn render(&self) -> String {
-        syntax::render(&Document::of(self), self.pinned.is_empty() && !self.classic.is_empty())
+        syntax::render(
+            &Document::of(self),
+            self.pinned.is_empty() && !self.classic.is_empty(),
+        )
     }
 
     pub fn is_classic(&self) -> bool {

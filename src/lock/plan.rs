@@ -67,8 +67,16 @@ pub fn candidates(lock: &Lock) -> Vec<Candidate<'_>> {
     };
     let mut candidates = Vec::new();
     for elected in lock.elected() {
-        candidates.push(pinned(Role::Winner(&elected.winner, elected.settlement.as_ref()), &elected.winner));
-        candidates.extend(elected.losers.iter().map(|loser| pinned(Role::Loser(loser), loser)));
+        candidates.push(pinned(
+            Role::Winner(&elected.winner, elected.settlement.as_ref()),
+            &elected.winner,
+        ));
+        candidates.extend(
+            elected
+                .losers
+                .iter()
+                .map(|loser| pinned(Role::Loser(loser), loser)),
+        );
     }
     candidates.extend(lock.classic.iter().map(|entry| Candidate {
         role: Role::Classic(entry),
@@ -88,7 +96,11 @@ pub fn never_held(what: &str) -> String {
 
 impl Ask {
     fn new(want: Endpoint, by: Option<usize>) -> Self {
-        Self { original: want.clone(), want, by }
+        Self {
+            original: want.clone(),
+            want,
+            by,
+        }
     }
 }
 
@@ -109,8 +121,12 @@ impl<'a> Candidate<'a> {
     }
 
     pub fn is_named_by(&self, resolution: &str) -> bool {
-        resolution_names(resolution, self.version.as_ref(), self.want(), &self.release)
-            || matches!(self.role, Role::Winner(package, _) | Role::Loser(package) if package.is_named_by(resolution))
+        resolution_names(
+            resolution,
+            self.version.as_ref(),
+            self.want(),
+            &self.release,
+        ) || matches!(self.role, Role::Winner(package, _) | Role::Loser(package) if package.is_named_by(resolution))
     }
 
     fn is_classic(&self) -> bool {
@@ -128,7 +144,10 @@ impl<'a> Plan<'a> {
     ) -> Result<Self> {
         let mut by_name: HashMap<&str, Vec<usize>> = HashMap::new();
         for (index, candidate) in candidates.iter().enumerate() {
-            by_name.entry(&candidate.want().name).or_default().push(index);
+            by_name
+                .entry(&candidate.want().name)
+                .or_default()
+                .push(index);
         }
         let mut plan = Self {
             candidates,
@@ -141,7 +160,8 @@ impl<'a> Plan<'a> {
             project.check_dev_dependencies()?;
         }
         let mut wants = project.wants(!lock.settings.production);
-        let runtime: BTreeSet<&String> = project.dependencies.iter().map(|want| &want.name).collect();
+        let runtime: BTreeSet<&String> =
+            project.dependencies.iter().map(|want| &want.name).collect();
         wants.retain(|want| !production || runtime.contains(&want.name));
 
         let mut queue: VecDeque<Ask> = wants.into_iter().map(|want| Ask::new(want, None)).collect();
@@ -150,7 +170,10 @@ impl<'a> Plan<'a> {
             if lock.settings.ignored_dependencies.contains(&name) {
                 continue;
             }
-            let entries = by_name.get(name.as_str()).map(Vec::as_slice).unwrap_or_default();
+            let entries = by_name
+                .get(name.as_str())
+                .map(Vec::as_slice)
+                .unwrap_or_default();
             let replacement = project.extras.replace.get(&name);
             if let Some(replacement) = replacement {
                 ask.want = plan.replaced(&ask.original, replacement, entries);
@@ -172,7 +195,11 @@ impl<'a> Plan<'a> {
                         .map(manifest::endpoints)
                         .transpose()
                         .map_err(|error| error.about(candidate.label()))?;
-                    queue.extend(next.into_iter().flatten().map(|want| Ask::new(want, Some(index))));
+                    queue.extend(
+                        next.into_iter()
+                            .flatten()
+                            .map(|want| Ask::new(want, Some(index))),
+                    );
                 }
             }
             plan.asks.entry(name).or_default().push(ask);
@@ -197,8 +224,9 @@ impl<'a> Plan<'a> {
     /// The entries that nothing is known to ask for, where a classic entry might.
     pub fn unexplained(&self) -> impl Iterator<Item = &Candidate<'a>> {
         let has_gaps = !self.sees_every_edge();
-        let is_unasked =
-            move |candidate: &&Candidate| has_gaps && !self.asks.contains_key(&candidate.want().name);
+        let is_unasked = move |candidate: &&Candidate| {
+            has_gaps && !self.asks.contains_key(&candidate.want().name)
+        };
         self.candidates
             .iter()
             .filter(is_unasked)
@@ -206,13 +234,17 @@ impl<'a> Plan<'a> {
     }
 
     pub fn sees_every_edge(&self) -> bool {
-        self.reached.iter().all(|&index| self.candidates[index].dependencies.is_some())
+        self.reached
+            .iter()
+            .all(|&index| self.candidates[index].dependencies.is_some())
     }
 
     /// The request that `.bower.json` records for an installed name.
     pub fn installed_for(&self, name: &str) -> Option<&Endpoint> {
-        let (candidate, wants) =
-            (&self.candidates[*self.chosen.get(name)?], self.asks.get(name)?.iter().map(|ask| &ask.want));
+        let (candidate, wants) = (
+            &self.candidates[*self.chosen.get(name)?],
+            self.asks.get(name)?.iter().map(|ask| &ask.want),
+        );
         let fitting = wants
             .filter(|want| candidate.serves(want))
             .min_by_key(|want| want.source != candidate.want().source);
@@ -220,17 +252,28 @@ impl<'a> Plan<'a> {
     }
 
     pub fn asker(&self, ask: &Ask) -> String {
-        ask.by.map_or_else(|| "bower.json".to_owned(), |index| self.candidates[index].label())
+        ask.by.map_or_else(
+            || "bower.json".to_owned(),
+            |index| self.candidates[index].label(),
+        )
     }
 
     /// The words that `check` and the builder share.
     pub fn mismatch(&self, ask: &Ask, but: &str) -> String {
-        format!("{}: {} wants {}, but {but}", ask.want.name, self.asker(ask), ask.want.wanted())
+        format!(
+            "{}: {} wants {}, but {but}",
+            ask.want.name,
+            self.asker(ask),
+            ask.want.wanted()
+        )
     }
 
     /// Only the lock can tell a repository from a folder, as a build does not see the disk.
     fn replaced(&self, want: &Endpoint, replacement: &Replacement, entries: &[usize]) -> Endpoint {
-        match self.winner(entries).map(|index| self.candidates[index].role) {
+        match self
+            .winner(entries)
+            .map(|index| self.candidates[index].role)
+        {
             Some(Role::Winner(package, _)) if !package.pin.is_repository() => {
                 replacement.without_versions().apply(want)
             }
@@ -239,11 +282,18 @@ impl<'a> Plan<'a> {
     }
 
     fn winner(&self, entries: &[usize]) -> Option<usize> {
-        entries.iter().copied().find(|&index| matches!(self.candidates[index].role, Role::Winner(..)))
+        entries
+            .iter()
+            .copied()
+            .find(|&index| matches!(self.candidates[index].role, Role::Winner(..)))
     }
 
     fn serving(&self, ask: &Ask, entries: &[usize], resolution: Option<&String>) -> Option<usize> {
-        let all = || entries.iter().map(|&index| (index, &self.candidates[index]));
+        let all = || {
+            entries
+                .iter()
+                .map(|&index| (index, &self.candidates[index]))
+        };
         // Bower shares a version across sources, but the project's own choice of one is binding.
         let fitting = all().filter(|(_, candidate)| {
             let own = candidate.want();
@@ -267,24 +317,41 @@ impl<'a> Plan<'a> {
         best.or_else(overruling).map(|(index, _)| index)
     }
 
-    fn lack(&self, ask: &Ask, serving: Option<usize>, entries: &[usize], lock: &Lock) -> Option<String> {
+    fn lack(
+        &self,
+        ask: &Ask,
+        serving: Option<usize>,
+        entries: &[usize],
+        lock: &Lock,
+    ) -> Option<String> {
         let shown = serving
             .or(self.winner(entries))
             .or(entries.first().copied())
             .map(|index| &self.candidates[index]);
         let mentions = |comment: &&String| {
-            [&ask.want.name, &ask.want.source].iter().any(|word| comment.contains(&format!("\"{word}\"")))
+            [&ask.want.name, &ask.want.source]
+                .iter()
+                .any(|word| comment.contains(&format!("\"{word}\"")))
         };
         let but = match shown {
-            Some(Candidate { defect: Some(defect), .. }) => defect.clone(),
+            Some(Candidate {
+                defect: Some(defect),
+                ..
+            }) => defect.clone(),
             Some(_) if serving.is_some() => return None,
             Some(other) if ask.by.is_none() && other.want().source != ask.want.source => {
-                format!("the lock has {} from {}", other.release, other.want().source)
+                format!(
+                    "the lock has {} from {}",
+                    other.release,
+                    other.want().source
+                )
             }
             Some(other) => format!("the lock has {}", other.release),
             None => match lock.failures.iter().find(mentions) {
                 Some(comment) => {
-                    format!("bower2nix 3 only left the comment `{comment}`; `bower2nix migrate` can lock it")
+                    format!(
+                        "bower2nix 3 only left the comment `{comment}`; `bower2nix migrate` can lock it"
+                    )
                 }
                 None => format!("the lock has no {}", ask.want.name),
             },
@@ -292,30 +359,54 @@ impl<'a> Plan<'a> {
         Some(self.mismatch(ask, &but))
     }
 
-    fn choose(&mut self, name: &str, entries: &[usize], resolution: Option<&String>, production: bool) {
+    fn choose(
+        &mut self,
+        name: &str,
+        entries: &[usize],
+        resolution: Option<&String>,
+        production: bool,
+    ) {
         let asks = &self.asks[name];
         let mut options: Vec<usize> = match self.winner(entries) {
             Some(winner) => vec![winner],
-            None => entries.iter().copied().filter(|index| self.reached.contains(index)).collect(),
+            None => entries
+                .iter()
+                .copied()
+                .filter(|index| self.reached.contains(index))
+                .collect(),
         };
         options.sort_by_key(|&index| &self.candidates[index].version);
-        let suits_all = |index: &&usize| asks.iter().all(|ask| self.candidates[**index].serves(&ask.want));
+        let suits_all = |index: &&usize| {
+            asks.iter()
+                .all(|ask| self.candidates[**index].serves(&ask.want))
+        };
         let is_settled = |index: &&usize| {
             let candidate = &self.candidates[**index];
             // Bower never installs a version that only a resolution asks for.
             let is_wanted = production
                 || candidate.is_classic()
-                || asks
-                    .iter()
-                    .any(|ask| ask.want.target == candidate.want().target || candidate.serves(&ask.want));
-            let was_forced = matches!(candidate.role, Role::Winner(_, Some(Settlement::ForceLatest)));
+                || asks.iter().any(|ask| {
+                    ask.want.target == candidate.want().target || candidate.serves(&ask.want)
+                });
+            let was_forced = matches!(
+                candidate.role,
+                Role::Winner(_, Some(Settlement::ForceLatest))
+            );
             is_wanted
-                && (was_forced || resolution.is_some_and(|resolution| candidate.is_named_by(resolution)))
+                && (was_forced
+                    || resolution.is_some_and(|resolution| candidate.is_named_by(resolution)))
         };
-        if let Some(&index) = options.iter().rfind(suits_all).or_else(|| options.iter().find(is_settled)) {
+        if let Some(&index) = options
+            .iter()
+            .rfind(suits_all)
+            .or_else(|| options.iter().find(is_settled))
+        {
             self.chosen.insert(name.to_owned(), index);
         } else if let Some(newest) = options.last().map(|&index| &self.candidates[index]) {
-            let but = format!("the lock has {}, and no resolution chooses it", newest.release);
+            let but = format!(
+                "the lock has {}, and no resolution chooses it",
+                newest.release
+            );
             let unmet = asks
                 .iter()
                 .filter(|ask| !newest.serves(&ask.want))
@@ -327,17 +418,22 @@ impl<'a> Plan<'a> {
 }
 
 fn changed_replacement(name: &str, wanted: Option<&Replacement>, lock: &Lock) -> Option<String> {
-    match (wanted.map(|replacement| &replacement.written), lock.settings.replace.get(name)) {
-        (Some(wanted), locked) if Some(wanted) != locked => {
-            Some(format!("{name}: bower.json replaces it with {wanted}, but the lock does not"))
-        }
-        (None, Some(locked)) => {
-            Some(format!("{name}: the lock replaces it with {locked}, but bower.json does not"))
-        }
+    match (
+        wanted.map(|replacement| &replacement.written),
+        lock.settings.replace.get(name),
+    ) {
+        (Some(wanted), locked) if Some(wanted) != locked => Some(format!(
+            "{name}: bower.json replaces it with {wanted}, but the lock does not"
+        )),
+        (None, Some(locked)) => Some(format!(
+            "{name}: the lock replaces it with {locked}, but bower.json does not"
+        )),
         _ => None,
     }
 }
 
 pub fn stale(differences: Vec<String>) -> Error {
-    error!(NoCache, "the lock does not match bower.json").details(differences).hint(REGENERATE)
+    error!(NoCache, "the lock does not match bower.json")
+        .details(differences)
+        .hint(REGENERATE)
 }

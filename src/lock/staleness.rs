@@ -29,26 +29,34 @@ pub fn differences(
         }
         if !plan.reached.contains(&index) {
             found.extend(
-                sees_every_edge.then(|| format!("{name}: the lock has {release}, but nothing wants it")),
+                sees_every_edge
+                    .then(|| format!("{name}: the lock has {release}, but nothing wants it")),
             );
-        } else if let Some(first) =
-            asks.first().filter(|_| sees_every_edge && !matches!(candidate.role, Role::Classic(_)))
+        } else if let Some(first) = asks
+            .first()
+            .filter(|_| sees_every_edge && !matches!(candidate.role, Role::Classic(_)))
             && !asks.iter().any(|ask| ask.want.asks_as(candidate.want()))
         {
-            found.push(
-                plan.mismatch(first, &format!("the lock has {release} for {}", candidate.want().wanted())),
-            );
+            found.push(plan.mismatch(
+                first,
+                &format!("the lock has {release} for {}", candidate.want().wanted()),
+            ));
         }
         if let Role::Winner(_, Some(settlement)) = candidate.role {
             let resolution = project.resolutions.get(name);
             let chooses = |resolution: &&String| {
-                plan.candidates.iter().any(|any| any.want().name == *name && any.is_named_by(resolution))
+                plan.candidates
+                    .iter()
+                    .any(|any| any.want().name == *name && any.is_named_by(resolution))
             };
-            let now =
-                resolution.filter(chooses).cloned().map_or(Settlement::ForceLatest, Settlement::Resolution);
+            let now = resolution
+                .filter(chooses)
+                .cloned()
+                .map_or(Settlement::ForceLatest, Settlement::Resolution);
             found.extend(
-                (*settlement != now && !asks.is_empty())
-                    .then(|| format!("{name}: its resolution has changed since {release} was locked")),
+                (*settlement != now && !asks.is_empty()).then(|| {
+                    format!("{name}: its resolution has changed since {release} was locked")
+                }),
             );
         }
     }
@@ -56,28 +64,41 @@ pub fn differences(
     for locked in lock.pinned.iter().filter(|_| is_otherwise_fresh) {
         let name = locked.elected.winner.name();
         if locked.dev == runtime.chosen.contains_key(name) {
-            found.push(format!("{name}: it has moved between dependencies and devDependencies"));
+            found.push(format!(
+                "{name}: it has moved between dependencies and devDependencies"
+            ));
         }
     }
     if settings.production != lock.settings.production {
         found.push(format!(
             "the lock was made {} devDependencies",
-            if lock.settings.production { "without" } else { "with" }
+            if lock.settings.production {
+                "without"
+            } else {
+                "with"
+            }
         ));
     }
     for (key, is_same) in [
         ("vendor", settings.vendor == lock.settings.vendor),
         ("mirrors", settings.mirrors == lock.settings.mirrors),
     ] {
-        found.extend((!is_same).then(|| format!("the setting `{key}` has changed since the lock was made")));
+        found.extend(
+            (!is_same).then(|| format!("the setting `{key}` has changed since the lock was made")),
+        );
     }
-    for name in settings.ignored_dependencies.symmetric_difference(&lock.settings.ignored_dependencies) {
+    for name in settings
+        .ignored_dependencies
+        .symmetric_difference(&lock.settings.ignored_dependencies)
+    {
         let (here, there) = if settings.ignored_dependencies.contains(name) {
             (".bowerrc", "the lock")
         } else {
             ("the lock", ".bowerrc")
         };
-        found.push(format!("{name}: it is in ignoredDependencies in {here}, but not in {there}"));
+        found.push(format!(
+            "{name}: it is in ignoredDependencies in {here}, but not in {there}"
+        ));
     }
     Ok(found)
 }

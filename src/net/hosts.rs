@@ -23,10 +23,13 @@ pub struct Turn<'a> {
 
 impl Hosts {
     pub fn turn(&self, host: String, limit: usize) -> Turn<'_> {
-        let is_full =
-            |busy: &mut HashMap<String, usize>| busy.get(&host).is_some_and(|count| *count >= limit);
-        let mut busy =
-            self.freed.wait_while(locked(&self.busy), is_full).unwrap_or_else(PoisonError::into_inner);
+        let is_full = |busy: &mut HashMap<String, usize>| {
+            busy.get(&host).is_some_and(|count| *count >= limit)
+        };
+        let mut busy = self
+            .freed
+            .wait_while(locked(&self.busy), is_full)
+            .unwrap_or_else(PoisonError::into_inner);
         *busy.entry(host.clone()).or_default() += 1;
         Turn { hosts: self, host }
     }

@@ -35,13 +35,22 @@ impl Net {
     pub fn new(settings: Network, is_offline: bool) -> Self {
         let waiter = Waiter::new(settings.timeout);
         let http = Arc::new(Http::new(settings.clone(), waiter.clone()));
-        Self { settings, waiter, streams: Hosts::default(), is_offline, http, variants: OnceMap::default() }
+        Self {
+            settings,
+            waiter,
+            streams: Hosts::default(),
+            is_offline,
+            http,
+            variants: OnceMap::default(),
+        }
     }
 
     /// Fails if `url` may not be asked for now.
     pub fn require(&self, url: &str) -> Result<()> {
         if self.is_offline {
-            return Err(error!(NoCache, "{url} is not in the cache").hint("run once without --offline"));
+            return Err(
+                error!(NoCache, "{url} is not in the cache").hint("run once without --offline")
+            );
         }
         self.waiter.check()
     }
@@ -56,7 +65,9 @@ impl Net {
         if settings == self.settings {
             return Ok(Arc::clone(&self.http));
         }
-        Ok(self.variants.get(settings.clone(), || Arc::new(self.http.with(settings))))
+        Ok(self
+            .variants
+            .get(settings.clone(), || Arc::new(self.http.with(settings))))
     }
 
     /// Returns `url` without its user and password, which are kept for requests to that host.

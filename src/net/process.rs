@@ -19,7 +19,12 @@ use std::{
 pub fn git() -> Command {
     let mut git = Command::new("git");
     git.env("GIT_DIR", "/dev/null").env("LANGUAGE", "en");
-    for name in ["GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY", "GIT_COMMON_DIR"] {
+    for name in [
+        "GIT_WORK_TREE",
+        "GIT_INDEX_FILE",
+        "GIT_OBJECT_DIRECTORY",
+        "GIT_COMMON_DIR",
+    ] {
         git.env_remove(name);
     }
     if !wait::has_terminal() {
@@ -30,13 +35,20 @@ pub fn git() -> Command {
 
 pub fn forbid_prompts(git: &mut Command) {
     git.args(["-c", "credential.interactive=false"]);
-    git.env("GIT_TERMINAL_PROMPT", "0").env("GIT_ASKPASS", "").env("GCM_INTERACTIVE", "never");
+    git.env("GIT_TERMINAL_PROMPT", "0")
+        .env("GIT_ASKPASS", "")
+        .env("GCM_INTERACTIVE", "never");
 }
 
 /// The program and its arguments.
 pub fn line(command: &Command) -> String {
-    let words = [command.get_program()].into_iter().chain(command.get_args());
-    words.map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" ")
+    let words = [command.get_program()]
+        .into_iter()
+        .chain(command.get_args());
+    words
+        .map(|word| word.to_string_lossy())
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// A program that is killed when dropped.
@@ -49,9 +61,16 @@ pub struct Running {
 }
 
 impl Running {
-    pub fn start(command: &mut Command, waiter: &Waiter) -> Result<(Self, ChildStdin, Timed<ChildStdout>)> {
-        let mut running =
-            Self::spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()))?;
+    pub fn start(
+        command: &mut Command,
+        waiter: &Waiter,
+    ) -> Result<(Self, ChildStdin, Timed<ChildStdout>)> {
+        let mut running = Self::spawn(
+            command
+                .stdin(Stdio::piped())
+                .stdout(Stdio::piped())
+                .stderr(Stdio::piped()),
+        )?;
         let cannot_run = |cause: io::Error| cannot_run(command, &cause);
         let child = &mut running.child;
         let (Some(input), Some(output), Some(mut errors)) =
@@ -75,7 +94,9 @@ impl Running {
 
     fn spawn(command: &mut Command) -> Result<Self> {
         let (line, started) = (line(command), Instant::now());
-        let child = command.spawn().inspect_err(|cause| trace::done(started, &line, cause));
+        let child = command
+            .spawn()
+            .inspect_err(|cause| trace::done(started, &line, cause));
         let program = command.get_program().to_string_lossy().into_owned();
         Ok(Self {
             program,
@@ -103,8 +124,12 @@ impl Running {
 
 impl Drop for Running {
     fn drop(&mut self) {
-        let outcome =
-            self.child.try_wait().ok().flatten().map_or("closed".to_owned(), |status| status.to_string());
+        let outcome = self
+            .child
+            .try_wait()
+            .ok()
+            .flatten()
+            .map_or("closed".to_owned(), |status| status.to_string());
         // Both fail only if the program is gone already.
         let _ = self.child.kill();
         let _ = self.child.wait();
@@ -113,7 +138,11 @@ impl Drop for Running {
 }
 
 fn cannot_run(command: &Command, cause: &io::Error) -> Error {
-    error!(Command, "cannot run {}: {cause}", command.get_program().display())
+    error!(
+        Command,
+        "cannot run {}: {cause}",
+        command.get_program().display()
+    )
 }
 
 /// Runs a program whose only output is its progress, which keeps the time limit from running out.
@@ -124,27 +153,38 @@ pub fn with_progress(mut command: Command, waiter: &Waiter) -> Result<()> {
     // It holds the pipe open.
     drop(command);
     let program = running.program.clone();
-    let failed =
-        |cause: io::Error| Error::from_io(&cause, |cause| error!(Command, "{program} failed: {cause}"));
-    let said = limits::read_up_to(waiter.reader(reader), "a program's output", limits::REF_LIST_BYTES)
-        .map_err(failed)?;
+    let failed = |cause: io::Error| {
+        Error::from_io(&cause, |cause| error!(Command, "{program} failed: {cause}"))
+    };
+    let said = limits::read_up_to(
+        waiter.reader(reader),
+        "a program's output",
+        limits::REF_LIST_BYTES,
+    )
+    .map_err(failed)?;
     if running.child.wait().map_err(failed)?.success() {
         return Ok(());
     }
     let said = String::from_utf8_lossy(&said);
     let complaints: Vec<&str> = said.lines().filter(|line| !line.contains('\r')).collect();
-    Err(error!(Command, "{program} failed: {}", complaints[complaints.len().saturating_sub(4)..].join(" ")))
+    Err(error!(
+        Command,
+        "{program} failed: {}",
+        complaints[complaints.len().saturating_sub(4)..].join(" ")
+    ))
 }
 
 /// Runs a program to its end and returns its standard output.
 pub fn output(command: &mut Command, input: &[u8], waiter: &Waiter) -> Result<String> {
     let (mut running, mut stdin, stdout) = Running::start(command, waiter)?;
     let program = running.program.clone();
-    let failed =
-        |cause: io::Error| Error::from_io(&cause, |cause| error!(Command, "{program} failed: {cause}"));
+    let failed = |cause: io::Error| {
+        Error::from_io(&cause, |cause| error!(Command, "{program} failed: {cause}"))
+    };
     stdin.write_all(input).map_err(failed)?;
     drop(stdin);
-    let bytes = limits::read_up_to(stdout, "a program's output", limits::REF_LIST_BYTES).map_err(failed)?;
+    let bytes =
+        limits::read_up_to(stdout, "a program's output", limits::REF_LIST_BYTES).map_err(failed)?;
     let status = running.child.wait().map_err(failed)?;
     if !status.success() {
         return Err(error!(

@@ -18,12 +18,25 @@ pub struct Network {
 impl Network {
     /// The proxy through which `url` is reached, as it is written in the settings.
     pub fn proxy_for(&self, url: &Url) -> Option<String> {
-        let proxy = if url.scheme() == "https" { &self.https_proxy } else { &self.http_proxy }.as_ref()?;
-        let mut exceptions = self.no_proxy.iter().flat_map(|list| list.split([',', ' '])).map(str::trim);
+        let proxy = if url.scheme() == "https" {
+            &self.https_proxy
+        } else {
+            &self.http_proxy
+        }
+        .as_ref()?;
+        let mut exceptions = self
+            .no_proxy
+            .iter()
+            .flat_map(|list| list.split([',', ' ']))
+            .map(str::trim);
         if exceptions.any(|exception| is_excepted(url, &exception.to_ascii_lowercase())) {
             return None;
         }
-        Some(if proxy.contains("://") { proxy.clone() } else { format!("http://{proxy}") })
+        Some(if proxy.contains("://") {
+            proxy.clone()
+        } else {
+            format!("http://{proxy}")
+        })
     }
 }
 
@@ -37,18 +50,23 @@ fn is_excepted(url: &Url, exception: &str) -> bool {
         };
         let start = |text: &str| {
             let (address, width) = number(text)?;
-            Some((address.checked_shr(width.checked_sub(bits.parse().ok()?)?), width))
+            Some((
+                address.checked_shr(width.checked_sub(bits.parse().ok()?)?),
+                width,
+            ))
         };
         return start(host).is_some_and(|found| Some(found) == start(block));
     }
-    let with_port = exception.rsplit_once(':').filter(|_| exception.parse::<IpAddr>().is_err());
+    let with_port = exception
+        .rsplit_once(':')
+        .filter(|_| exception.parse::<IpAddr>().is_err());
     let (name, port) = match with_port.map(|(name, port)| (name, port.parse::<u16>())) {
         Some((name, Ok(port))) => (name, Some(port)),
         _ => (exception, None),
     };
     let domain = name.trim_matches(['[', ']']).trim_start_matches(['*', '.']);
-    let is_host =
-        name == "*" || !domain.is_empty() && (host == domain || host.ends_with(&format!(".{domain}")));
+    let is_host = name == "*"
+        || !domain.is_empty() && (host == domain || host.ends_with(&format!(".{domain}")));
     is_host && port.is_none_or(|port| url.port_or_known_default() == Some(port))
 }
 
@@ -59,8 +77,16 @@ mod tests {
     #[test]
     fn each_kind_of_exception() {
         for (exception, direct, proxied) in [
-            ("example.org", "http://a.example.org", "http://anexample.org"),
-            ("*.example.org:443", "https://a.example.org", "http://a.example.org"),
+            (
+                "example.org",
+                "http://a.example.org",
+                "http://anexample.org",
+            ),
+            (
+                "*.example.org:443",
+                "https://a.example.org",
+                "http://a.example.org",
+            ),
             ("127.0.0.1:81", "http://127.0.0.1:81", "http://127.0.0.1:82"),
             ("127.1.0.0/16", "http://127.1.2.3", "http://127.2.0.1"),
             ("::1", "http://[::1]:8", "http://[::2]"),

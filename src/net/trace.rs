@@ -11,13 +11,19 @@ struct Listener {
 static LISTENER: OnceLock<Listener> = OnceLock::new();
 
 pub fn listen(show: fn(&str)) {
-    LISTENER.get_or_init(|| Listener { since: Instant::now(), show });
+    LISTENER.get_or_init(|| Listener {
+        since: Instant::now(),
+        show,
+    });
 }
 
 /// Tells of something that began at `started`, and has just ended.
 pub fn done(started: Instant, what: impl Display, outcome: impl Display) {
     if let Some(Listener { since, show }) = LISTENER.get() {
-        let (at, took) = (started.duration_since(*since).as_millis(), started.elapsed().as_millis());
+        let (at, took) = (
+            started.duration_since(*since).as_millis(),
+            started.elapsed().as_millis(),
+        );
         show(&format!(
             "[{at:>5} ms] {}: {} ({took} ms)",
             without_secrets(&what.to_string()),
@@ -32,5 +38,9 @@ fn without_secrets(text: &str) -> String {
         Some((_, "service=git-upload-pack")) | None => word.to_owned(),
         Some((_, secret)) => format!("{}***", &word[..word.len() - secret.len()]),
     };
-    urls::redact(text).split(' ').map(hide).collect::<Vec<_>>().join(" ")
+    urls::redact(text)
+        .split(' ')
+        .map(hide)
+        .collect::<Vec<_>>()
+        .join(" ")
 }

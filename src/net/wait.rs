@@ -12,8 +12,12 @@ use std::{
 use tokio::{runtime::Runtime, sync::watch};
 
 /// Two threads drive all sockets and handshakes; the threads that wait on them do the unpacking and hashing.
-static RUNTIME: LazyLock<io::Result<Runtime>> =
-    LazyLock::new(|| tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build());
+static RUNTIME: LazyLock<io::Result<Runtime>> = LazyLock::new(|| {
+    tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(2)
+        .enable_all()
+        .build()
+});
 
 #[derive(Clone)]
 pub struct Waiter {
@@ -23,12 +27,18 @@ pub struct Waiter {
 
 impl Waiter {
     pub fn new(timeout: Duration) -> Self {
-        Self { cancelled: watch::Sender::new(false), timeout }
+        Self {
+            cancelled: watch::Sender::new(false),
+            timeout,
+        }
     }
 
     /// For a program that may rightly be silent for a while.
     pub fn more_patient(&self, times: u32) -> Self {
-        Self { timeout: self.timeout.saturating_mul(times), ..self.clone() }
+        Self {
+            timeout: self.timeout.saturating_mul(times),
+            ..self.clone()
+        }
     }
 
     /// For a program that may ask the user something.
@@ -41,11 +51,16 @@ impl Waiter {
     }
 
     pub fn check(&self) -> Result<()> {
-        if *self.cancelled.borrow() { Err(cancelled()) } else { Ok(()) }
+        if *self.cancelled.borrow() {
+            Err(cancelled())
+        } else {
+            Ok(())
+        }
     }
 
     pub fn wait<T>(&self, future: impl Future<Output = T>) -> Result<T> {
-        self.block(async { tokio::time::timeout(self.timeout, future).await })?.map_err(|_| self.stalled())
+        self.block(async { tokio::time::timeout(self.timeout, future).await })?
+            .map_err(|_| self.stalled())
     }
 
     pub fn sleep(&self, duration: Duration) -> Result<()> {
@@ -53,11 +68,16 @@ impl Waiter {
     }
 
     pub fn reader<R>(&self, inner: R) -> Timed<R> {
-        Timed { inner, waiter: self.clone() }
+        Timed {
+            inner,
+            waiter: self.clone(),
+        }
     }
 
     fn block<T>(&self, future: impl Future<Output = T>) -> Result<T> {
-        let runtime = RUNTIME.as_ref().map_err(|cause| error!(Io, "cannot start a thread: {cause}"))?;
+        let runtime = RUNTIME
+            .as_ref()
+            .map_err(|cause| error!(Io, "cannot start a thread: {cause}"))?;
         let mut signal = self.cancelled.subscribe();
         runtime.block_on(async {
             tokio::select! {
@@ -95,7 +115,10 @@ pub struct Timed<R> {
 
 impl<R: Read + AsFd> Read for Timed<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        const SLICE: Timespec = Timespec { tv_sec: 0, tv_nsec: 50_000_000 };
+        const SLICE: Timespec = Timespec {
+            tv_sec: 0,
+            tv_nsec: 50_000_000,
+        };
         let started = Instant::now();
         while poll(&mut [PollFd::new(&self.inner, PollFlags::IN)], Some(&SLICE))? == 0 {
             self.waiter.check()?;

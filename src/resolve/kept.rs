@@ -18,7 +18,10 @@ impl Kept {
     pub fn add(&mut self, package: Package) {
         // What lies on disk and has no revision is always read again.
         if package.pin.is_repository() || !package.pin.is_folder() && !package.pin.is_local() {
-            self.packages.entry(package.name().to_owned()).or_default().push(package);
+            self.packages
+                .entry(package.name().to_owned())
+                .or_default()
+                .push(package);
         }
     }
 
@@ -27,7 +30,8 @@ impl Kept {
     }
 
     pub(super) fn holds(&self, package: &Package) -> bool {
-        self.named(package.name()).any(|kept| kept.pin == package.pin)
+        self.named(package.name())
+            .any(|kept| kept.pin == package.pin)
     }
 
     pub(super) fn serve(&self, want: &Endpoint, resolution: Option<&String>) -> Option<Package> {
@@ -39,7 +43,10 @@ impl Kept {
             .find(|kept| kept.want.asks_as(want))
             .or_else(|| all().find(|kept| kept.want.source == want.source && kept.serves(want)))
             .or_else(|| all().find(overrules))?;
-        Some(Package { want: want.clone(), ..kept.clone() })
+        Some(Package {
+            want: want.clone(),
+            ..kept.clone()
+        })
     }
 
     /// A tag that was published again stays at its old commit until its package is updated.
@@ -50,7 +57,10 @@ impl Kept {
                 && kept.pin.place() == fresh.pin.place()
         };
         match self.named(fresh.name()).find(same_tag) {
-            Some(kept) => Package { want: fresh.want, ..kept.clone() },
+            Some(kept) => Package {
+                want: fresh.want,
+                ..kept.clone()
+            },
             None => fresh,
         }
     }

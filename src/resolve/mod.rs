@@ -77,8 +77,10 @@ pub fn resolve(request: &Request, provider: &dyn Provider) -> Result<Resolution>
         let mut retry = Retry::default();
         loop {
             let picks = Walk::new(request, &retry, pool).run()?;
-            let outcomes: BTreeMap<&String, Option<Elected>> =
-                picks.iter().map(|(name, picks)| (name, elect::elect(name, picks, request))).collect();
+            let outcomes: BTreeMap<&String, Option<Elected>> = picks
+                .iter()
+                .map(|(name, picks)| (name, elect::elect(name, picks, request)))
+                .collect();
             let mut again = false;
             for (name, outcome) in &outcomes {
                 again |= retry.learn(name, outcome.as_ref(), request);
@@ -93,7 +95,10 @@ pub fn resolve(request: &Request, provider: &dyn Provider) -> Result<Resolution>
             }
             let elected: Vec<Elected> = outcomes.into_values().flatten().collect();
             let checks = [idle_resolutions, idle_replacements, mistyped_ignores];
-            let warnings = checks.iter().flat_map(|check| check(&elected, request)).collect();
+            let warnings = checks
+                .iter()
+                .flat_map(|check| check(&elected, request))
+                .collect();
             return Ok(Resolution { warnings, elected });
         }
     })
@@ -108,27 +113,43 @@ impl Retry {
             return true;
         }
         // The version that a resolution names may be one that Bower fetches when it is quicker.
-        outcome.is_none() && request.resolutions.contains_key(name) && self.unshared.insert(name.to_owned())
+        outcome.is_none()
+            && request.resolutions.contains_key(name)
+            && self.unshared.insert(name.to_owned())
     }
 }
 
 fn idle_resolutions(elected: &[Elected], request: &Request) -> Vec<String> {
     let idle = |(name, resolution): (&String, &String)| {
         let why = match elected.iter().find(|elected| elected.winner.name() == name) {
-            Some(Elected { settlement: Some(_), .. }) => return None,
+            Some(Elected {
+                settlement: Some(_),
+                ..
+            }) => return None,
             Some(_) => "there is no conflict to settle".to_owned(),
             None => why_absent(name, elected),
         };
-        Some(format!("the resolution \"{name}\": \"{resolution}\" has no effect: {why}"))
+        Some(format!(
+            "the resolution \"{name}\": \"{resolution}\" has no effect: {why}"
+        ))
     };
     request.resolutions.iter().filter_map(idle).collect()
 }
 
 fn idle_replacements(elected: &[Elected], request: &Request) -> Vec<String> {
     let is_absent = |name: &&String| !elected.iter().any(|elected| elected.winner.name() == *name);
-    let warning =
-        |name: &String| format!("\"{name}\" in \"replace\" has no effect: {}", why_absent(name, elected));
-    request.replace.keys().filter(is_absent).map(warning).collect()
+    let warning = |name: &String| {
+        format!(
+            "\"{name}\" in \"replace\" has no effect: {}",
+            why_absent(name, elected)
+        )
+    };
+    request
+        .replace
+        .keys()
+        .filter(is_absent)
+        .map(warning)
+        .collect()
 }
 
 fn why_absent(name: &str, elected: &[Elected]) -> String {
@@ -138,11 +159,18 @@ fn why_absent(name: &str, elected: &[Elected]) -> String {
 
 /// A name that nothing asks for is usual in a shared `.bowerrc`, so only a near miss is reported.
 fn mistyped_ignores(elected: &[Elected], request: &Request) -> Vec<String> {
-    let bare = |name: &str| name.to_lowercase().replace(|next: char| !next.is_alphanumeric(), "");
+    let bare = |name: &str| {
+        name.to_lowercase()
+            .replace(|next: char| !next.is_alphanumeric(), "")
+    };
     let near_miss = |ignored: &String| {
-        let installed =
-            elected.iter().map(|elected| elected.winner.name()).find(|name| bare(name) == bare(ignored))?;
-        Some(format!("\"{ignored}\" in ignoredDependencies does not match {installed}"))
+        let installed = elected
+            .iter()
+            .map(|elected| elected.winner.name())
+            .find(|name| bare(name) == bare(ignored))?;
+        Some(format!(
+            "\"{ignored}\" in ignoredDependencies does not match {installed}"
+        ))
     };
     request.ignored.iter().filter_map(near_miss).collect()
 }

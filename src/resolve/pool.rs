@@ -40,12 +40,24 @@ pub fn run<T>(
 ) -> Result<T> {
     // No guess may take a name that the project itself asks for.
     let names = request.wants.iter().map(|want| want.name.clone()).collect();
-    let state = Mutex::new(State { names, ..State::default() });
-    let pool = Pool { request, provider, state, queued: Condvar::new(), finished: Condvar::new() };
+    let state = Mutex::new(State {
+        names,
+        ..State::default()
+    });
+    let pool = Pool {
+        request,
+        provider,
+        state,
+        queued: Condvar::new(),
+        finished: Condvar::new(),
+    };
     thread::scope(|scope| {
         let _closing = Closing(&pool);
-        let spawned = (0..request.jobs.max(1))
-            .map_while(|_| thread::Builder::new().spawn_scoped(scope, || pool.work()).ok());
+        let spawned = (0..request.jobs.max(1)).map_while(|_| {
+            thread::Builder::new()
+                .spawn_scoped(scope, || pool.work())
+                .ok()
+        });
         if spawned.count() == 0 {
             return Err(error!(Io, "cannot start a thread"));
         }
@@ -82,7 +94,10 @@ impl Pool<'_> {
             if let Some(failure) = state.failed.iter().find(|(failed, _)| needed(failed)) {
                 return Err(Box::new(failure.clone()));
             }
-            state = self.finished.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state = self
+                .finished
+                .wait(state)
+                .unwrap_or_else(PoisonError::into_inner);
         }
     }
 
@@ -97,7 +112,10 @@ impl Pool<'_> {
     /// Only the first range seen for a name is worth a guess: later ones mostly share its version.
     fn guess(&self, dependencies: &Dependencies) {
         let mut state = locked(&self.state);
-        for want in dependencies.iter().filter_map(|(name, value)| Endpoint::parse(name, value).ok()) {
+        for want in dependencies
+            .iter()
+            .filter_map(|(name, value)| Endpoint::parse(name, value).ok())
+        {
             let want = self.request.replaced(want);
             let is_known = state.names.contains(&want.name) || self.request.kept.has(&want.name);
             let is_remote = Location::of(&want.source).is_ok_and(|location| !location.is_local());
@@ -113,7 +131,10 @@ impl Pool<'_> {
 
     fn work(&self) {
         while let Some(want) = self.next() {
-            let fetch = || self.provider.fetch(&want, &|dependencies| self.guess(dependencies));
+            let fetch = || {
+                self.provider
+                    .fetch(&want, &|dependencies| self.guess(dependencies))
+            };
             // The walk would wait for ever on a worker that died.
             let outcome = catch_unwind(AssertUnwindSafe(fetch))
                 .unwrap_or_else(|_| Err(error!(Io, "bower2nix has a bug; see the message above")));
@@ -130,8 +151,14 @@ impl Pool<'_> {
 
     fn next(&self) -> Option<Endpoint> {
         let idle = |state: &mut State| state.queue.is_empty() && !state.closed;
-        let mut state =
-            self.queued.wait_while(locked(&self.state), idle).unwrap_or_else(PoisonError::into_inner);
-        if state.closed { None } else { state.queue.pop_front() }
+        let mut state = self
+            .queued
+            .wait_while(locked(&self.state), idle)
+            .unwrap_or_else(PoisonError::into_inner);
+        if state.closed {
+            None
+        } else {
+            state.queue.pop_front()
+        }
     }
 }

@@ -20,7 +20,9 @@ use std::{sync::Mutex, time::Duration};
 
 const NAMES: [&str; 5] = ["a", "b", "c", "d", "e"];
 const VERSIONS: [&str; 4] = ["1.0.0", "1.1.0", "1.2.0", "2.0.0"];
-const RANGES: [&str; 9] = ["*", "^1.0.0", "1.x", "~1.1.0", ">=1.1.0", "1.0.0", "1.2.0", "^2.0.0", "<=1.1.0"];
+const RANGES: [&str; 9] = [
+    "*", "^1.0.0", "1.x", "~1.1.0", ">=1.1.0", "1.0.0", "1.2.0", "^2.0.0", "<=1.1.0",
+];
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -35,14 +37,24 @@ struct Graph {
 
 fn table(random: &mut Rng, size: std::ops::Range<usize>) -> Dependencies {
     (0..random.usize(size))
-        .map(|_| (pick(random, &NAMES).to_owned(), pick(random, &RANGES).to_owned()))
+        .map(|_| {
+            (
+                pick(random, &NAMES).to_owned(),
+                pick(random, &RANGES).to_owned(),
+            )
+        })
         .collect()
 }
 
 impl Graph {
     fn random(random: &mut Rng) -> Self {
         let mut releases = |name: &str| {
-            (name.to_owned(), VERSIONS.map(|version| (version.to_owned(), table(random, 0..3))).into())
+            (
+                name.to_owned(),
+                VERSIONS
+                    .map(|version| (version.to_owned(), table(random, 0..3)))
+                    .into(),
+            )
         };
         let packages = NAMES.map(&mut releases).into();
         Self {
@@ -56,8 +68,10 @@ impl Graph {
 
     fn project(&self) -> Project {
         Project::from_json(
-            serde_json::from_value(json!({"dependencies": self.wants, "resolutions": self.resolutions}))
-                .unwrap(),
+            serde_json::from_value(
+                json!({"dependencies": self.wants, "resolutions": self.resolutions}),
+            )
+            .unwrap(),
         )
         .unwrap()
     }
@@ -72,26 +86,53 @@ impl Graph {
             jobs: 4,
             ..Request::default()
         };
-        Lock::new(resolve(&request, self)?.elected, Settings::default(), &project)
+        Lock::new(
+            resolve(&request, self)?.elected,
+            Settings::default(),
+            &project,
+        )
     }
 
     fn differences(&self, lock: &Lock) -> Vec<String> {
-        staleness::differences(&self.project(), lock, plan::candidates(lock), &lock.settings).unwrap()
+        staleness::differences(
+            &self.project(),
+            lock,
+            plan::candidates(lock),
+            &lock.settings,
+        )
+        .unwrap()
     }
 }
 
 impl Provider for Graph {
     fn fetch(&self, want: &Endpoint, _: &dyn Fn(&Dependencies)) -> Result<Package> {
-        let delay = self.delays.as_ref().map(|random| random.lock().unwrap().u64(..500));
+        let delay = self
+            .delays
+            .as_ref()
+            .map(|random| random.lock().unwrap().u64(..500));
         std::thread::sleep(Duration::from_micros(delay.unwrap_or(0)));
         let fits = |(version, _): &(&String, &Dependencies)| {
             range::satisfies(&version.parse().unwrap(), &want.target)
         };
-        let (version, dependencies) =
-            self.packages[&want.name].iter().rfind(fits).ok_or_else(|| error!(NoTarget, "none"))?;
-        let (place, label) =
-            (Place::of("git://host/repository"), Label::Tag { name: version.clone(), object: None });
-        let pin = Pin::Git(Revision { place, label, rev: "0".repeat(40) }, NarHash([0; 32]));
+        let (version, dependencies) = self.packages[&want.name]
+            .iter()
+            .rfind(fits)
+            .ok_or_else(|| error!(NoTarget, "none"))?;
+        let (place, label) = (
+            Place::of("git://host/repository"),
+            Label::Tag {
+                name: version.clone(),
+                object: None,
+            },
+        );
+        let pin = Pin::Git(
+            Revision {
+                place,
+                label,
+                rev: "0".repeat(40),
+            },
+            NarHash([0; 32]),
+        );
         Ok(Package {
             want: want.clone(),
             version: pin.tag_version(),
@@ -104,16 +145,27 @@ impl Provider for Graph {
 }
 
 fn summary(outcome: Result<Lock>) -> String {
-    let winners = |lock: Lock| lock.winners().map(Package::to_string).collect::<Vec<_>>().join(",");
+    let winners = |lock: Lock| {
+        lock.winners()
+            .map(Package::to_string)
+            .collect::<Vec<_>>()
+            .join(",")
+    };
     outcome.map_or_else(|error| error.code.name().to_owned(), winners)
 }
 
 /// A listed difference: Bower may fail where its sharing hides the version that a resolution names.
 fn has_winner_that_could_have_shared(lock: &Lock) -> bool {
-    lock.elected().any(|Elected { winner, losers, settlement }| {
-        matches!(settlement, Some(Settlement::Resolution(_)))
-            && losers.iter().any(|loser| loser.serves(&winner.want))
-    })
+    lock.elected().any(
+        |Elected {
+             winner,
+             losers,
+             settlement,
+         }| {
+            matches!(settlement, Some(Settlement::Resolution(_)))
+                && losers.iter().any(|loser| loser.serves(&winner.want))
+        },
+    )
 }
 
 #[test]
@@ -124,7 +176,10 @@ fn every_outcome_is_one_that_bower_can_have() {
         let graph = Graph::random(&mut random);
         let mut question = json!(graph);
         let outcome = graph.lock(Kept::default());
-        question["mayBeRescued"] = outcome.as_ref().is_ok_and(has_winner_that_could_have_shared).into();
+        question["mayBeRescued"] = outcome
+            .as_ref()
+            .is_ok_and(has_winner_that_could_have_shared)
+            .into();
         question["ours"] = summary(outcome).into();
         question
     };
@@ -135,10 +190,19 @@ fn every_outcome_is_one_that_bower_can_have() {
             .then(|| format!("{question}\n  Bower's {theirs}"))
     };
     assert_no_differences(&Vec::from_iter(
-        questions.iter().zip(ask_bower("graph", &questions)).filter_map(differs),
+        questions
+            .iter()
+            .zip(ask_bower("graph", &questions))
+            .filter_map(differs),
     ));
-    let conflicts = questions.iter().filter(|question| question["ours"] == "ECONFLICT").count();
-    assert!((questions.len() / 10..questions.len() / 2).contains(&conflicts), "{conflicts}");
+    let conflicts = questions
+        .iter()
+        .filter(|question| question["ours"] == "ECONFLICT")
+        .count();
+    assert!(
+        (questions.len() / 10..questions.len() / 2).contains(&conflicts),
+        "{conflicts}"
+    );
 }
 
 #[test]
@@ -147,7 +211,10 @@ fn the_order_of_replies_changes_nothing() {
     for _ in rounds(150) {
         let mut graph = Graph::random(&mut random);
         let outcome = |graph: &Graph| {
-            graph.lock(Kept::default()).map(|lock| lock.render()).map_err(|error| error.details)
+            graph
+                .lock(Kept::default())
+                .map(|lock| lock.render())
+                .map_err(|error| error.details)
         };
         let expected = outcome(&graph);
         graph.delays = Some(Mutex::new(random.fork()));
@@ -172,7 +239,13 @@ fn a_lock_is_fresh_after_every_edit_and_relock() {
             }
             match graph.lock(kept) {
                 Ok(lock) => {
-                    assert_eq!(graph.differences(&lock), [""; 0], "{}\n{}", json!(graph), lock.render());
+                    assert_eq!(
+                        graph.differences(&lock),
+                        [""; 0],
+                        "{}\n{}",
+                        json!(graph),
+                        lock.render()
+                    );
                     assert_eq!(Lock::parse(&lock.render()).unwrap(), lock);
                     previous = lock;
                 }

@@ -27,7 +27,11 @@ impl Ask {
 
     fn blame(&self, error: Error) -> Error {
         // The project can mend a name that it has mistyped, but not one that a package asks for.
-        let error = if self.by.is_some() { replace::suggest_if_gone(error, &self.want.name) } else { error };
+        let error = if self.by.is_some() {
+            replace::suggest_if_gone(error, &self.want.name)
+        } else {
+            error
+        };
         error.about(format!("{}, wanted by {}", self.want, self.asker()))
     }
 }
@@ -69,11 +73,18 @@ impl<'a> Walk<'a> {
 
     pub fn run(mut self) -> Result<BTreeMap<String, Vec<Pick>>> {
         for want in &self.request.wants {
-            self.ask(Ask { want: self.request.replaced(want.clone()), by: None, may_be_local: true })?;
+            self.ask(Ask {
+                want: self.request.replaced(want.clone()),
+                by: None,
+                may_be_local: true,
+            })?;
         }
         while !self.next_level.is_empty() {
             let asks = std::mem::take(&mut self.next_level);
-            let packages = asks.iter().map(|ask| self.arrival(ask)).collect::<Result<Vec<_>>>()?;
+            let packages = asks
+                .iter()
+                .map(|ask| self.arrival(ask))
+                .collect::<Result<Vec<_>>>()?;
             for index in dependencies_first(&packages) {
                 self.land(&packages[index])?;
             }
@@ -87,19 +98,32 @@ impl<'a> Walk<'a> {
             return Ok(());
         }
         let may_share = !self.retry.unshared.contains(name);
-        let picks = self.picks.get_mut(name).map(Vec::as_mut_slice).unwrap_or_default();
-        let same =
-            picks.iter().position(|pick| pick.asks.iter().any(|earlier| earlier.want.target == want.target));
+        let picks = self
+            .picks
+            .get_mut(name)
+            .map(Vec::as_mut_slice)
+            .unwrap_or_default();
+        let same = picks.iter().position(|pick| {
+            pick.asks
+                .iter()
+                .any(|earlier| earlier.want.target == want.target)
+        });
         let is_worth_waiting_for = |flight: &&mut Flight| {
             let other = &flight.ask.want.target;
             *other == want.target || may_share && range::may_agree(&want.target, other)
         };
-        if let Some(index) =
-            same.or_else(|| picks.iter().position(|pick| may_share && pick.package.serves(want)))
-        {
+        if let Some(index) = same.or_else(|| {
+            picks
+                .iter()
+                .position(|pick| may_share && pick.package.serves(want))
+        }) {
             picks[index].asks.push(ask);
-        } else if let Some(flight) =
-            self.flights.get_mut(name).into_iter().flatten().find(is_worth_waiting_for)
+        } else if let Some(flight) = self
+            .flights
+            .get_mut(name)
+            .into_iter()
+            .flatten()
+            .find(is_worth_waiting_for)
         {
             flight.waiting.push(ask);
         } else {
@@ -118,32 +142,54 @@ impl<'a> Walk<'a> {
                 limits::PACKAGES
             ));
         }
-        if Location::of(&want.source).map_err(|error| ask.blame(error))?.is_local() && !ask.may_be_local {
-            let refusal = error!(Unsafe, "a downloaded package may not depend on a local path");
-            return Err(ask
-                .blame(refusal)
-                .hint(format!("list {name} in your own bower.json, or in ignoredDependencies")));
+        if Location::of(&want.source)
+            .map_err(|error| ask.blame(error))?
+            .is_local()
+            && !ask.may_be_local
+        {
+            let refusal = error!(
+                Unsafe,
+                "a downloaded package may not depend on a local path"
+            );
+            return Err(ask.blame(refusal).hint(format!(
+                "list {name} in your own bower.json, or in ignoredDependencies"
+            )));
         }
-        let kept = self.request.kept.serve(want, self.request.resolutions.get(name));
+        let kept = self
+            .request
+            .kept
+            .serve(want, self.request.resolutions.get(name));
         let kept = kept.filter(|_| !self.retry.released.contains(name));
         if kept.is_none() {
             self.pool.start(want);
         }
         self.next_level.push(ask.clone());
-        self.flights.entry(name.clone()).or_default().push(Flight { ask, kept, waiting: Vec::new() });
+        self.flights.entry(name.clone()).or_default().push(Flight {
+            ask,
+            kept,
+            waiting: Vec::new(),
+        });
         Ok(())
     }
 
     fn flight(&self, want: &Endpoint) -> Option<&Flight> {
-        self.flights.get(&want.name)?.iter().find(|flight| flight.ask.want == *want)
+        self.flights
+            .get(&want.name)?
+            .iter()
+            .find(|flight| flight.ask.want == *want)
     }
 
     fn arrival(&self, ask: &Ask) -> Result<Package> {
-        if let Some(kept) = self.flight(&ask.want).and_then(|flight| flight.kept.clone()) {
+        if let Some(kept) = self
+            .flight(&ask.want)
+            .and_then(|flight| flight.kept.clone())
+        {
             return Ok(kept);
         }
         let asked = |want: &Endpoint| {
-            self.flight(want).filter(|flight| flight.kept.is_none()).map(|flight| &flight.ask)
+            self.flight(want)
+                .filter(|flight| flight.kept.is_none())
+                .map(|flight| &flight.ask)
         };
         match self.pool.wait(&ask.want, |want| asked(want).is_some()) {
             Ok(package) => Ok(self.request.kept.keep_old_commit(package)),
@@ -153,21 +199,29 @@ impl<'a> Walk<'a> {
 
     fn land(&mut self, package: &Package) -> Result<()> {
         let flights = self.flights.entry(package.name().to_owned()).or_default();
-        let Some(Flight { ask, waiting, .. }) =
-            flights.extract_if(.., |flight| flight.ask.want == package.want).next()
+        let Some(Flight { ask, waiting, .. }) = flights
+            .extract_if(.., |flight| flight.ask.want == package.want)
+            .next()
         else {
             return Ok(());
         };
         let picks = self.picks.entry(package.name().to_owned()).or_default();
         // Two ranges can lead to one version.
-        let is_same = |pick: &&mut Pick| pick.package.pin == package.pin && pick.package.serves(&ask.want);
+        let is_same =
+            |pick: &&mut Pick| pick.package.pin == package.pin && pick.package.serves(&ask.want);
         if let Some(pick) = picks.iter_mut().find(is_same) {
             pick.asks.push(ask);
         } else {
-            picks.push(Pick { package: package.clone(), asks: vec![ask] });
-            for want in manifest::endpoints(&package.dependencies).map_err(|error| error.about(package))? {
+            picks.push(Pick {
+                package: package.clone(),
+                asks: vec![ask],
+            });
+            for want in
+                manifest::endpoints(&package.dependencies).map_err(|error| error.about(package))?
+            {
                 // A replacement is the project's own choice.
-                let may_be_local = package.pin.is_local() || self.request.replace.contains_key(&want.name);
+                let may_be_local =
+                    package.pin.is_local() || self.request.replace.contains_key(&want.name);
                 self.ask(Ask {
                     want: self.request.replaced(want),
                     by: Some(package.to_string()),
@@ -189,7 +243,11 @@ fn dependencies_first(level: &[Package]) -> Vec<usize> {
         Visit(&'a str),
         Land(usize),
     }
-    let mut steps: Vec<Step> = level.iter().rev().map(|package| Step::Visit(package.name())).collect();
+    let mut steps: Vec<Step> = level
+        .iter()
+        .rev()
+        .map(|package| Step::Visit(package.name()))
+        .collect();
     let mut order = Vec::new();
     while let Some(step) = steps.pop() {
         match step {
@@ -197,7 +255,13 @@ fn dependencies_first(level: &[Package]) -> Vec<usize> {
             Step::Visit(name) => {
                 for index in unvisited.remove(name).into_iter().flatten().rev() {
                     steps.push(Step::Land(index));
-                    steps.extend(level[index].dependencies.keys().rev().map(|name| Step::Visit(name.trim())));
+                    steps.extend(
+                        level[index]
+                            .dependencies
+                            .keys()
+                            .rev()
+                            .map(|name| Step::Visit(name.trim())),
+                    );
                 }
             }
         }

@@ -39,14 +39,22 @@ pub fn unpack(
     scratch: &Path,
     notice: EarlyNotice,
 ) -> Result<Unpacked> {
-    let (start, from) = peek(Capped::new(from, "the download", limits::UNPACKED_BYTES)).map_err(damaged)?;
-    let inflated: Box<dyn Read> =
-        if start.starts_with(&[0x1f, 0x8b]) { Box::new(MultiGzDecoder::new(from)) } else { Box::new(from) };
+    let (start, from) =
+        peek(Capped::new(from, "the download", limits::UNPACKED_BYTES)).map_err(damaged)?;
+    let inflated: Box<dyn Read> = if start.starts_with(&[0x1f, 0x8b]) {
+        Box::new(MultiGzDecoder::new(from))
+    } else {
+        Box::new(from)
+    };
     let (start, from) = peek(inflated).map_err(damaged)?;
     // A zip may have anything before it, such as a program that unpacks it.
     let may_be_zip = expected == Format::Zip && !sniff::is_tar(&start) && !sniff::is_html(&start);
     if sniff::is_zip(&start) || may_be_zip && start.len() == 512 {
-        return unzip(from, scratch).map(|top| Unpacked::Archive { top, format: Format::Zip, commit: None });
+        return unzip(from, scratch).map(|top| Unpacked::Archive {
+            top,
+            format: Format::Zip,
+            commit: None,
+        });
     }
     if expected == Format::Gzip && start.get(257..262) != Some(b"ustar") {
         return single_file(from, scratch).map(Unpacked::Single);
@@ -69,7 +77,11 @@ pub fn unpack(
 pub fn single_file(from: impl Read, scratch: &Path) -> Result<Node> {
     let mut builder = Builder::new(scratch)?;
     builder.add_file(b"file", false, from)?;
-    builder.finish()?.into_values().next().ok_or_else(|| error!(Io, "the download was lost"))
+    builder
+        .finish()?
+        .into_values()
+        .next()
+        .ok_or_else(|| error!(Io, "the download was lost"))
 }
 
 fn untar(from: impl Read, scratch: &Path, notice: EarlyNotice) -> Result<Unpacked> {
@@ -99,8 +111,10 @@ fn untar(from: impl Read, scratch: &Path, notice: EarlyNotice) -> Result<Unpacke
             EntryType::XGlobalHeader => {
                 let mut records = String::new();
                 entry.read_to_string(&mut records).map_err(damaged)?;
-                commit =
-                    records.split_once(" comment=").and_then(|(_, rest)| rest.get(..40)).map(str::to_owned);
+                commit = records
+                    .split_once(" comment=")
+                    .and_then(|(_, rest)| rest.get(..40))
+                    .map(str::to_owned);
             }
             _ => {}
         }
@@ -110,7 +124,11 @@ fn untar(from: impl Read, scratch: &Path, notice: EarlyNotice) -> Result<Unpacke
     allowance.set(limits::UNPACKED_BYTES);
     match io::copy(&mut archive.into_inner(), &mut io::sink()) {
         Err(cause) if !cause.to_string().contains("invalid gzip header") => Err(damaged(cause)),
-        _ => Ok(Unpacked::Archive { top: builder.finish()?, format: Format::Tar, commit }),
+        _ => Ok(Unpacked::Archive {
+            top: builder.finish()?,
+            format: Format::Tar,
+            commit,
+        }),
     }
 }
 
@@ -127,8 +145,8 @@ fn add_tar_file(
     if is_manifest && size <= limits::MANIFEST_BYTES {
         entry.read_to_end(&mut early).map_err(damaged)?;
         // A fault in it is reported later, when the manifest is read for good.
-        if let Ok(dependencies) =
-            manifest::parse_bytes(&early).and_then(|json| manifest::dependency_table(&json, "dependencies"))
+        if let Ok(dependencies) = manifest::parse_bytes(&early)
+            .and_then(|json| manifest::dependency_table(&json, "dependencies"))
         {
             notice(&dependencies);
         }
@@ -144,9 +162,16 @@ fn unzip(mut from: impl Read, scratch: &Path) -> Result<Folder> {
     const SYMLINK: u32 = 0o120_000;
     // A zip's index is at its end.
     let mut saved = tempfile::tempfile_in(scratch).cannot("write to", scratch)?;
-    io::copy(&mut Capped::new(&mut from, "the zip file", limits::UNPACKED_BYTES), &mut saved)
-        .cannot("write to", scratch)?;
-    let saved = Capped::new(BufReader::new(saved), "the zip file's index", limits::ZIP_INDEX_BYTES);
+    io::copy(
+        &mut Capped::new(&mut from, "the zip file", limits::UNPACKED_BYTES),
+        &mut saved,
+    )
+    .cannot("write to", scratch)?;
+    let saved = Capped::new(
+        BufReader::new(saved),
+        "the zip file's index",
+        limits::ZIP_INDEX_BYTES,
+    );
     let allowance = saved.allowance();
     let bad_zip = |cause: zip::result::ZipError| match cause {
         zip::result::ZipError::Io(cause) => damaged(cause),
@@ -155,20 +180,30 @@ fn unzip(mut from: impl Read, scratch: &Path) -> Result<Folder> {
     let mut archive = zip::ZipArchive::new(saved).map_err(bad_zip)?;
     allowance.set(u64::MAX);
     let mut builder = Builder::new(scratch)?;
-    builder.expect(archive.decompressed_size().and_then(|size| size.try_into().ok()).unwrap_or(0))?;
+    builder.expect(
+        archive
+            .decompressed_size()
+            .and_then(|size| size.try_into().ok())
+            .unwrap_or(0),
+    )?;
     for index in 0..archive.len() {
         let mut entry = archive.by_index(index).map_err(bad_zip)?;
         let mut path = entry.name_raw().to_owned();
         if !path.contains(&b'/') {
             // Some Windows tools write their own separator.
-            path.iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');
+            path.iter_mut()
+                .filter(|byte| **byte == b'\\')
+                .for_each(|byte| *byte = b'/');
         }
         let mode = entry.unix_mode().unwrap_or(0);
         if path.ends_with(b"/") {
             builder.add_folder(&path)?;
         } else if mode & TYPE_BITS == SYMLINK {
             let mut target = Vec::new();
-            entry.take(limits::PATH_BYTES as u64).read_to_end(&mut target).map_err(damaged)?;
+            entry
+                .take(limits::PATH_BYTES as u64)
+                .read_to_end(&mut target)
+                .map_err(damaged)?;
             builder.add_link(&path, &target)?;
         } else {
             builder.add_file(&path, mode & 0o100 != 0, &mut entry)?;
@@ -178,5 +213,7 @@ fn unzip(mut from: impl Read, scratch: &Path) -> Result<Folder> {
 }
 
 fn damaged(cause: io::Error) -> Error {
-    Error::from_io(&cause, |cause| error!(NotArchive, "damaged archive: {cause}"))
+    Error::from_io(&cause, |cause| {
+        error!(NotArchive, "damaged archive: {cause}")
+    })
 }

@@ -43,7 +43,10 @@ pub fn clean(folder: &Path) -> Result<bool> {
     let root = folder.join(LAYOUT);
     for part in ["facts", "trees", "tmp"].map(|name| root.join(name)) {
         for entry in fs::read_dir(&part).into_iter().flatten().flatten() {
-            let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
+            let (path, name) = (
+                entry.path(),
+                entry.file_name().to_string_lossy().into_owned(),
+            );
             if is_scratch(&name) && entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                 fs::remove_dir_all(&path).cannot("remove", &path)?;
             } else if is_entry(&name) && !path.is_dir() {
@@ -65,13 +68,17 @@ fn is_entry(name: &str) -> bool {
 
 /// As `tempfile` names a folder.
 fn is_scratch(name: &str) -> bool {
-    name.strip_prefix(".tmp").is_some_and(|random| random.len() == 6)
+    name.strip_prefix(".tmp")
+        .is_some_and(|random| random.len() == 6)
 }
 
 impl Cache {
     /// Nothing is created until something is written.
     pub fn new(folder: Option<PathBuf>) -> Self {
-        Self { kept: folder.map(|folder| folder.join(LAYOUT)), writable: OnceLock::new() }
+        Self {
+            kept: folder.map(|folder| folder.join(LAYOUT)),
+            writable: OnceLock::new(),
+        }
     }
 
     /// A folder for this run's temporary files, on the cache's disk because `/tmp` may be memory.
@@ -115,13 +122,22 @@ impl Cache {
     }
 
     fn find<T>(&self, relative: &Path, read: impl Fn(&Path) -> Option<T>) -> Option<T> {
-        let fallback =
-            self.writable.get().and_then(|writable| writable.as_ref().ok()).map(|writable| &writable.root);
-        let mut roots = self.kept.iter().chain(fallback.filter(|root| Some(*root) != self.kept.as_ref()));
+        let fallback = self
+            .writable
+            .get()
+            .and_then(|writable| writable.as_ref().ok())
+            .map(|writable| &writable.root);
+        let mut roots = self
+            .kept
+            .iter()
+            .chain(fallback.filter(|root| Some(*root) != self.kept.as_ref()));
         roots.find_map(|root| read(&root.join(relative)))
     }
 
-    fn store<T>(&self, fill: impl FnOnce(&mut fs::File) -> io::Result<(PathBuf, T)>) -> io::Result<T> {
+    fn store<T>(
+        &self,
+        fill: impl FnOnce(&mut fs::File) -> io::Result<(PathBuf, T)>,
+    ) -> io::Result<T> {
         let writable = self.writable()?;
         let mut staged = NamedTempFile::new_in(&writable.scratch)?;
         let (relative, value) = fill(staged.as_file_mut())?;
@@ -140,10 +156,17 @@ impl Cache {
             if let Some(Ok(writable)) = self.kept.as_deref().map(open_kept) {
                 return Ok(writable);
             }
-            let scratch = TempDir::with_prefix("bower2nix-").cannot("write to", &env::temp_dir())?;
-            Ok(Writable { root: scratch.path().to_owned(), scratch })
+            let scratch =
+                TempDir::with_prefix("bower2nix-").cannot("write to", &env::temp_dir())?;
+            Ok(Writable {
+                root: scratch.path().to_owned(),
+                scratch,
+            })
         };
-        self.writable.get_or_init(open).as_ref().map_err(Clone::clone)
+        self.writable
+            .get_or_init(open)
+            .as_ref()
+            .map_err(Clone::clone)
     }
 }
 
@@ -156,12 +179,17 @@ fn open_kept(root: &Path) -> io::Result<Writable> {
             .and_then(|metadata| metadata.modified())
             .ok()
             .and_then(|time| time.elapsed().ok());
-        if age.is_some_and(|age| age > ABANDONED_AFTER) && is_scratch(&entry.file_name().to_string_lossy()) {
+        if age.is_some_and(|age| age > ABANDONED_AFTER)
+            && is_scratch(&entry.file_name().to_string_lossy())
+        {
             // Left by a run that was killed. Another run may be removing it too.
             let _ = fs::remove_dir_all(entry.path());
         }
     }
-    Ok(Writable { root: root.to_owned(), scratch: TempDir::new_in(runs)? })
+    Ok(Writable {
+        root: root.to_owned(),
+        scratch: TempDir::new_in(runs)?,
+    })
 }
 
 fn digest(bytes: &[u8]) -> String {

@@ -26,10 +26,14 @@ impl Copies<'_> {
             Ok(None) => None,
             Err(damage) => Some(damage),
         };
-        match (upstream().or_else(|failure| self.on_a_mirror(failure)), damage) {
+        match (
+            upstream().or_else(|failure| self.on_a_mirror(failure)),
+            damage,
+        ) {
             (outcome, None) => outcome,
             (Ok(tree), Some(damage)) => {
-                self.report.warn(&format!("{}; it was not used", damage.message));
+                self.report
+                    .warn(&format!("{}; it was not used", damage.message));
                 Ok(tree)
             }
             (Err(failure), Some(damage)) => Err(damage
@@ -40,11 +44,16 @@ impl Copies<'_> {
 
     /// An error means that the vendored file is damaged.
     pub fn on_disk(&self) -> Result<Option<Node>> {
-        let Some(path) = self.vendored.as_ref().filter(|path| path.exists()) else { return Ok(None) };
-        let tree =
-            Unchecked::open(path, self.sources.cache().scratch()?).and_then(|read| read.with_hash(self.hash));
+        let Some(path) = self.vendored.as_ref().filter(|path| path.exists()) else {
+            return Ok(None);
+        };
+        let tree = Unchecked::open(path, self.sources.cache().scratch()?)
+            .and_then(|read| read.with_hash(self.hash));
         tree.map(Some).map_err(|cause| {
-            error!(Integrity, "the vendored file {} is damaged: {}", self.file_name, cause.message)
+            error!(
+                Integrity,
+                "the vendored file {} is damaged: {}", self.file_name, cause.message
+            )
         })
     }
 
@@ -54,8 +63,11 @@ impl Copies<'_> {
             let url = format!("{mirror}/{}", self.file_name);
             match self.download(&url) {
                 Ok(tree) => {
-                    refusals.iter().for_each(|refusal: &String| self.report.warn(refusal));
-                    self.report.warn(&format!("{}; took {url}", failure.message));
+                    refusals
+                        .iter()
+                        .for_each(|refusal: &String| self.report.warn(refusal));
+                    self.report
+                        .warn(&format!("{}; took {url}", failure.message));
                     return self.sources.cache().put_tree(&tree).map(|_| tree);
                 }
                 Err(error) if error.code == Code::Integrity => {
@@ -70,6 +82,8 @@ impl Copies<'_> {
     fn download(&self, url: &str) -> Result<Node> {
         let (net, scratch) = (self.sources.net(), self.sources.cache().scratch()?);
         let url = net.take_credentials(url);
-        net.http(&url)?.get(&url, |reply| Unchecked::read(reply, scratch))?.with_hash(self.hash)
+        net.http(&url)?
+            .get(&url, |reply| Unchecked::read(reply, scratch))?
+            .with_hash(self.hash)
     }
 }

@@ -50,12 +50,15 @@ impl Source for Url<'_> {
 
 impl Url<'_> {
     pub fn download(&self, scratch: &Path) -> Result<Downloaded> {
-        self.net.http(self.url)?.get(self.url, |reply| self.read(reply, scratch))
+        self.net
+            .http(self.url)?
+            .get(self.url, |reply| self.read(reply, scratch))
     }
 
     fn read(&self, reply: &mut Reply, scratch: &Path) -> Result<Downloaded> {
-        let kept =
-            KEPT_HEADERS.iter().filter_map(|name| Some(((*name).to_owned(), reply.header(name)?.into())));
+        let kept = KEPT_HEADERS
+            .iter()
+            .filter_map(|name| Some(((*name).to_owned(), reply.header(name)?.into())));
         let headers: Object = kept.collect();
         let name = reply
             .header("content-disposition")
@@ -66,14 +69,23 @@ impl Url<'_> {
             .as_deref()
             .and_then(|value| value.split(';').next())
             .map(|mime| mime.trim().trim_matches(['"', '\'']).to_ascii_lowercase());
-        let etag = reply
-            .header("etag")
-            .map(|etag| etag.chars().take(10).collect::<String>().trim_matches('"').to_owned());
-        let format = self.locked.map_or_else(|| packing::format_of(&name, mime.as_deref()), Packing::format);
+        let etag = reply.header("etag").map(|etag| {
+            etag.chars()
+                .take(10)
+                .collect::<String>()
+                .trim_matches('"')
+                .to_owned()
+        });
+        let format = self.locked.map_or_else(
+            || packing::format_of(&name, mime.as_deref()),
+            Packing::format,
+        );
 
         let (start, mut body) = sniff::peek(reply).map_err(http::unreadable)?;
         let is_page = |name: &str| {
-            Path::new(name).extension().is_none_or(|extension| extension.to_string_lossy().contains("htm"))
+            Path::new(name)
+                .extension()
+                .is_none_or(|extension| extension.to_string_lossy().contains("htm"))
         };
         if sniff::is_html(&start) && mime.as_deref() == Some("text/html") && !is_page(&name) {
             return Err(http::html_instead_of(&name));
@@ -81,7 +93,11 @@ impl Url<'_> {
         let (tree, packing) = packing::read(&mut body, &name, format, scratch)?;
         Ok(Downloaded {
             tree,
-            download: Download { place: Place::Url(self.url.to_owned()), packing, etag },
+            download: Download {
+                place: Place::Url(self.url.to_owned()),
+                packing,
+                etag,
+            },
             headers,
         })
     }
@@ -100,7 +116,14 @@ fn disposition_name(header: &str) -> Option<String> {
 
 fn url_name(url: &str) -> String {
     let url = url.replacen("/?", "?", 1);
-    let last = url.trim_end_matches('/').rsplit('/').next().unwrap_or_default();
-    let name = last.split('?').next().filter(|name| tree::is_plain_name(name.as_bytes()));
+    let last = url
+        .trim_end_matches('/')
+        .rsplit('/')
+        .next()
+        .unwrap_or_default();
+    let name = last
+        .split('?')
+        .next()
+        .filter(|name| tree::is_plain_name(name.as_bytes()));
     name.unwrap_or("index").to_owned()
 }

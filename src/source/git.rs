@@ -16,7 +16,17 @@ pub struct Commit<'a> {
 
 impl Source for Commit<'_> {
     fn fetch(&self, job: &Job) -> Result<Fetched> {
-        let Checkout { rev, files } = self.git.checkout(self.at.place.as_str(), &self.at.rev, job.scratch)?;
-        job.pin(Node::Folder(files), |hash| Pin::Git(Revision { rev, ..self.at.clone() }, hash))
+        let Checkout { rev, files } =
+            self.git
+                .checkout(self.at.place.as_str(), &self.at.rev, job.scratch)?;
+        job.pin(Node::Folder(files), |hash| {
+            Pin::Git(
+                Revision {
+                    rev,
+                    ..self.at.clone()
+                },
+                hash,
+            )
+        })
     }
 }

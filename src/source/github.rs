@@ -21,7 +21,11 @@ const ARCHIVES: &str = "https://codeload.github.com";
 /// Connects ahead of need, unless git's configuration sends us elsewhere.
 pub fn prepare(git: &Git) {
     let example = format!("{SITE}/owner/repo.git");
-    if let Some(http) = git.http(&example).ok().filter(|_| !git.is_redirected(&example)) {
+    if let Some(http) = git
+        .http(&example)
+        .ok()
+        .filter(|_| !git.is_redirected(&example))
+    {
         // They are needed one and two round trips after the registry, and few are under 25 ms.
         http.prepare(SITE, Duration::from_millis(22));
         http.prepare(ARCHIVES, Duration::from_millis(50));
@@ -46,26 +50,50 @@ impl Source for Tarball<'_> {
         let http = self.git.http(&clone_url)?;
         let download = |url: &str, access: Access| {
             // The archive host answers 400 at times when it is asked for many at once.
-            let request = Request { url, access, passing_status: Some(400), ..Request::default() };
+            let request = Request {
+                url,
+                access,
+                passing_status: Some(400),
+                ..Request::default()
+            };
             http.fetch(&request, |reply| self.unpack(reply, job))
         };
         // The documented address only redirects to the first one, at the cost of a round trip.
         let documented = format!("{SITE}/{repository}/archive/{rev}.tar.gz");
-        let public = match download(&format!("{ARCHIVES}/{repository}/tar.gz/{rev}"), Access::Anonymous) {
+        let public = match download(
+            &format!("{ARCHIVES}/{repository}/tar.gz/{rev}"),
+            Access::Anonymous,
+        ) {
             Err(error) if error.code == Code::NotFound => download(&documented, Access::Anonymous),
             outcome => outcome,
         };
         let (tree, rev) = match public {
             Err(error) if self.is_locked && matches!(error.code, Code::NotFound | Code::Auth) => {
-                let with_login =
-                    http.volunteer_login(&clone_url, None).then(|| download(&documented, Access::Stored));
-                let through_git =
-                    || self.unpack(&mut self.git.archive(self.at.place.as_str(), rev, job.scratch)?, job);
-                with_login.and_then(Result::ok).or_else(|| through_git().ok()).ok_or(error)
+                let with_login = http
+                    .volunteer_login(&clone_url, None)
+                    .then(|| download(&documented, Access::Stored));
+                let through_git = || {
+                    self.unpack(
+                        &mut self.git.archive(self.at.place.as_str(), rev, job.scratch)?,
+                        job,
+                    )
+                };
+                with_login
+                    .and_then(Result::ok)
+                    .or_else(|| through_git().ok())
+                    .ok_or(error)
             }
             outcome => outcome,
         }?;
-        job.pin(tree, |hash| Pin::Github(Revision { rev, ..self.at.clone() }, hash))
+        job.pin(tree, |hash| {
+            Pin::Github(
+                Revision {
+                    rev,
+                    ..self.at.clone()
+                },
+                hash,
+            )
+        })
     }
 }
 
@@ -78,8 +106,14 @@ impl Tarball<'_> {
         else {
             return Err(unexpected());
         };
-        let files = packing::without_top_folder(top)?.0.into_folder().ok_or_else(unexpected)?;
-        let rev = commit.into_iter().chain([self.at.rev.clone()]).find(|id| refs::is_commit(id));
+        let files = packing::without_top_folder(top)?
+            .0
+            .into_folder()
+            .ok_or_else(unexpected)?;
+        let rev = commit
+            .into_iter()
+            .chain([self.at.rev.clone()])
+            .find(|id| refs::is_commit(id));
         Ok((
             Node::Folder(files),
             rev.ok_or_else(|| error!(NotFound, "the archive does not say which commit it is"))?,

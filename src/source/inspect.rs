@@ -31,27 +31,43 @@ pub fn inspect(Fetched { tree, pin }: Fetched, name: &str) -> Result<Facts> {
     let mut warnings = Vec::new();
     if matches!(pin, Pin::Github(..)) && uses_export_subst(&mut contents.files) {
         warnings.push(
-            "it uses export-subst, so GitHub's archive of this commit, and its hash, can change".to_owned(),
+            "it uses export-subst, so GitHub's archive of this commit, and its hash, can change"
+                .to_owned(),
         );
     }
-    if let Some(kind) = pin.packing().and_then(|packing| left_packed(packing, &contents.files)) {
+    if let Some(kind) = pin
+        .packing()
+        .and_then(|packing| left_packed(packing, &contents.files))
+    {
         warnings.push(format!(
             "it is {kind} and is not unpacked, as in Bower, because its name or Content-Type is not one that Bower unpacks"
         ));
     }
     contents.remove_ignored()?;
-    let pointers = if pin.is_repository() { lfs_pointers(&contents.files) } else { Vec::new() };
+    let pointers = if pin.is_repository() {
+        lfs_pointers(&contents.files)
+    } else {
+        Vec::new()
+    };
     if !pointers.is_empty() {
         warnings.push(format!(
             "these are Git LFS pointers, and not the files that they stand for: {}",
             text::some_of(&pointers)
         ));
     }
-    for main in contents.manifest.main.iter().filter(|main| !exists(&contents.files, main)) {
+    for main in contents
+        .manifest
+        .main
+        .iter()
+        .filter(|main| !exists(&contents.files, main))
+    {
         warnings.push(format!("its main file {main} does not exist"));
     }
-    let declared =
-        contents.manifest.json.get("version").and_then(|version| range::parse_version(version.as_str()?));
+    let declared = contents
+        .manifest
+        .json
+        .get("version")
+        .and_then(|version| range::parse_version(version.as_str()?));
     Ok(Facts {
         pin,
         declared_version: declared.map(|version| version.to_string()),
@@ -61,7 +77,9 @@ pub fn inspect(Fetched { tree, pin }: Fetched, name: &str) -> Result<Facts> {
 }
 
 fn left_packed(packing: &Packing, files: &Folder) -> Option<String> {
-    let (name, Some(Node::File(file))) = (packing.file()?, files.values().next()) else { return None };
+    let (name, Some(Node::File(file))) = (packing.file()?, files.values().next()) else {
+        return None;
+    };
     let (start, _) = sniff::peek(file.open().ok()?).ok()?;
     let by_content = sniff::packed_as(&start).map(|kind| format!("a {kind} file"));
     by_content.or_else(|| packing::format_of(name, None).map(|_| "named as an archive".to_owned()))
@@ -71,22 +89,31 @@ fn lfs_pointers(files: &Folder) -> Vec<String> {
     const START: &[u8] = b"version https://git-lfs.github.com/spec/";
     let is_pointer = |path: &String| match tree::find(files, path) {
         // A pointer is its version, a hash and a size, and seldom more.
-        Some(Node::File(file)) if (120..400).contains(&file.size) => {
-            file.read_small().is_ok_and(|bytes| bytes.starts_with(START))
-        }
+        Some(Node::File(file)) if (120..400).contains(&file.size) => file
+            .read_small()
+            .is_ok_and(|bytes| bytes.starts_with(START)),
         _ => false,
     };
-    tree::file_paths(files).into_iter().filter(is_pointer).collect()
+    tree::file_paths(files)
+        .into_iter()
+        .filter(is_pointer)
+        .collect()
 }
 
 fn uses_export_subst(files: &mut Folder) -> bool {
     let mut found = false;
     tree::for_each_file(files, &mut |name, file| {
         let is_set = |line: &str| {
-            !line.starts_with('#') && line.split_whitespace().skip(1).any(|word| word == "export-subst")
+            !line.starts_with('#')
+                && line
+                    .split_whitespace()
+                    .skip(1)
+                    .any(|word| word == "export-subst")
         };
         found |= name == ".gitattributes"
-            && file.read_small().is_ok_and(|bytes| String::from_utf8_lossy(&bytes).lines().any(is_set));
+            && file
+                .read_small()
+                .is_ok_and(|bytes| String::from_utf8_lossy(&bytes).lines().any(is_set));
     });
     found
 }
@@ -95,5 +122,9 @@ fn exists(files: &Folder, main: &str) -> bool {
     let path = ignore::normalise(main);
     path.is_empty()
         || tree::find(files, &path).is_some()
-        || Glob::parse(&path).is_ok_and(|glob| tree::file_paths(files).iter().any(|file| glob.matches(file)))
+        || Glob::parse(&path).is_ok_and(|glob| {
+            tree::file_paths(files)
+                .iter()
+                .any(|file| glob.matches(file))
+        })
 }

@@ -29,27 +29,39 @@ pub struct Fetched {
 impl<'a> Job<'a> {
     /// A job that keeps nothing and tells nothing.
     pub fn plain(scratch: &'a Path) -> Self {
-        Self { scratch, notice: &|_| {}, hash: &nar::hash }
+        Self {
+            scratch,
+            notice: &|_| {},
+            hash: &nar::hash,
+        }
     }
 
     pub fn pin(&self, tree: Node, pin: impl FnOnce(NarHash) -> Pin) -> Result<Fetched> {
-        Ok(Fetched { pin: pin((self.hash)(&tree)?), tree })
+        Ok(Fetched {
+            pin: pin((self.hash)(&tree)?),
+            tree,
+        })
     }
 }
 
 impl Fetched {
     /// The tree, if it has the hash in `locked`. A folder has none.
     pub fn checked(self, locked: &Pin) -> Result<Node> {
-        self.pin.hash().map_or(Ok(()), |found| check_hash(locked, found)).map(|()| self.tree)
+        self.pin
+            .hash()
+            .map_or(Ok(()), |found| check_hash(locked, found))
+            .map(|()| self.tree)
     }
 }
 
 pub fn check_hash(locked: &Pin, found: NarHash) -> Result<()> {
     match locked.hash() {
         Some(expected) if expected != found => {
-            Err(error!(Integrity, "the content of {} has changed", locked.place())
-                .details([format!("locked: {expected}"), format!("found:  {found}")])
-                .hint("if you trust the new content, lock it with `bower2nix update NAME`"))
+            Err(
+                error!(Integrity, "the content of {} has changed", locked.place())
+                    .details([format!("locked: {expected}"), format!("found:  {found}")])
+                    .hint("if you trust the new content, lock it with `bower2nix update NAME`"),
+            )
         }
         _ => Ok(()),
     }

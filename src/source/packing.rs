@@ -19,24 +19,39 @@ pub fn read(
     scratch: &Path,
 ) -> Result<(Node, Packing)> {
     let Some(format) = format else {
-        return Ok((archive::single_file(from, scratch)?, Packing::Plain(name.to_owned())));
+        return Ok((
+            archive::single_file(from, scratch)?,
+            Packing::Plain(name.to_owned()),
+        ));
     };
     match archive::unpack(from, format, scratch, &|_| {})? {
         Unpacked::Single(node) => {
-            let inner = name.strip_suffix(".gz").filter(|inner| tree::is_plain_name(inner.as_bytes()));
+            let inner = name
+                .strip_suffix(".gz")
+                .filter(|inner| tree::is_plain_name(inner.as_bytes()));
             Ok((node, Packing::Gzip(inner.unwrap_or(name).to_owned())))
         }
         Unpacked::Archive { top, format, .. } => {
             let (tree, top) = without_top_folder(top)?;
-            Ok((tree, if format == Format::Zip { Packing::Zip(top) } else { Packing::Tar(top) }))
+            Ok((
+                tree,
+                if format == Format::Zip {
+                    Packing::Zip(top)
+                } else {
+                    Packing::Tar(top)
+                },
+            ))
         }
     }
 }
 
 pub fn without_top_folder(mut top: Folder) -> Result<(Node, Top)> {
     if top.len() > 1 {
-        let only = installed::only_entry(&top).filter(|name| matches!(top.get(*name), Some(Node::Folder(_))));
-        let root = only.map_or(Top::Package, |name| Top::Root(name.to_string_lossy().into_owned()));
+        let only = installed::only_entry(&top)
+            .filter(|name| matches!(top.get(*name), Some(Node::Folder(_))));
+        let root = only.map_or(Top::Package, |name| {
+            Top::Root(name.to_string_lossy().into_owned())
+        });
         return Ok((Node::Folder(top), root));
     }
     match top.pop_first() {
@@ -57,10 +72,15 @@ pub fn format_of(name: &str, mime: Option<&str>) -> Option<Format> {
         (".tgz", Format::Tar),
         (".gz", Format::Gzip),
     ];
-    let by_name = suffixes.iter().find(|(suffix, _)| name.ends_with(suffix)).map(|(_, format)| *format);
+    let by_name = suffixes
+        .iter()
+        .find(|(suffix, _)| name.ends_with(suffix))
+        .map(|(_, format)| *format);
     let by_type = match mime {
         None | Some("" | "application/octet-stream") => return by_name,
-        Some("application/zip" | "application/x-zip" | "application/x-zip-compressed") => Format::Zip,
+        Some("application/zip" | "application/x-zip" | "application/x-zip-compressed") => {
+            Format::Zip
+        }
         Some("application/x-tar" | "application/x-tgz") => Format::Tar,
         Some("application/x-gzip") => Format::Gzip,
         Some(_) => return None,

@@ -35,12 +35,19 @@ impl Past<'_> {
     /// `None` if `target` fits nothing, whatever its date.
     pub fn select(&self, target: &str) -> Result<Option<Revision>> {
         let named = self.refs.by_name(target);
-        let mut names: Vec<&str> = self.refs.fitting(target).into_iter().map(|(_, name)| name).collect();
+        let mut names: Vec<&str> = self
+            .refs
+            .fitting(target)
+            .into_iter()
+            .map(|(_, name)| name)
+            .collect();
         if let Some(Selected::Tag(name, _)) = named {
             names.push(name);
         }
         let search = match (self.first_tag(&names)?, named) {
-            (Search::Found(name), _) => Search::Found(self.repository.at_tag(name, &self.refs.tags[name])),
+            (Search::Found(name), _) => {
+                Search::Found(self.repository.at_tag(name, &self.refs.tags[name]))
+            }
             // Before its first release, `*` meant a repository's main branch.
             (_, Some(Selected::Branch(name, tip))) => self.on_branch(name, tip)?,
             (Search::TooNew(what, date), _) => Search::TooNew(what, date),
@@ -59,14 +66,20 @@ impl Past<'_> {
 
     /// The first of these tags that existed.
     pub fn first_of<'n>(&self, names: &[&'n str]) -> Result<Option<&'n str>> {
-        Ok(if let Search::Found(name) = self.first_tag(names)? { Some(name) } else { None })
+        Ok(if let Search::Found(name) = self.first_tag(names)? {
+            Some(name)
+        } else {
+            None
+        })
     }
 
     fn first_tag<'n>(&self, names: &[&'n str]) -> Result<Search<&'n str>> {
         let tags: Vec<&Tag> = names.iter().map(|name| &self.refs.tags[*name]).collect();
         let dates = self.dates_until_one_is_old(&tags)?;
         Ok(match dates.iter().zip(names).min() {
-            Some((date, name)) if *date > self.before => Search::TooNew(format!("the tag {name}"), *date),
+            Some((date, name)) if *date > self.before => {
+                Search::TooNew(format!("the tag {name}"), *date)
+            }
             Some(_) => Search::Found(names[dates.len() - 1]),
             None => Search::Nothing,
         })
@@ -77,15 +90,20 @@ impl Past<'_> {
         let key = ["dates", self.url()];
         let mut known: BTreeMap<String, Date> = self.cached(&key).unwrap_or_default();
         let (mut dates, mut round) = (Vec::new(), 0);
-        while let Some(tag) =
-            tags.get(dates.len()).filter(|_| dates.last().is_none_or(|date| *date > self.before))
+        while let Some(tag) = tags
+            .get(dates.len())
+            .filter(|_| dates.last().is_none_or(|date| *date > self.before))
         {
             if !known.contains_key(tag.id()) {
                 known.extend(self.ask(&tags[dates.len()..], round)?);
                 self.cache.put(&key, &known);
                 round += 1;
             }
-            dates.push(*known.get(tag.id()).ok_or_else(|| error!(InvalidReply, "{} has no date", tag.id()))?);
+            dates.push(
+                *known
+                    .get(tag.id())
+                    .ok_or_else(|| error!(InvalidReply, "{} has no date", tag.id()))?,
+            );
         }
         Ok(dates)
     }
@@ -94,24 +112,35 @@ impl Past<'_> {
         if let Repository::Svn(_) = self.repository {
             return self.svn.history(self.url(), "", "HEAD");
         }
-        let dates = self.git.dates(self.url(), tags, round, self.cache.scratch()?)?;
-        Ok(tags.iter().map(|tag| tag.id().to_owned()).zip(dates).collect())
+        let dates = self
+            .git
+            .dates(self.url(), tags, round, self.cache.scratch()?)?;
+        Ok(tags
+            .iter()
+            .map(|tag| tag.id().to_owned())
+            .zip(dates)
+            .collect())
     }
 
     fn on_branch(&self, name: &str, tip: &str) -> Result<Search<Revision>> {
         let at = |rev: &str| self.repository.at(Label::Branch(name.to_owned()), rev);
         // Most branches have not moved for years, and their history is not needed.
-        let tip_date = self.dates_until_one_is_old(&[&Tag { rev: tip.to_owned(), object: None }])?;
+        let tip_date = self.dates_until_one_is_old(&[&Tag {
+            rev: tip.to_owned(),
+            object: None,
+        }])?;
         if tip_date.iter().any(|date| *date <= self.before) {
             return Ok(Search::Found(at(tip)));
         }
         let history = self.history(name, tip)?;
         let first = history.iter().map(|(_, date)| *date).min();
-        Ok(match (history.iter().find(|(_, date)| *date <= self.before), first) {
-            (Some((rev, _)), _) => Search::Found(at(rev)),
-            (None, Some(date)) => Search::TooNew(format!("the first commit on {name}"), date),
-            (None, None) => Search::Nothing,
-        })
+        Ok(
+            match (history.iter().find(|(_, date)| *date <= self.before), first) {
+                (Some((rev, _)), _) => Search::Found(at(rev)),
+                (None, Some(date)) => Search::TooNew(format!("the first commit on {name}"), date),
+                (None, None) => Search::Nothing,
+            },
+        )
     }
 
     fn history(&self, branch: &str, tip: &str) -> Result<Vec<(String, Date)>> {
@@ -122,7 +151,10 @@ impl Past<'_> {
         let history = match self.repository {
             Repository::Git(_) => self.git.history(self.url(), tip, self.cache.scratch()?)?,
             Repository::Svn(_) => {
-                let folder = self.repository.at(Label::Branch(branch.to_owned()), tip).subversion_folder();
+                let folder = self
+                    .repository
+                    .at(Label::Branch(branch.to_owned()), tip)
+                    .subversion_folder();
                 self.svn.history(self.url(), &folder, tip)?
             }
         };
@@ -132,7 +164,9 @@ impl Past<'_> {
 
     /// A relative path means another repository in each project.
     fn cached<T: serde::de::DeserializeOwned>(&self, key: &[&str]) -> Option<T> {
-        self.cache.get(key).filter(|_| !urls::is_local_url(self.url()))
+        self.cache
+            .get(key)
+            .filter(|_| !urls::is_local_url(self.url()))
     }
 
     fn url(&self) -> &str {

@@ -55,38 +55,64 @@ impl Registries<'_> {
                 Err(error) => return Err(error),
             };
             if registry == PUBLIC_REGISTRY && Location::of(&url)?.is_local() {
-                return Err(error!(Unsafe, "the registry gives the local path {url} for {name}"));
+                return Err(error!(
+                    Unsafe,
+                    "the registry gives the local path {url} for {name}"
+                ));
             }
             let [registry, public_url] = [registry, &url].map(|url| self.net.take_credentials(url));
-            let listing = Listing { registry, url: public_url, asked: SystemTime::now() };
+            let listing = Listing {
+                registry,
+                url: public_url,
+                asked: SystemTime::now(),
+            };
             // An answer with credentials is asked for again, so that they stay off the disk.
             if listing.url == url {
                 self.cache.put(&key, &listing);
             }
             return Ok(listing);
         }
-        Err(error!(NotFound, "no package {name} in {}", urls::redact(&registries.join(" or ")))
-            .hint("check the spelling, or name its repository: \"owner/repo#version\""))
+        Err(error!(
+            NotFound,
+            "no package {name} in {}",
+            urls::redact(&registries.join(" or "))
+        )
+        .hint("check the spelling, or name its repository: \"owner/repo#version\""))
     }
 }
 
 /// `None` if the registry answers, but with no URL.
 fn ask(net: &Net, registry: &str, name: &str) -> Result<Option<String>> {
     let url = format!("{registry}/packages/{}", text::encode_component(name));
-    let request = Request { url: &url, headers: &[("Accept", "application/json")], ..Request::default() };
+    let request = Request {
+        url: &url,
+        headers: &[("Accept", "application/json")],
+        ..Request::default()
+    };
     net.http(&url)?.fetch(&request, |reply| {
         let body = limits::read_up_to(reply, "the registry's reply", limits::MANIFEST_BYTES)
             .map_err(http::unreadable)?;
         if sniff::is_html(&body) {
             return Err(http::html_instead_of("a registry entry"));
         }
-        let not_an_entry = || error!(InvalidReply, "the reply is not a registry entry with a \"url\"");
+        let not_an_entry = || {
+            error!(
+                InvalidReply,
+                "the reply is not a registry entry with a \"url\""
+            )
+        };
         if body.trim_ascii().is_empty() {
             return Ok(None);
         }
         let entry = text::parse_json(&text::decode(&body)).map_err(|_| not_an_entry())?;
-        match entry.get("url").and_then(|url| url.as_str()).filter(|url| !url.is_empty()) {
-            Some(url) if url.starts_with('-') || url.contains(char::is_control) => Err(not_an_entry()),
+        match entry
+            .get("url")
+            .and_then(|url| url.as_str())
+            .filter(|url| !url.is_empty())
+        {
+            Some(url) if url.starts_with('-') || url.contains(char::is_control) => {
+                Err(not_an_entry())
+            }
             url => Ok(url.map(str::to_owned)),
         }
     })

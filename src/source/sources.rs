@@ -124,7 +124,8 @@ impl Sources {
             // Nearly all that it lists is on GitHub.
             before_public: &|| github::prepare(&self.git),
         };
-        self.listings.get(name.to_owned(), || registries.look_up(name))
+        self.listings
+            .get(name.to_owned(), || registries.look_up(name))
     }
 
     fn locate(&self, source: &str) -> Result<Found> {
@@ -133,9 +134,11 @@ impl Sources {
             written => written,
         };
         let location = match location {
-            Location::Shorthand(shorthand) => {
-                Location::of(&self.net.take_credentials(&self.config.expand_shorthand(&shorthand)))?
-            }
+            Location::Shorthand(shorthand) => Location::of(
+                &self
+                    .net
+                    .take_credentials(&self.config.expand_shorthand(&shorthand)),
+            )?,
             direct => direct,
         };
         match location {
@@ -147,9 +150,10 @@ impl Sources {
                 found if found.join(".svn").is_dir() => Found::Svn(path),
                 _ => Found::Path(path),
             }),
-            Location::Registry(other) | Location::Shorthand(other) => {
-                Err(error!(InvalidEndpoint, "{source} stands for {other}, which is not a URL or a path"))
-            }
+            Location::Registry(other) | Location::Shorthand(other) => Err(error!(
+                InvalidEndpoint,
+                "{source} stands for {other}, which is not a URL or a path"
+            )),
         }
     }
 
@@ -158,11 +162,18 @@ impl Sources {
         Ok(match self.locate(source)? {
             Found::Git(url) => Some(Repository::Git(Place::of(&url))),
             Found::Svn(source) => {
-                let mut all: Vec<Repository> =
-                    svn::urls(&source).iter().map(|url| Repository::Svn(Place::of(url))).collect();
-                let first =
-                    if all.len() > 1 { all.iter().position(|one| self.refs(one).is_ok()) } else { None };
-                first.map(|index| all.swap_remove(index)).or_else(|| all.pop())
+                let mut all: Vec<Repository> = svn::urls(&source)
+                    .iter()
+                    .map(|url| Repository::Svn(Place::of(url)))
+                    .collect();
+                let first = if all.len() > 1 {
+                    all.iter().position(|one| self.refs(one).is_ok())
+                } else {
+                    None
+                };
+                first
+                    .map(|index| all.swap_remove(index))
+                    .or_else(|| all.pop())
             }
             Found::Url(_) | Found::Path(_) => None,
         })
@@ -170,8 +181,10 @@ impl Sources {
 
     /// Whether `source` is plainly a file or a folder. Nothing is asked.
     pub fn has_no_versions(&self, source: &str) -> bool {
-        matches!(Location::of(source), Ok(Location::Url(_) | Location::Path(_)))
-            && matches!(self.locate(source), Ok(Found::Url(_) | Found::Path(_)))
+        matches!(
+            Location::of(source),
+            Ok(Location::Url(_) | Location::Path(_))
+        ) && matches!(self.locate(source), Ok(Found::Url(_) | Found::Path(_)))
     }
 
     /// Whether `source` still leads to where `pin` is; if not, where it leads now.
@@ -180,7 +193,11 @@ impl Sources {
             Found::Svn(source) => svn::urls(&source),
             Found::Git(place) | Found::Url(place) | Found::Path(place) => vec![place],
         };
-        Ok(if places.iter().any(|place| place == pin.place()) { None } else { places.pop() })
+        Ok(if places.iter().any(|place| place == pin.place()) {
+            None
+        } else {
+            places.pop()
+        })
     }
 
     /// Asked for once in a run.
@@ -211,8 +228,11 @@ impl Sources {
             return fetched.map_err(|error| replace::suggest_if_gone(error, &want.name));
         }
         if want.target != "*" {
-            return Err(error!(NoTarget, "a file or folder has no versions to choose {} from", want.target)
-                .hint("remove the part from `#` on, or name a repository, whose URL ends in .git"));
+            return Err(error!(
+                NoTarget,
+                "a file or folder has no versions to choose {} from", want.target
+            )
+            .hint("remove the part from `#` on, or name a repository, whose URL ends in .git"));
         }
         let mut facts = match self.locate(&want.source)? {
             Found::Url(url) => self
@@ -220,12 +240,21 @@ impl Sources {
                 .map_err(|error| replace::suggest_if_gone(error, &want.name))?,
             Found::Path(written) | Found::Git(written) | Found::Svn(written) => {
                 let path = &paths::locate(&self.project, &written);
-                let fetched = self.keeping(&Local { written: &written, path, locked: None }, notice)?;
+                let fetched = self.keeping(
+                    &Local {
+                        written: &written,
+                        path,
+                        locked: None,
+                    },
+                    notice,
+                )?;
                 inspect(fetched, &want.name).map_err(|error| error.about(path.display()))?
             }
         };
         if self.options.before.is_some() && !facts.pin.is_local() {
-            facts.warnings.push("a URL has no history, so --before takes what it gives today".to_owned());
+            facts
+                .warnings
+                .push("a URL has no history, so --before takes what it gives today".to_owned());
         }
         Ok(self.package(want, facts))
     }
@@ -238,14 +267,31 @@ impl Sources {
         at: Revision,
         notice: EarlyNotice,
     ) -> Result<Package> {
-        let subject = format!("{}#{}", at.place.as_str(), at.tag().or(at.branch()).unwrap_or(at.short()));
-        let about = |error: Error| if error.message.contains("://") { error } else { error.about(&subject) };
-        Ok(self.package(want, self.describe_revision(repository, at, &want.name, notice).map_err(about)?))
+        let subject = format!(
+            "{}#{}",
+            at.place.as_str(),
+            at.tag().or(at.branch()).unwrap_or(at.short())
+        );
+        let about = |error: Error| {
+            if error.message.contains("://") {
+                error
+            } else {
+                error.about(&subject)
+            }
+        };
+        Ok(self.package(
+            want,
+            self.describe_revision(repository, at, &want.name, notice)
+                .map_err(about)?,
+        ))
     }
 
     /// What was noticed when `package` was fetched in this run.
     pub fn warnings(&self, package: &Package) -> Vec<String> {
-        locked(&self.warnings).get(&warning_key(&package.pin)).cloned().unwrap_or_default()
+        locked(&self.warnings)
+            .get(&warning_key(&package.pin))
+            .cloned()
+            .unwrap_or_default()
     }
 
     /// The upstream tree of a locked package, checked against its hash.
@@ -253,58 +299,102 @@ impl Sources {
         if let Some(tree) = pin.hash().and_then(|hash| self.cache.tree(hash)) {
             return Ok(tree);
         }
-        self.with_source(pin, |source| self.keeping(source, &|_| {}))?.checked(pin)
+        self.with_source(pin, |source| self.keeping(source, &|_| {}))?
+            .checked(pin)
     }
 
     /// As `tree`, but past the cache.
     pub fn download(&self, pin: &Pin) -> Result<Node> {
-        self.with_source(pin, |source| source.fetch(&Job::plain(self.cache.scratch()?)))?.checked(pin)
+        self.with_source(pin, |source| {
+            source.fetch(&Job::plain(self.cache.scratch()?))
+        })?
+        .checked(pin)
     }
 
     /// What a pin's URL gives now, with the headers of the reply.
     pub fn download_with_headers(&self, pin: &Pin) -> Result<Downloaded> {
-        Url { net: &self.net, url: pin.place(), locked: pin.packing() }.download(self.cache.scratch()?)
+        Url {
+            net: &self.net,
+            url: pin.place(),
+            locked: pin.packing(),
+        }
+        .download(self.cache.scratch()?)
     }
 
-    fn with_source(&self, pin: &Pin, fetch: impl FnOnce(&dyn Source) -> Result<Fetched>) -> Result<Fetched> {
+    fn with_source(
+        &self,
+        pin: &Pin,
+        fetch: impl FnOnce(&dyn Source) -> Result<Fetched>,
+    ) -> Result<Fetched> {
         let (place, locked) = (pin.place(), pin.packing());
         match (pin, urls::github_repository(place)) {
-            (Pin::Github(at, _), Some(repository)) => {
-                fetch(&Tarball { git: &self.git, repository, at, is_locked: true })
-            }
+            (Pin::Github(at, _), Some(repository)) => fetch(&Tarball {
+                git: &self.git,
+                repository,
+                at,
+                is_locked: true,
+            }),
             (Pin::Github(at, _) | Pin::Git(at, _), _) => fetch(&Commit { git: &self.git, at }),
-            (Pin::Svn(at, _), _) => fetch(&Export { svn: self.svn(), at }),
-            (Pin::Download(..), _) if !pin.is_local() => fetch(&Url { net: &self.net, url: place, locked }),
-            _ => fetch(&Local { written: place, path: &paths::locate(&self.project, place), locked }),
+            (Pin::Svn(at, _), _) => fetch(&Export {
+                svn: self.svn(),
+                at,
+            }),
+            (Pin::Download(..), _) if !pin.is_local() => fetch(&Url {
+                net: &self.net,
+                url: place,
+                locked,
+            }),
+            _ => fetch(&Local {
+                written: place,
+                path: &paths::locate(&self.project, place),
+                locked,
+            }),
         }
     }
 
     /// Fetches, and puts the tree in the cache.
     fn keeping(&self, source: &dyn Source, notice: EarlyNotice) -> Result<Fetched> {
-        source.fetch(&Job { scratch: self.cache.scratch()?, notice, hash: &|tree| self.cache.put_tree(tree) })
+        source.fetch(&Job {
+            scratch: self.cache.scratch()?,
+            notice,
+            hash: &|tree| self.cache.put_tree(tree),
+        })
     }
 
     /// The revision that `want` means now.
     fn select(&self, repository: &Repository, want: &Endpoint) -> Result<Revision> {
         let target = want.target.as_str();
         let is_git = matches!(repository, Repository::Git(_));
-        let exact =
-            if is_git { Some(target).filter(|id| refs::is_commit(id)) } else { svn::revision(target) };
+        let exact = if is_git {
+            Some(target).filter(|id| refs::is_commit(id))
+        } else {
+            svn::revision(target)
+        };
         if let Some(rev) = exact {
             return Ok(repository.at(Label::None, rev));
         }
         let refs = self.refs(repository)?;
-        if let Some(at) = self.past(repository, &refs).map(|past| past.select(target)).transpose()?.flatten()
+        if let Some(at) = self
+            .past(repository, &refs)
+            .map(|past| past.select(target))
+            .transpose()?
+            .flatten()
         {
             return Ok(at);
         }
         Ok(match refs.select(target) {
             Ok(Selected::Tag(name, tag)) => repository.at_tag(name, tag),
             Ok(Selected::Branch(name, rev)) => repository.at(Label::Branch(name.to_owned()), rev),
-            Err(_) if is_git && refs::is_commit_prefix(target) => repository.at(Label::None, target),
+            Err(_) if is_git && refs::is_commit_prefix(target) => {
+                repository.at(Label::None, target)
+            }
             Err(error) => {
                 // Some owners empty a repository rather than delete it.
-                let error = if refs.tags.is_empty() { replace::suggest(error, &want.name) } else { error };
+                let error = if refs.tags.is_empty() {
+                    replace::suggest(error, &want.name)
+                } else {
+                    error
+                };
                 return Err(error.about(repository.place().as_str()));
             }
         })
@@ -313,7 +403,14 @@ impl Sources {
     /// `None` without `--before`.
     pub fn past<'a>(&'a self, repository: &'a Repository, refs: &'a Refs) -> Option<Past<'a>> {
         let before = self.options.before?;
-        Some(Past { git: &self.git, svn: self.svn(), cache: &self.cache, repository, refs, before })
+        Some(Past {
+            git: &self.git,
+            svn: self.svn(),
+            cache: &self.cache,
+            repository,
+            refs,
+            before,
+        })
     }
 
     /// From the cache where it can.
@@ -332,18 +429,31 @@ impl Sources {
             written.to_owned()
         };
         // In Subversion one revision holds every tag and branch.
-        let folder = if is_svn { format!("{:?} {:?}", at.tag(), at.branch()) } else { String::new() };
+        let folder = if is_svn {
+            format!("{:?} {:?}", at.tag(), at.branch())
+        } else {
+            String::new()
+        };
         // Under the key "revision", release 4.0.0 may have kept a private tarball as GitHub's.
-        let [key, old_key] = ["public revision", "revision"].map(|kind| [kind, &place, &at.rev, &folder]);
+        let [key, old_key] =
+            ["public revision", "revision"].map(|kind| [kind, &place, &at.rev, &folder]);
         let mut facts = self.revisions.get(key.join(" "), || {
             let may_reuse = !is_local && (self.options.offline || !self.options.refresh);
-            let known =
-                self.cache.get(&key).or_else(|| self.cache.get(&old_key).filter(|_| self.options.offline));
+            let known = self
+                .cache
+                .get(&key)
+                .or_else(|| self.cache.get(&old_key).filter(|_| self.options.offline));
             if let Some(facts) = known.filter(|_| may_reuse) {
                 return Ok(facts);
             }
             let fetched = if is_svn {
-                self.keeping(&Export { svn: self.svn(), at: &at }, notice)
+                self.keeping(
+                    &Export {
+                        svn: self.svn(),
+                        at: &at,
+                    },
+                    notice,
+                )
             } else {
                 self.commit(&at, notice)
             };
@@ -358,9 +468,19 @@ impl Sources {
     fn commit(&self, at: &Revision, notice: EarlyNotice) -> Result<Fetched> {
         if let Some(repository) = urls::github_repository(at.place.as_str()) {
             // The two ways give different hashes, so a passing fault must not choose between them.
-            match self.keeping(&Tarball { git: &self.git, repository, at, is_locked: false }, notice) {
+            match self.keeping(
+                &Tarball {
+                    git: &self.git,
+                    repository,
+                    at,
+                    is_locked: false,
+                },
+                notice,
+            ) {
                 Err(error) if matches!(error.code, Code::NotFound | Code::Auth) => {}
-                Err(error) if error.code == Code::Network && self.git.is_redirected(at.place.as_str()) => {}
+                Err(error)
+                    if error.code == Code::Network && self.git.is_redirected(at.place.as_str()) => {
+                }
                 outcome => return outcome,
             }
         }
@@ -372,23 +492,45 @@ impl Sources {
         if let Some(facts) = self.options.offline.then(|| self.cache.get(&key)).flatten() {
             return Ok(facts);
         }
-        let fetched = self.keeping(&Url { net: &self.net, url, locked: None }, &|_| {})?;
-        inspect(fetched, name).map_err(|error| error.about(url)).inspect(|facts| self.cache.put(&key, facts))
+        let fetched = self.keeping(
+            &Url {
+                net: &self.net,
+                url,
+                locked: None,
+            },
+            &|_| {},
+        )?;
+        inspect(fetched, name)
+            .map_err(|error| error.about(url))
+            .inspect(|facts| self.cache.put(&key, facts))
     }
 
     fn package(&self, want: &Endpoint, facts: Facts) -> Package {
-        let Facts { pin, declared_version, dependencies, warnings } = facts;
+        let Facts {
+            pin,
+            declared_version,
+            dependencies,
+            warnings,
+        } = facts;
         let version = if pin.is_repository() {
             pin.tag_version()
         } else {
             declared_version.as_deref().and_then(parse_version)
         };
         locked(&self.warnings).insert(warning_key(&pin), warnings);
-        Package { want: want.clone(), version, pin, dependencies }
+        Package {
+            want: want.clone(),
+            version,
+            pin,
+            dependencies,
+        }
     }
 
     fn svn(&self) -> Subversion<'_> {
-        Subversion { net: &self.net, project: &self.project }
+        Subversion {
+            net: &self.net,
+            project: &self.project,
+        }
     }
 }
 

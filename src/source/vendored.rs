@@ -29,15 +29,28 @@ fn append(tar: &mut Builder<impl Write>, path: &Path, node: &Node) -> io::Result
     match node {
         Node::File(file) => {
             let mode = if file.executable { 0o755 } else { 0o644 };
-            tar.append_data(&mut header(EntryType::Regular, mode, file.size), path, file.open()?)
+            tar.append_data(
+                &mut header(EntryType::Regular, mode, file.size),
+                path,
+                file.open()?,
+            )
         }
         Node::Folder(folder) => {
-            tar.append_data(&mut header(EntryType::Directory, 0o755, 0), path, io::empty())?;
-            folder.iter().try_for_each(|(name, inner)| append(tar, &path.join(name), inner))
+            tar.append_data(
+                &mut header(EntryType::Directory, 0o755, 0),
+                path,
+                io::empty(),
+            )?;
+            folder
+                .iter()
+                .try_for_each(|(name, inner)| append(tar, &path.join(name), inner))
         }
         // `append_link` would tidy the target, and so change the hash.
         Node::Link(target) => {
-            let (mut link, target) = (header(EntryType::Symlink, 0o777, 0), target.as_os_str().as_bytes());
+            let (mut link, target) = (
+                header(EntryType::Symlink, 0o777, 0),
+                target.as_os_str().as_bytes(),
+            );
             if link.set_link_name_literal(target).is_err() {
                 let mut long = header(EntryType::GNULongLink, 0o644, target.len() as u64 + 1);
                 tar.append_data(&mut long, "@LongLink", target.chain(&[0][..]))?;
@@ -71,16 +84,26 @@ impl Unchecked {
             Unpacked::Archive { mut top, .. } if top.len() == 1 => top.remove(OsStr::new(TOP)),
             _ => None,
         };
-        let tree =
-            tree.ok_or_else(|| error!(Integrity, "it is not an archive that `bower2nix vendor` wrote"))?;
-        Ok(Self { hash: nar::hash(&tree)?, tree })
+        let tree = tree.ok_or_else(|| {
+            error!(
+                Integrity,
+                "it is not an archive that `bower2nix vendor` wrote"
+            )
+        })?;
+        Ok(Self {
+            hash: nar::hash(&tree)?,
+            tree,
+        })
     }
 
     pub fn open(path: &Path, scratch: &Path) -> Result<Self> {
         if !fs::metadata(path).cannot("read", path)?.is_file() {
             return Err(error!(Integrity, "it is not a file"));
         }
-        Self::read(&mut BufReader::new(fs::File::open(path).cannot("read", path)?), scratch)
+        Self::read(
+            &mut BufReader::new(fs::File::open(path).cannot("read", path)?),
+            scratch,
+        )
     }
 
     pub fn with_hash(self, locked: NarHash) -> Result<Node> {

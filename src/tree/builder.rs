@@ -43,7 +43,10 @@ impl Builder {
     /// Refuses a declared size that is past the limit before any of it is read.
     pub fn expect(&self, size: u64) -> Result<()> {
         if self.bytes.saturating_add(size) > limits::UNPACKED_BYTES {
-            return Err(limits::too_large("the unpacked package", limits::UNPACKED_BYTES));
+            return Err(limits::too_large(
+                "the unpacked package",
+                limits::UNPACKED_BYTES,
+            ));
         }
         Ok(())
     }
@@ -53,18 +56,29 @@ impl Builder {
         let mut buffer = [0; 16 * 1024];
         loop {
             let count = from.read(&mut buffer).map_err(|cause| {
-                Error::from_io(&cause, |cause| error!(NotArchive, "damaged archive: {cause}"))
+                Error::from_io(&cause, |cause| {
+                    error!(NotArchive, "damaged archive: {cause}")
+                })
             })?;
             if count == 0 {
                 break;
             }
             self.count_bytes(count as u64)?;
-            self.spool.write_all(&buffer[..count]).cannot("write to", &self.scratch)?;
+            self.spool
+                .write_all(&buffer[..count])
+                .cannot("write to", &self.scratch)?;
             self.spooled += count as u64;
         }
         let size = self.spooled - start;
         let content = Content::Span(Arc::clone(self.spool.get_ref()), start);
-        self.insert(path, Node::File(File { executable, size, content }))?;
+        self.insert(
+            path,
+            Node::File(File {
+                executable,
+                size,
+                content,
+            }),
+        )?;
         Ok(size)
     }
 
@@ -74,7 +88,11 @@ impl Builder {
 
     pub fn add_link(&mut self, path: &[u8], target: &[u8]) -> Result<()> {
         if target.is_empty() || target.contains(&0) || target.len() >= limits::PATH_BYTES {
-            return Err(error!(Unsafe, "the link {} has no usable target", shown(path)));
+            return Err(error!(
+                Unsafe,
+                "the link {} has no usable target",
+                shown(path)
+            ));
         }
         self.path_bytes += target.len() as u64;
         self.insert(path, Node::Link(OsStr::from_bytes(target).into()))
@@ -84,7 +102,10 @@ impl Builder {
     pub fn add_hard_link(&mut self, path: &[u8], target: &[u8]) -> Result<()> {
         let Some(Node::File(file)) = find(&self.root, OsStr::from_bytes(target)).cloned() else {
             let (path, target) = (shown(path), shown(target));
-            return Err(error!(Unsafe, "the hard link {path} leads to {target}, outside the package"));
+            return Err(error!(
+                Unsafe,
+                "the hard link {path} leads to {target}, outside the package"
+            ));
         };
         self.count_bytes(file.size)?;
         self.insert(path, Node::File(file))
@@ -109,9 +130,14 @@ impl Builder {
             return Err(limits::too_many_files());
         }
         if self.path_bytes > limits::PATH_LIST_BYTES {
-            return Err(limits::too_large("the list of file names", limits::PATH_LIST_BYTES));
+            return Err(limits::too_large(
+                "the list of file names",
+                limits::PATH_LIST_BYTES,
+            ));
         }
-        let Some((last, parents)) = names.split_last() else { return Ok(()) };
+        let Some((last, parents)) = names.split_last() else {
+            return Ok(());
+        };
         let mut folder = &mut self.root;
         for name in parents {
             let parent = folder.entry(name.into()).or_insert_with(|| {
@@ -120,10 +146,19 @@ impl Builder {
             });
             folder = match parent {
                 Node::Folder(inner) => inner,
-                _ => return Err(error!(Unsafe, "{} lies behind a link or a file", shown(path))),
+                _ => {
+                    return Err(error!(
+                        Unsafe,
+                        "{} lies behind a link or a file",
+                        shown(path)
+                    ));
+                }
             };
         }
-        if !matches!((folder.get(*last), &node), (Some(Node::Folder(_)), Node::Folder(_))) {
+        if !matches!(
+            (folder.get(*last), &node),
+            (Some(Node::Folder(_)), Node::Folder(_))
+        ) {
             folder.insert(last.into(), node);
         }
         Ok(())
@@ -131,15 +166,24 @@ impl Builder {
 }
 
 fn split(path: &[u8]) -> Result<Vec<&OsStr>> {
-    let names: Vec<&[u8]> =
-        path.split(|&byte| byte == b'/').filter(|name| !matches!(*name, b"" | b".")).collect();
+    let names: Vec<&[u8]> = path
+        .split(|&byte| byte == b'/')
+        .filter(|name| !matches!(*name, b"" | b"."))
+        .collect();
     if path.len() > limits::PATH_BYTES || names.len() > limits::PATH_DEPTH {
         let (bytes, depth) = (limits::PATH_BYTES, limits::PATH_DEPTH);
-        return Err(error!(Limit, "a path is past the limit of {bytes} bytes or {depth} folders"));
+        return Err(error!(
+            Limit,
+            "a path is past the limit of {bytes} bytes or {depth} folders"
+        ));
     }
     let absolute = path.starts_with(b"/") && !names.is_empty();
     if absolute || !names.iter().all(|name| is_plain_name(name)) {
-        return Err(error!(Unsafe, "the path {} leads outside the package", shown(path)));
+        return Err(error!(
+            Unsafe,
+            "the path {} leads outside the package",
+            shown(path)
+        ));
     }
     Ok(names.into_iter().map(OsStr::from_bytes).collect())
 }

@@ -15,7 +15,9 @@ const SUFFIX: &str = "~nix~case~hack~";
 
 /// Writes a tree that is to be a store path or a part of one, or is to equal that.
 pub fn write_for_store(node: &Node, path: &Path) -> Result<()> {
-    let Node::Folder(folder) = node else { return disk::write(node, path) };
+    let Node::Folder(folder) = node else {
+        return disk::write(node, path);
+    };
     if has_twins(folder) && ignores_case(path)? {
         return disk::write(&Node::Folder(with_suffixes(folder)), path);
     }
@@ -29,32 +31,52 @@ pub fn read_from_store(path: &Path) -> Result<Node> {
 
 fn has_twins(folder: &Folder) -> bool {
     let mut seen = std::collections::HashSet::new();
-    !folder.keys().all(|name| seen.insert(name.to_ascii_lowercase()))
-        || folder.values().any(|node| matches!(node, Node::Folder(inner) if has_twins(inner)))
+    !folder
+        .keys()
+        .all(|name| seen.insert(name.to_ascii_lowercase()))
+        || folder
+            .values()
+            .any(|node| matches!(node, Node::Folder(inner) if has_twins(inner)))
 }
 
 /// Tries it out at `path`, which is ours to create.
 fn ignores_case(path: &Path) -> Result<bool> {
-    fs::create_dir(path).and_then(|()| fs::write(path.join("a"), "")).cannot("create", path)?;
+    fs::create_dir(path)
+        .and_then(|()| fs::write(path.join("a"), ""))
+        .cannot("create", path)?;
     let ignores = path.join("A").exists();
-    fs::remove_dir_all(path).cannot("remove", path).map(|()| ignores)
+    fs::remove_dir_all(path)
+        .cannot("remove", path)
+        .map(|()| ignores)
 }
 
 fn with_suffixes(folder: &Folder) -> Folder {
     let mut twins: HashMap<OsString, usize> = HashMap::new();
     let rename = |(name, node): (&OsString, &Node)| {
-        let earlier = twins.entry(name.to_ascii_lowercase()).and_modify(|count| *count += 1).or_default();
+        let earlier = twins
+            .entry(name.to_ascii_lowercase())
+            .and_modify(|count| *count += 1)
+            .or_default();
         let mut name = name.clone();
         if *earlier > 0 {
             name.push(format!("{SUFFIX}{earlier}"));
         }
-        (name, if let Node::Folder(inner) = node { Node::Folder(with_suffixes(inner)) } else { node.clone() })
+        (
+            name,
+            if let Node::Folder(inner) = node {
+                Node::Folder(with_suffixes(inner))
+            } else {
+                node.clone()
+            },
+        )
     };
     folder.iter().map(rename).collect()
 }
 
 fn without_suffixes(node: Node) -> Node {
-    let Node::Folder(folder) = node else { return node };
+    let Node::Folder(folder) = node else {
+        return node;
+    };
     let names: Vec<OsString> = folder.keys().cloned().collect();
     let restore = |(name, node): (OsString, Node)| {
         let bytes = name.as_bytes();
@@ -62,9 +84,15 @@ fn without_suffixes(node: Node) -> Node {
             .windows(SUFFIX.len())
             .position(|window| window == SUFFIX.as_bytes())
             .map(|end| OsStr::from_bytes(&bytes[..end]));
-        let is_twin =
-            |plain: &&OsStr| names.iter().any(|other| other != plain && other.eq_ignore_ascii_case(plain));
-        (plain.filter(is_twin).unwrap_or(&name).to_owned(), without_suffixes(node))
+        let is_twin = |plain: &&OsStr| {
+            names
+                .iter()
+                .any(|other| other != plain && other.eq_ignore_ascii_case(plain))
+        };
+        (
+            plain.filter(is_twin).unwrap_or(&name).to_owned(),
+            without_suffixes(node),
+        )
     };
     Node::Folder(folder.into_iter().map(restore).collect())
 }
@@ -90,10 +118,21 @@ mod tests {
         let (archive, restored) = (folder.path().join("nar"), folder.path().join("restored"));
         let hash = nar::write(&tree, fs::File::create(&archive).unwrap()).unwrap();
         let mut nix = Command::new("nix-store");
-        nix.args(["--store", "dummy://", "--option", "use-case-hack", "true", "--restore"]).arg(&restored);
+        nix.args([
+            "--store",
+            "dummy://",
+            "--option",
+            "use-case-hack",
+            "true",
+            "--restore",
+        ])
+        .arg(&restored);
         output_of(nix.stdin(fs::File::open(archive).unwrap()));
         let hash_of = |node: Result<Node>| nar::hash(&node.unwrap()).unwrap();
-        assert_eq!(hash_of(Ok(Node::Folder(with_suffixes(&files)))), hash_of(disk::read(&restored)));
+        assert_eq!(
+            hash_of(Ok(Node::Folder(with_suffixes(&files)))),
+            hash_of(disk::read(&restored))
+        );
         assert_eq!(hash_of(read_from_store(&restored)), hash);
         assert_ne!(hash_of(disk::read(&restored)), hash);
     }

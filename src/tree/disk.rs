@@ -30,13 +30,21 @@ fn index(path: &Path, metadata: &fs::Metadata, levels: usize) -> Result<Option<N
     if metadata.is_file() {
         let executable = metadata.permissions().mode() & 0o100 != 0;
         let content = Content::Disk(path.to_owned());
-        return Ok(Some(Node::File(File { executable, size: metadata.len(), content })));
+        return Ok(Some(Node::File(File {
+            executable,
+            size: metadata.len(),
+            content,
+        })));
     }
     if !metadata.is_dir() {
         return Ok(None);
     }
     if path.as_os_str().len() > limits::PATH_BYTES {
-        return Err(error!(Limit, "a path is past the limit of {} bytes", limits::PATH_BYTES));
+        return Err(error!(
+            Limit,
+            "a path is past the limit of {} bytes",
+            limits::PATH_BYTES
+        ));
     }
     let mut folder = Folder::new();
     if let Some(below) = levels.checked_sub(1) {
@@ -61,12 +69,20 @@ fn create(node: &Node, path: &Path, buffer: &mut [u8]) -> Result<()> {
         Node::Link(target) => symlink(target, path).cannot("create", path),
         Node::File(file) => {
             let mode = if file.executable { 0o777 } else { 0o666 };
-            let created = fs::File::options().write(true).create_new(true).mode(mode).open(path);
-            created.and_then(|mut out| file.copy_to(&mut out, buffer)).cannot("write", path)
+            let created = fs::File::options()
+                .write(true)
+                .create_new(true)
+                .mode(mode)
+                .open(path);
+            created
+                .and_then(|mut out| file.copy_to(&mut out, buffer))
+                .cannot("write", path)
         }
         Node::Folder(folder) => {
             fs::create_dir(path).cannot("create", path)?;
-            folder.iter().try_for_each(|(name, inner)| create(inner, &path.join(name), buffer))
+            folder
+                .iter()
+                .try_for_each(|(name, inner)| create(inner, &path.join(name), buffer))
         }
     }
 }

@@ -13,10 +13,20 @@ pub struct NarHash(pub [u8; 32]);
 
 /// Nix's base 32 reads the digest as one little-endian number, and writes its top digit first.
 pub fn base32(digest: &[u8]) -> String {
-    let bit = |index: usize| digest.get(index / 8).map_or(0, |byte| byte >> (index % 8) & 1);
-    let digit = |place: usize| (0..5).map(|offset| bit(place * 5 + offset) << offset).sum::<u8>();
+    let bit = |index: usize| {
+        digest
+            .get(index / 8)
+            .map_or(0, |byte| byte >> (index % 8) & 1)
+    };
+    let digit = |place: usize| {
+        (0..5)
+            .map(|offset| bit(place * 5 + offset) << offset)
+            .sum::<u8>()
+    };
     let places = (0..(digest.len() * 8).div_ceil(5)).rev();
-    places.map(|place| char::from(NIX_DIGITS[usize::from(digit(place))])).collect()
+    places
+        .map(|place| char::from(NIX_DIGITS[usize::from(digit(place))]))
+        .collect()
 }
 
 impl NarHash {
@@ -51,7 +61,9 @@ impl TryFrom<String> for NarHash {
             None => HEXLOWER.decode(text.as_bytes()).ok(),
         };
         let digest = digest.and_then(|bytes| bytes.try_into().ok());
-        digest.map(Self).ok_or_else(|| format!("\"{text}\" is not a SHA-256 hash"))
+        digest
+            .map(Self)
+            .ok_or_else(|| format!("\"{text}\" is not a SHA-256 hash"))
     }
 }
 
@@ -78,7 +90,10 @@ mod tests {
         let sri = "sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU=";
         for spelling in [hex, base32, sri] {
             let hash = NarHash::try_from(spelling.to_owned()).unwrap();
-            assert_eq!([hash.to_hex(), hash.to_base32(), hash.to_string()], [hex, base32, sri]);
+            assert_eq!(
+                [hash.to_hex(), hash.to_base32(), hash.to_string()],
+                [hex, base32, sri]
+            );
         }
         assert!(NarHash::try_from("z".repeat(52)).is_err());
     }

@@ -54,13 +54,23 @@ enum Content {
 impl File {
     pub fn from_bytes(bytes: &[u8]) -> Self {
         let content = Content::Memory(bytes.into());
-        Self { executable: false, size: bytes.len() as u64, content }
+        Self {
+            executable: false,
+            size: bytes.len() as u64,
+            content,
+        }
     }
 
     pub fn open(&self) -> io::Result<Box<dyn Read + '_>> {
         Ok(match &self.content {
             Content::Memory(bytes) => Box::new(&bytes[..]),
-            Content::Span(file, offset) => Box::new(Span { file, offset: *offset }.take(self.size)),
+            Content::Span(file, offset) => Box::new(
+                Span {
+                    file,
+                    offset: *offset,
+                }
+                .take(self.size),
+            ),
             Content::Disk(path) => Box::new(fs::File::open(path)?.take(self.size)),
         })
     }
@@ -110,7 +120,10 @@ impl Node {
 
 /// Finds a relative path without following links or `..`.
 pub fn find(folder: &Folder, path: impl AsRef<Path>) -> Option<&Node> {
-    let mut names = path.as_ref().components().filter(|part| *part != Component::CurDir);
+    let mut names = path
+        .as_ref()
+        .components()
+        .filter(|part| *part != Component::CurDir);
     let first = folder.get(names.next()?.as_os_str())?;
     names.try_fold(first, |node, name| match node {
         Node::Folder(folder) => folder.get(name.as_os_str()),
@@ -165,7 +178,10 @@ pub fn file_paths(folder: &Folder) -> Vec<String> {
     let below = |(name, node): (&OsString, &Node)| -> Vec<String> {
         let name = name.to_string_lossy();
         match node {
-            Node::Folder(inner) => file_paths(inner).iter().map(|path| format!("{name}/{path}")).collect(),
+            Node::Folder(inner) => file_paths(inner)
+                .iter()
+                .map(|path| format!("{name}/{path}"))
+                .collect(),
             Node::File(_) => vec![name.into_owned()],
             Node::Link(_) => Vec::new(),
         }

@@ -73,7 +73,11 @@ fn padding(length: u64) -> &'static [u8] {
 pub fn read(file: fs::File) -> io::Result<(Node, NarHash)> {
     let file = Arc::new(file);
     let input = BufReader::with_capacity(BUFFER_BYTES, Hashing(Arc::clone(&file), Sha256::new()));
-    let mut reader = Reader { input, file, offset: 0 };
+    let mut reader = Reader {
+        input,
+        file,
+        offset: 0,
+    };
     reader.expect(&[MAGIC])?;
     let node = reader.node(0)?;
     Ok((node, NarHash(reader.input.into_inner().1.finalize().into())))
@@ -110,14 +114,20 @@ impl Reader {
         let content = Content::Span(Arc::clone(&self.file), self.offset);
         self.skip(size)?;
         self.skip(padding(size).len() as u64)?;
-        Ok(File { executable, size, content })
+        Ok(File {
+            executable,
+            size,
+            content,
+        })
     }
 
     fn directory(&mut self, depth: usize) -> io::Result<Node> {
         let mut folder = Folder::new();
         while self.word()? == b"entry" {
             self.expect(&[b"(", b"name"])?;
-            let name = Some(self.word()?).filter(|name| is_plain_name(name)).ok_or_else(damaged)?;
+            let name = Some(self.word()?)
+                .filter(|name| is_plain_name(name))
+                .ok_or_else(damaged)?;
             self.expect(&[b"node"])?;
             folder.insert(OsString::from_vec(name), self.node(depth + 1)?);
             self.expect(&[b")"])?;
@@ -126,7 +136,13 @@ impl Reader {
     }
 
     fn expect(&mut self, words: &[&[u8]]) -> io::Result<()> {
-        words.iter().try_for_each(|word| if self.word()? == *word { Ok(()) } else { Err(damaged()) })
+        words.iter().try_for_each(|word| {
+            if self.word()? == *word {
+                Ok(())
+            } else {
+                Err(damaged())
+            }
+        })
     }
 
     fn word(&mut self) -> io::Result<Vec<u8>> {
@@ -203,13 +219,21 @@ mod tests {
         match random.u8(..5) {
             0 => Node::Link(name(random).into()),
             1..3 if depth > 0 => Node::Folder(
-                (0..random.usize(..6)).map(|_| (name(random), random_node(random, depth - 1))).collect(),
+                (0..random.usize(..6))
+                    .map(|_| (name(random), random_node(random, depth - 1)))
+                    .collect(),
             ),
             _ => {
-                let size =
-                    if random.u8(..20) == 0 { random.usize(..3 * BUFFER_BYTES) } else { random.usize(..20) };
+                let size = if random.u8(..20) == 0 {
+                    random.usize(..3 * BUFFER_BYTES)
+                } else {
+                    random.usize(..20)
+                };
                 let bytes: Vec<u8> = (0..size).map(|_| random.u8(..)).collect();
-                Node::File(File { executable: random.bool(), ..File::from_bytes(&bytes) })
+                Node::File(File {
+                    executable: random.bool(),
+                    ..File::from_bytes(&bytes)
+                })
             }
         }
     }
@@ -231,7 +255,8 @@ mod tests {
     fn hashes_of_random_trees_are_those_of_nix_hash() {
         let (mut random, folder) = (random(), tempfile::tempdir().unwrap());
         let mut nix = Command::new("nix-hash");
-        nix.args(["--type", "sha256", "--base32"]).current_dir(&folder);
+        nix.args(["--type", "sha256", "--base32"])
+            .current_dir(&folder);
         let mut expected = String::new();
         for name in rounds(200).map(|round| round.to_string()) {
             let tree = random_node(&mut random, 3);

@@ -3,7 +3,9 @@
 
 use crate::{
     atomic,
-    bower::{config::Config, installed::Prepared, manifest::Project, package::Package, pin::Pin, replace},
+    bower::{
+        config::Config, installed::Prepared, manifest::Project, package::Package, pin::Pin, replace,
+    },
     classic,
     error::{Code, Error, IoContext, Result, error},
     git, limits,
@@ -88,21 +90,36 @@ impl Local {
         match self {
             Self::Whole(path) => disk::read(path),
             Self::Entries(entries) => {
-                let entry = |(name, path): (&String, &PathBuf)| Ok((name.into(), disk::read(path)?));
-                entries.iter().map(entry).collect::<Result<_>>().map(Node::Folder)
+                let entry =
+                    |(name, path): (&String, &PathBuf)| Ok((name.into(), disk::read(path)?));
+                entries
+                    .iter()
+                    .map(entry)
+                    .collect::<Result<_>>()
+                    .map(Node::Folder)
             }
         }
     }
 
     /// The upstream tree of `pin`, checked against its hash.
     fn read(&self, pin: &Pin) -> Result<Node> {
-        let Self::Whole(path) = self else { return self.as_it_lies() };
+        let Self::Whole(path) = self else {
+            return self.as_it_lies();
+        };
         let scratch = env::temp_dir();
         let job = Job::plain(&scratch);
         let mut tree = match pin {
             Pin::Git(at, _) => Node::Folder(git::read_local(path, &at.rev, &scratch)?.files),
             Pin::Folder(_) => return disk::read(path),
-            _ => local::Local { written: pin.place(), path, locked: pin.packing() }.fetch(&job)?.tree,
+            _ => {
+                local::Local {
+                    written: pin.place(),
+                    path,
+                    locked: pin.packing(),
+                }
+                .fetch(&job)?
+                .tree
+            }
         };
         let checked = |tree: Node| kind::check_hash(pin, nar::hash(&tree)?).map(|()| tree);
         checked(tree.clone()).or_else(|error| {
@@ -120,23 +137,36 @@ pub fn run(report: &dyn Report) -> Result<()> {
     match read_request(&request)? {
         Request::Fetch(request) => {
             let subject = format!("{} {}", request.entry.name, request.entry.version);
-            case::write_for_store(&fetch(request, report).map_err(|error| error.about(subject))?, &out)
+            case::write_for_store(
+                &fetch(request, report).map_err(|error| error.about(subject))?,
+                &out,
+            )
         }
         Request::Join(parts) => {
             let mut union = Folder::new();
             for part in parts {
-                tree::merge(&mut union, part.as_it_lies()?.into_folder().unwrap_or_default());
+                tree::merge(
+                    &mut union,
+                    part.as_it_lies()?.into_folder().unwrap_or_default(),
+                );
             }
             disk::write(&Node::Folder(union), &out)
         }
         Request::Unpack(cache) => {
             let package = classic::package_in(disk::read(&cache)?)?;
-            let package = package.ok_or_else(|| error!(NoCache, "{}", lock::plan::never_held("a branch")))?;
+            let package =
+                package.ok_or_else(|| error!(NoCache, "{}", lock::plan::never_held("a branch")))?;
             disk::write(&Node::Folder(package.files), &out)
         }
-        Request::Place { name, version, source } => {
+        Request::Place {
+            name,
+            version,
+            source,
+        } => {
             let within = |name: &str, node: Option<Node>| {
-                Node::Folder(Folder::from_iter(node.map(|node| (text::encode_component(name).into(), node))))
+                Node::Folder(Folder::from_iter(
+                    node.map(|node| (text::encode_component(name).into(), node)),
+                ))
             };
             let versions = within(&format!("{name}-{version}"), source.map(Node::Link));
             disk::write(&within("sources", Some(versions)), &out)
@@ -147,24 +177,43 @@ pub fn run(report: &dyn Report) -> Result<()> {
 
 fn read_request(path: &Path) -> Result<Request> {
     const RELEASE: &str = env!("CARGO_PKG_VERSION");
-    let mut json =
-        text::parse_object(&String::from_utf8_lossy(&text::read_bytes(path, limits::LOCK_BYTES)?))?;
-    let release = json.get("release").and_then(|release| release.as_str()).unwrap_or("4.0.0 or before");
+    let mut json = text::parse_object(&String::from_utf8_lossy(&text::read_bytes(
+        path,
+        limits::LOCK_BYTES,
+    )?))?;
+    let release = json
+        .get("release")
+        .and_then(|release| release.as_str())
+        .unwrap_or("4.0.0 or before");
     if release != RELEASE {
-        return Err(error!(Lock, "the Nix library is of release {release}, and the program of {RELEASE}")
-            .hint("use the Nix library and the bower2nix package of one release"));
+        return Err(error!(
+            Lock,
+            "the Nix library is of release {release}, and the program of {RELEASE}"
+        )
+        .hint("use the Nix library and the bower2nix package of one release"));
     }
     serde_json::from_value(json.remove("request").unwrap_or_default())
         .map_err(|cause| error!(Lock, "cannot read what Nix passed: {cause}"))
 }
 
 fn variable(name: &str) -> Result<PathBuf> {
-    env::var_os(name)
-        .map(PathBuf::from)
-        .ok_or_else(|| error!(Invalid, "${name} is not set; this command is only for Nix to run"))
+    env::var_os(name).map(PathBuf::from).ok_or_else(|| {
+        error!(
+            Invalid,
+            "${name} is not set; this command is only for Nix to run"
+        )
+    })
 }
 
-fn fetch(Fetch { entry: call, local, vendored, mirrors }: Fetch, report: &dyn Report) -> Result<Node> {
+fn fetch(
+    Fetch {
+        entry: call,
+        local,
+        vendored,
+        mirrors,
+    }: Fetch,
+    report: &dyn Report,
+) -> Result<Node> {
     let sources = &Sources::new(
         Config::from_variables()?,
         Path::new("."),
@@ -175,7 +224,14 @@ fn fetch(Fetch { entry: call, local, vendored, mirrors }: Fetch, report: &dyn Re
     let explain = |error| replace::suggest_if_lost(suggest_prefetch(error), &name);
     let copies = |hash, spelled: &str| {
         let file_name = entry::vendor_name(&name, &version, spelled);
-        Copies { sources, report, file_name, hash, vendored, mirrors: &mirrors }
+        Copies {
+            sources,
+            report,
+            file_name,
+            hash,
+            vendored,
+            mirrors: &mirrors,
+        }
     };
     if call.pin.is_string() {
         let entry = call.into_classic()?;
@@ -183,7 +239,9 @@ fn fetch(Fetch { entry: call, local, vendored, mirrors }: Fetch, report: &dyn Re
         return copies(entry.hash, &entry.hash.to_base32()).around(|| rebuild().map_err(explain));
     }
     let pin = lock::parse_pin(call.pin)?;
-    let hash = pin.hash().ok_or_else(|| error!(Lock, "its entry has no hash"))?;
+    let hash = pin
+        .hash()
+        .ok_or_else(|| error!(Lock, "its entry has no hash"))?;
     copies(hash, &hash.to_string()).around(|| fetch_pinned(sources, &pin, local).map_err(explain))
 }
 
@@ -192,7 +250,11 @@ fn fetch_pinned(sources: &Sources, pin: &Pin, local: Option<Local>) -> Result<No
         return local.read(pin);
     }
     if pin.path().is_some() {
-        return Err(error!(NoFile, "{} is not inside `src` (in a flake, `git add` it)", pin.place()));
+        return Err(error!(
+            NoFile,
+            "{} is not inside `src` (in a flake, `git add` it)",
+            pin.place()
+        ));
     }
     sources.download(pin)
 }
@@ -208,18 +270,41 @@ fn suggest_prefetch(error: Error) -> Error {
 
 fn link(request: Link, components: &Path) -> Result<()> {
     let key = |call: &Call| {
-        (call.name.trim().to_owned(), call.pin.as_str().map(|_| (call.version.clone(), call.target.clone())))
+        (
+            call.name.trim().to_owned(),
+            call.pin
+                .as_str()
+                .map(|_| (call.version.clone(), call.target.clone())),
+        )
     };
-    let supply = FromStore(request.lock.entries.iter().map(key).zip(request.sources).collect());
-    let lock_text = text::decode(&text::read_bytes(&variable("lockTextPath")?, limits::LOCK_BYTES)?);
-    let lock = request.lock.into_lock(&lock_text).map_err(|error| error.about(lock::FILE_NAME))?;
+    let supply = FromStore(
+        request
+            .lock
+            .entries
+            .iter()
+            .map(key)
+            .zip(request.sources)
+            .collect(),
+    );
+    let lock_text = text::decode(&text::read_bytes(
+        &variable("lockTextPath")?,
+        limits::LOCK_BYTES,
+    )?);
+    let lock = request
+        .lock
+        .into_lock(&lock_text)
+        .map_err(|error| error.about(lock::FILE_NAME))?;
     let linker = Linker {
         lock: &lock,
         supply: &supply,
         overrides: request.overrides,
         jobs: parallel::cores().min(16),
     };
-    let manifest = request.manifests.iter().find(|path| path.exists()).or(request.manifests.first());
+    let manifest = request
+        .manifests
+        .iter()
+        .find(|path| path.exists())
+        .or(request.manifests.first());
     let project = Project::read(manifest.ok_or_else(|| error!(NoFile, "`src` has no manifest"))?)?;
     let plan = linker.plan(&project, request.production)?;
     fs::create_dir_all(components).cannot("create", atomic::parent(components))?;
@@ -248,7 +333,12 @@ impl Supply for FromStore {
     }
 
     fn classic(&self, Classic { want, exact, .. }: &Classic) -> Result<Option<Prepared>> {
-        let key = (want.name.clone(), Some((exact.written.clone(), want.written.clone())));
-        classic::package_in(self.read(&key, |_| Err(error!(NoCache, "a classic entry has no local source")))?)
+        let key = (
+            want.name.clone(),
+            Some((exact.written.clone(), want.written.clone())),
+        );
+        classic::package_in(self.read(&key, |_| {
+            Err(error!(NoCache, "a classic entry has no local source"))
+        })?)
     }
 }

@@ -28,10 +28,15 @@ pub struct Problems {
 
 /// Each stage is looked at only if the one before it is sound.
 pub fn check(workspace: &Workspace, lock: &Lock, remote: bool) -> Result<Problems> {
-    let mut problems = Problems { lock: differences(workspace, lock, false)?, ..Problems::default() };
+    let mut problems = Problems {
+        lock: differences(workspace, lock, false)?,
+        ..Problems::default()
+    };
     if problems.lock.is_empty() {
         let export = export::out_of_step(workspace, lock);
-        problems.export.extend(export.map(|path| format!("{} is out of step with the lock", path.display())));
+        problems
+            .export
+            .extend(export.map(|path| format!("{} is out of step with the lock", path.display())));
         problems.vendor = vendor::survey(workspace, lock)?.faults();
     }
     if remote && problems.verdict().is_ok() {
@@ -47,15 +52,19 @@ impl Problems {
         if !self.lock.is_empty() {
             Err(plan::stale(self.lock.clone()))
         } else if !self.vendor.is_empty() {
-            Err(error!(NoCache, "the vendor folder is out of step with the lock")
-                .details(self.vendor.iter().chain(&self.export).cloned())
-                .hint("run `bower2nix vendor`"))
+            Err(
+                error!(NoCache, "the vendor folder is out of step with the lock")
+                    .details(self.vendor.iter().chain(&self.export).cloned())
+                    .hint("run `bower2nix vendor`"),
+            )
         } else if let Some(line) = self.export.first() {
             Err(error!(NoCache, "{line}").hint("run `bower2nix lock`"))
         } else if !self.upstream.is_empty() {
-            Err(error!(Upstream, "sources have changed since they were locked")
-                .details(self.upstream.clone())
-                .hint(&self.upstream_advice))
+            Err(
+                error!(Upstream, "sources have changed since they were locked")
+                    .details(self.upstream.clone())
+                    .hint(&self.upstream_advice),
+            )
         } else {
             Ok(())
         }
@@ -67,7 +76,13 @@ pub fn differences(workspace: &Workspace, lock: &Lock, read_classic: bool) -> Re
     let sources = &workspace.sources(false);
     let candidates = if read_classic && !lock.classic.is_empty() {
         let supply = FromSources { workspace, sources };
-        Linker { lock, supply: &supply, overrides: [].into(), jobs: workspace.options.jobs }.candidates()?
+        Linker {
+            lock,
+            supply: &supply,
+            overrides: [].into(),
+            jobs: workspace.options.jobs,
+        }
+        .candidates()?
     } else {
         plan::candidates(lock)
     };
@@ -80,7 +95,8 @@ pub fn differences(workspace: &Workspace, lock: &Lock, read_classic: bool) -> Re
     }
     let mut found = staleness::differences(&workspace.project, &lock, candidates, &settings)?;
     let packages = lock.elected().flat_map(Elected::all);
-    for package in packages.filter(|package| package.pin.is_local() && !package.pin.is_repository()) {
+    for package in packages.filter(|package| package.pin.is_local() && !package.pin.is_repository())
+    {
         let change = local_change(sources, package).unwrap_or_else(|error| Some(error.message));
         found.extend(change.map(|change| format!("{}: {change}", package.name())));
     }
@@ -94,7 +110,12 @@ fn local_change(sources: &Sources, package: &Package) -> Result<Option<String>> 
     }
     let top = disk::read_levels(&paths::locate(sources.project(), pin.place()), 1)?;
     let contents = Contents::of(top, pin, package.name())?;
-    let is_same =
-        contents.version(pin) == package.version && contents.manifest.dependencies == package.dependencies;
-    Ok((!is_same).then(|| format!("the version or dependencies of {} have changed", pin.place())))
+    let is_same = contents.version(pin) == package.version
+        && contents.manifest.dependencies == package.dependencies;
+    Ok((!is_same).then(|| {
+        format!(
+            "the version or dependencies of {} have changed",
+            pin.place()
+        )
+    }))
 }

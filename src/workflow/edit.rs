@@ -6,7 +6,8 @@ use super::{
 };
 use crate::{
     bower::{
-        argument::Argument, endpoint::Endpoint, installed::Contents, location::Location, range::parse_version,
+        argument::Argument, endpoint::Endpoint, installed::Contents, location::Location,
+        range::parse_version,
     },
     error::{Error, Result, error},
     json_edit::JsonFile,
@@ -32,7 +33,8 @@ struct Addition {
 
 pub fn add(workspace: &mut Workspace, arguments: &[String], saving: Saving) -> Result<Relocked> {
     let sources = workspace.sources(false);
-    let read = |text: &String| addition(workspace, &sources, text).map_err(|error| error.about(text));
+    let read =
+        |text: &String| addition(workspace, &sources, text).map_err(|error| error.about(text));
     let mut additions = arguments.iter().map(read).collect::<Result<Vec<_>>>()?;
     let is_exact = saving.exact || workspace.config.save_exact;
     write_down(workspace, &additions, saving)?;
@@ -56,11 +58,18 @@ pub fn add(workspace: &mut Workspace, arguments: &[String], saving: Saving) -> R
 fn addition(workspace: &Workspace, sources: &Sources, text: &str) -> Result<Addition> {
     let mut argument = Argument::parse(text)?;
     // A path is typed from the current folder, and saved from the project's.
-    let is_relative = argument.source.starts_with('.') && Location::of(&argument.source)?.is_local();
+    let is_relative =
+        argument.source.starts_with('.') && Location::of(&argument.source)?.is_local();
     let project = paths::real(&workspace.folder);
     if is_relative && project != paths::real(Path::new(".")) {
-        let path = paths::relative(&project, Path::new(&argument.source)).display().to_string();
-        argument.source = if path.starts_with("../") { path } else { format!("./{path}") };
+        let path = paths::relative(&project, Path::new(&argument.source))
+            .display()
+            .to_string();
+        argument.source = if path.starts_with("../") {
+            path
+        } else {
+            format!("./{path}")
+        };
     }
     let name = match (&argument.name, Location::of(&argument.source)?) {
         (Some(name), _) => name.clone(),
@@ -75,19 +84,39 @@ fn addition(workspace: &Workspace, sources: &Sources, text: &str) -> Result<Addi
 fn own_name(sources: &Sources, argument: &Argument) -> Result<String> {
     let checked = |name: &str| {
         let want = Endpoint::parse(name, &argument.value(name));
-        want.map_err(|error| error.hint(format!("give it a name: `bower2nix add NAME={}`", argument.source)))
+        want.map_err(|error| {
+            error.hint(format!(
+                "give it a name: `bower2nix add NAME={}`",
+                argument.source
+            ))
+        })
     };
     let package = sources.fetch(&checked(&argument.guessed_name()?)?, &|_| {})?;
-    let manifest = Contents::of(sources.tree(&package.pin)?, &package.pin, package.name())?.manifest;
-    Ok(checked(manifest.json.get("name").and_then(|name| name.as_str()).unwrap_or(package.name()))?.name)
+    let manifest =
+        Contents::of(sources.tree(&package.pin)?, &package.pin, package.name())?.manifest;
+    Ok(checked(
+        manifest
+            .json
+            .get("name")
+            .and_then(|name| name.as_str())
+            .unwrap_or(package.name()),
+    )?
+    .name)
 }
 
 /// `None` leaves the target as it was typed.
 fn target_to_save(lock: &Lock, name: &str, typed: &str, is_exact: bool) -> Option<String> {
-    let pin = lock.winners().find(|package| package.name() == name).map(|package| &package.pin);
+    let pin = lock
+        .winners()
+        .find(|package| package.name() == name)
+        .map(|package| &package.pin);
     let classic = lock.classic.iter().filter(|entry| entry.want.name == name);
     let version = pin.map_or_else(
-        || classic.filter_map(|entry| parse_version(&entry.exact.target)).max(),
+        || {
+            classic
+                .filter_map(|entry| parse_version(&entry.exact.target))
+                .max()
+        },
         |pin| pin.tag_version(),
     );
     match version {
@@ -95,19 +124,30 @@ fn target_to_save(lock: &Lock, name: &str, typed: &str, is_exact: bool) -> Optio
         Some(version) => (typed == "*").then(|| format!("^{version}")),
         // A branch is made exact by its commit. A Subversion revision is written with an `r`.
         None => {
-            let at = pin?.revision().filter(|at| is_exact && at.branch().is_some())?;
-            Some(if crate::refs::is_commit(&at.rev) { at.rev.clone() } else { format!("r{}", at.rev) })
+            let at = pin?
+                .revision()
+                .filter(|at| is_exact && at.branch().is_some())?;
+            Some(if crate::refs::is_commit(&at.rev) {
+                at.rev.clone()
+            } else {
+                format!("r{}", at.rev)
+            })
         }
     }
 }
 
 fn write_down(workspace: &mut Workspace, additions: &[Addition], saving: Saving) -> Result<()> {
-    let (table, other) = (TABLES[usize::from(saving.dev)], TABLES[usize::from(!saving.dev)]);
+    let (table, other) = (
+        TABLES[usize::from(saving.dev)],
+        TABLES[usize::from(!saving.dev)],
+    );
     let mut file = JsonFile::new(workspace.manifest_bytes.clone());
     for Addition { name, argument } in additions {
         // Left in both, the entry in devDependencies would decide.
         if file.remove(other, name) {
-            workspace.report.note(&format!("moving {name} from {other} to {table}"));
+            workspace
+                .report
+                .note(&format!("moving {name} from {other} to {table}"));
         }
         file.set(table, name, &argument.value(name));
     }
@@ -124,19 +164,34 @@ pub fn remove(workspace: &mut Workspace, names: &[String]) -> Result<Relocked> {
     }
     workspace.set_manifest(file.bytes)?;
     let relocked = relock::relock(workspace, &Goal::Keep)?;
-    for name in names.iter().filter(|name| relocked.pending.lock.names().any(|locked| locked == *name)) {
-        workspace
-            .report
-            .note(&format!("{name} stays in the lock; `bower2nix why {name}` shows what needs it"));
+    for name in names
+        .iter()
+        .filter(|name| relocked.pending.lock.names().any(|locked| locked == *name))
+    {
+        workspace.report.note(&format!(
+            "{name} stays in the lock; `bower2nix why {name}` shows what needs it"
+        ));
     }
     Ok(relocked)
 }
 
 fn not_listed(workspace: &Workspace, name: &str) -> Error {
-    let error = error!(NotFound, "{} does not list {name}", workspace.manifest_path.display());
+    let error = error!(
+        NotFound,
+        "{} does not list {name}",
+        workspace.manifest_path.display()
+    );
     let wants = workspace.project.wants(true);
-    if workspace.lock().is_ok_and(|lock| lock.names().any(|locked| locked == name)) {
-        return error.hint(format!("it is a dependency's dependency; see `bower2nix why {name}`"));
+    if workspace
+        .lock()
+        .is_ok_and(|lock| lock.names().any(|locked| locked == name))
+    {
+        return error.hint(format!(
+            "it is a dependency's dependency; see `bower2nix why {name}`"
+        ));
     }
-    Error { hint: text::did_you_mean(name, wants.iter().map(|want| want.name.as_str())), ..error }
+    Error {
+        hint: text::did_you_mean(name, wants.iter().map(|want| want.name.as_str())),
+        ..error
+    }
 }

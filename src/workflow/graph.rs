@@ -58,20 +58,40 @@ pub fn graph(workspace: &Workspace) -> Result<Graph> {
     with_plan(workspace, |plan| {
         let mut edges: BTreeMap<Option<usize>, Edges> = BTreeMap::new();
         for ask in plan.asks.values().flatten() {
-            edges.entry(ask.by).or_default().insert(ask.want.name.clone(), ask.original.wanted().to_owned());
+            edges
+                .entry(ask.by)
+                .or_default()
+                .insert(ask.want.name.clone(), ask.original.wanted().to_owned());
         }
         let mut packages = BTreeMap::new();
         for candidate in plan.unexplained() {
             packages.insert(
                 candidate.want().name.clone(),
-                Installed { version: candidate.release.clone(), dependencies: None, replaced_by: None },
+                Installed {
+                    version: candidate.release.clone(),
+                    dependencies: None,
+                    replaced_by: None,
+                },
             );
         }
         for (name, &index) in &plan.chosen {
-            let Candidate { release, dependencies, .. } = &plan.candidates[index];
-            let dependencies = dependencies.as_ref().map(|_| edges.remove(&Some(index)).unwrap_or_default());
+            let Candidate {
+                release,
+                dependencies,
+                ..
+            } = &plan.candidates[index];
+            let dependencies = dependencies
+                .as_ref()
+                .map(|_| edges.remove(&Some(index)).unwrap_or_default());
             let replaced_by = replacement(workspace, name);
-            packages.insert(name.clone(), Installed { version: release.clone(), dependencies, replaced_by });
+            packages.insert(
+                name.clone(),
+                Installed {
+                    version: release.clone(),
+                    dependencies,
+                    replaced_by,
+                },
+            );
         }
         Ok(Graph {
             name: workspace.project.name().to_owned(),
@@ -83,8 +103,12 @@ pub fn graph(workspace: &Workspace) -> Result<Graph> {
 
 pub fn reasons(workspace: &Workspace, name: &str) -> Result<Reasons> {
     with_plan(workspace, |plan| {
-        let installed =
-            || plan.chosen.values().map(|&index| &plan.candidates[index]).chain(plan.unexplained());
+        let installed = || {
+            plan.chosen
+                .values()
+                .map(|&index| &plan.candidates[index])
+                .chain(plan.unexplained())
+        };
         let names = || installed().map(|candidate| candidate.want().name.as_str());
         let candidate = installed()
             .find(|candidate| candidate.want().name == name)
@@ -94,9 +118,20 @@ pub fn reasons(workspace: &Workspace, name: &str) -> Result<Reasons> {
             satisfied: candidate.serves(&ask.original),
             path: path_to(plan, ask),
         };
-        let wanted_by = plan.asks.get(name).into_iter().flatten().map(reason).collect();
+        let wanted_by = plan
+            .asks
+            .get(name)
+            .into_iter()
+            .flatten()
+            .map(reason)
+            .collect();
         let replaced_by = replacement(workspace, name);
-        Ok(Reasons { name: name.to_owned(), version: candidate.release.clone(), replaced_by, wanted_by })
+        Ok(Reasons {
+            name: name.to_owned(),
+            version: candidate.release.clone(),
+            replaced_by,
+            wanted_by,
+        })
     })
 }
 

@@ -28,7 +28,10 @@ pub fn outdated(workspace: &Workspace) -> Result<Vec<Row>> {
     let lock = workspace.lock()?;
     let plan = workspace.plan(&lock)?;
     let sources = workspace.sources(false);
-    let chosen = plan.chosen.iter().map(|(name, &index)| (&plan.candidates[index], &plan.asks[name][..]));
+    let chosen = plan
+        .chosen
+        .iter()
+        .map(|(name, &index)| (&plan.candidates[index], &plan.asks[name][..]));
     let unexplained = plan.unexplained().map(|candidate| (candidate, &[][..]));
     let packages: Vec<(&Candidate, &[Ask])> = chosen.chain(unexplained).collect();
     let rows = parallel::try_map(
@@ -53,36 +56,59 @@ pub fn outdated(workspace: &Workspace) -> Result<Vec<Row>> {
 
 fn row(sources: &Sources, candidate: &Candidate, asks: &[Ask]) -> Result<Option<Row>> {
     let (repository, branch) = match candidate.role {
-        Role::Winner(package, _) | Role::Loser(package) => (package.pin.repository(), package.pin.branch()),
+        Role::Winner(package, _) | Role::Loser(package) => {
+            (package.pin.repository(), package.pin.branch())
+        }
         Role::Classic(_) if candidate.version.is_none() => (None, None),
         Role::Classic(entry) => (sources.repository(&entry.exact.source)?, None),
     };
-    let Some(repository) = repository else { return Ok(None) };
+    let Some(repository) = repository else {
+        return Ok(None);
+    };
     let refs = sources.refs(&repository)?;
     let past = sources.past(&repository, &refs);
     let best = |fitting: Vec<(Version, &str)>| -> Result<Option<String>> {
         let names: Vec<&str> = fitting.iter().map(|(_, name)| *name).collect();
-        let name = past.as_ref().map_or(Ok(names.first().copied()), |past| past.first_of(&names))?;
-        Ok(name.and_then(parse_version).map(|version| version.to_string()))
+        let name = past
+            .as_ref()
+            .map_or(Ok(names.first().copied()), |past| past.first_of(&names))?;
+        Ok(name
+            .and_then(parse_version)
+            .map(|version| version.to_string()))
     };
     let wanted = match (branch, &past) {
         (Some(branch), Some(past)) => past.select(branch)?.map(|at| at.short().to_owned()),
-        (Some(branch), None) => refs.branches.get(branch).map(|rev| rev.chars().take(10).collect()),
+        (Some(branch), None) => refs
+            .branches
+            .get(branch)
+            .map(|rev| rev.chars().take(10).collect()),
         (None, _) if candidate.version.is_some() => best(admitted(&refs, candidate, asks))?,
         (None, _) => None,
     };
     let wanted = wanted.unwrap_or_else(|| candidate.release.clone());
     let latest = best(refs.fitting("*"))?.unwrap_or_else(|| wanted.clone());
-    Ok(Some(Row { name: candidate.want().name.clone(), locked: candidate.release.clone(), wanted, latest }))
+    Ok(Some(Row {
+        name: candidate.want().name.clone(),
+        locked: candidate.release.clone(),
+        wanted,
+        latest,
+    }))
 }
 
 /// Ranges that the locked version lies outside have lost a conflict, and do not count.
 fn admitted<'a>(refs: &'a Refs, candidate: &Candidate, asks: &[Ask]) -> Vec<(Version, &'a str)> {
-    let wants =
-        asks.iter().map(|ask| &ask.want).chain([candidate.want()]).filter(|want| candidate.serves(want));
-    let ranges: Vec<Range> = wants.filter_map(|want| Range::parse(&want.target)).collect();
-    let mut admitted: Vec<_> =
-        refs.versions().filter(|(version, _)| ranges.iter().all(|range| range.admits(version))).collect();
+    let wants = asks
+        .iter()
+        .map(|ask| &ask.want)
+        .chain([candidate.want()])
+        .filter(|want| candidate.serves(want));
+    let ranges: Vec<Range> = wants
+        .filter_map(|want| Range::parse(&want.target))
+        .collect();
+    let mut admitted: Vec<_> = refs
+        .versions()
+        .filter(|(version, _)| ranges.iter().all(|range| range.admits(version)))
+        .collect();
     admitted.sort_by(|(a, _), (b, _)| (b.pre.is_empty(), b).cmp(&(a.pre.is_empty(), a)));
     admitted
 }

@@ -19,7 +19,10 @@ pub struct FromUpstream<'a> {
 impl Provider for FromUpstream<'_> {
     fn fetch(&self, want: &Endpoint, notice: &dyn Fn(&Dependencies)) -> Result<Package> {
         self.report.working_on(&want.name);
-        let old = self.displaced.iter().find(|old| old.name() == want.name && old.serves(want));
+        let old = self
+            .displaced
+            .iter()
+            .find(|old| old.name() == want.name && old.serves(want));
         if let Some(old) = old
             && let Some(repository) = self.sources.repository(&want.source)?
             && let Some(package) = self.at_new_place(old, want, &repository)?
@@ -42,11 +45,18 @@ impl FromUpstream<'_> {
         want: &Endpoint,
         repository: &Repository,
     ) -> Result<Option<Package>> {
-        let Some(at) = old.pin.revision() else { return Ok(None) };
+        let Some(at) = old.pin.revision() else {
+            return Ok(None);
+        };
         // An error here is met again, and explained, by the ordinary fetch.
-        let Ok(refs) = self.sources.refs(repository) else { return Ok(None) };
+        let Ok(refs) = self.sources.refs(repository) else {
+            return Ok(None);
+        };
         let fetch = |at| match self.sources.fetch_revision(want, repository, at, &|_| {}) {
-            Err(Error { code: Code::NoTarget | Code::NotFound, .. }) => Ok(None),
+            Err(Error {
+                code: Code::NoTarget | Code::NotFound,
+                ..
+            }) => Ok(None),
             outcome => outcome.map(Some),
         };
         // A Subversion revision means nothing in another repository.
@@ -59,7 +69,11 @@ impl FromUpstream<'_> {
                 return Ok(found);
             }
         }
-        match old.version.as_ref().and_then(|version| refs.newest(&version.to_string())) {
+        match old
+            .version
+            .as_ref()
+            .and_then(|version| refs.newest(&version.to_string()))
+        {
             Some((_, name)) => fetch(repository.at_tag(name, &refs.tags[name])),
             None => Ok(None),
         }

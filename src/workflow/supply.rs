@@ -34,7 +34,11 @@ impl FromSources<'_> {
         Copies {
             sources: self.sources,
             report: self.workspace.report,
-            vendored: self.workspace.vendor.as_ref().map(|folder| folder.join(&file_name)),
+            vendored: self
+                .workspace
+                .vendor
+                .as_ref()
+                .map(|folder| folder.join(&file_name)),
             mirrors: &self.workspace.project.extras.mirrors,
             hash: entry.hash(),
             file_name,
@@ -54,7 +58,9 @@ impl Supply for FromSources<'_> {
     /// Bower writes a local source as an absolute path.
     fn source_name(&self, pin: &Pin) -> String {
         let project = paths::real(self.sources.project());
-        let absolute = pin.path().map(|path| paths::absolute(&paths::locate(&project, path)));
+        let absolute = pin
+            .path()
+            .map(|path| paths::absolute(&paths::locate(&project, path)));
         absolute.map_or_else(|| pin.place().to_owned(), |path| path.display().to_string())
     }
 

@@ -65,23 +65,49 @@ pub struct Workspace<'a> {
 
 impl<'a> Workspace<'a> {
     pub fn open(options: Options, report: &'a dyn Report) -> Result<Self> {
-        let in_folder = |folder: &Path| within(folder, Project::file_in(folder).unwrap_or("bower.json"));
-        let named =
-            options.manifest.as_ref().map(|path| if path.is_dir() { in_folder(path) } else { path.clone() });
-        let found = if named.is_none() { discover::project() } else { None };
+        let in_folder =
+            |folder: &Path| within(folder, Project::file_in(folder).unwrap_or("bower.json"));
+        let named = options.manifest.as_ref().map(|path| {
+            if path.is_dir() {
+                in_folder(path)
+            } else {
+                path.clone()
+            }
+        });
+        let found = if named.is_none() {
+            discover::project()
+        } else {
+            None
+        };
         let is_above = |found: &&Found| found.start != Path::new(".");
-        let taken = found.as_ref().filter(|found| options.search_upwards || !is_above(found));
+        let taken = found
+            .as_ref()
+            .filter(|found| options.search_upwards || !is_above(found));
         // A manifest that comes through a pipe belongs to the current folder.
-        let on_disk = named.as_deref().filter(|path| path.is_file() && !path.starts_with("/dev"));
-        let start =
-            on_disk.map(atomic::parent).or(taken.map(|found| &*found.start)).unwrap_or(Path::new("."));
+        let on_disk = named
+            .as_deref()
+            .filter(|path| path.is_file() && !path.starts_with("/dev"));
+        let start = on_disk
+            .map(atomic::parent)
+            .or(taken.map(|found| &*found.start))
+            .unwrap_or(Path::new("."));
         let config = Config::load(start)?;
         config.notices.iter().for_each(|notice| report.warn(notice));
         let moved = config.cwd.as_deref().filter(|_| named.is_none());
-        let new = named.as_deref().filter(|_| options.may_create).map(atomic::parent);
-        let folder = taken.map(|found| &*found.folder).or(moved).or(new).unwrap_or(start).to_owned();
+        let new = named
+            .as_deref()
+            .filter(|_| options.may_create)
+            .map(atomic::parent);
+        let folder = taken
+            .map(|found| &*found.folder)
+            .or(moved)
+            .or(new)
+            .unwrap_or(start)
+            .to_owned();
         let manifest_path = named.clone().unwrap_or_else(|| in_folder(&folder));
-        if taken.filter(is_above).is_some() || named.is_none() && !manifest_path.ends_with("bower.json") {
+        if taken.filter(is_above).is_some()
+            || named.is_none() && !manifest_path.ends_with("bower.json")
+        {
             report.note(&format!("using {}", manifest_path.display()));
         }
         let lock_path = match &options.lock {
@@ -94,10 +120,15 @@ impl<'a> Workspace<'a> {
             Err(error) if error.code == Code::NoFile && options.may_create => None,
             read => Some(read.map_err(|error| explain_absence(error, found.as_ref()))?),
         };
-        let manifest_bytes =
-            saved_bytes.clone().unwrap_or_else(|| Project::blank(&paths::real(&folder)).into());
+        let manifest_bytes = saved_bytes
+            .clone()
+            .unwrap_or_else(|| Project::blank(&paths::real(&folder)).into());
         let project = Project::parse(&manifest_path, &manifest_bytes)?;
-        project.extras.warnings.iter().for_each(|warning| report.warn(warning));
+        project
+            .extras
+            .warnings
+            .iter()
+            .for_each(|warning| report.warn(warning));
         let mut workspace = Self {
             options,
             report,
@@ -111,8 +142,8 @@ impl<'a> Workspace<'a> {
             vendor: None,
         };
         let is_named = workspace.project.extras.vendor.is_some();
-        workspace.vendor =
-            Some(workspace.vendor_place()).filter(|folder| discover::is_vendor_folder(folder, is_named));
+        workspace.vendor = Some(workspace.vendor_place())
+            .filter(|folder| discover::is_vendor_folder(folder, is_named));
         Ok(workspace)
     }
 
@@ -129,14 +160,33 @@ impl<'a> Workspace<'a> {
 
     /// Where the vendor folder is, or would be.
     pub fn vendor_place(&self) -> PathBuf {
-        let path =
-            paths::locate(&self.folder, self.project.extras.vendor.as_deref().unwrap_or(VENDOR_FOLDER));
+        let path = paths::locate(
+            &self.folder,
+            self.project
+                .extras
+                .vendor
+                .as_deref()
+                .unwrap_or(VENDOR_FOLDER),
+        );
         within(Path::new("."), path.strip_prefix(".").unwrap_or(&path))
     }
 
     pub fn site(&self) -> Site<'_> {
-        let Self { project, config, folder, manifest_path, report, .. } = self;
-        Site { project, config, folder, manifest_path, report: *report }
+        let Self {
+            project,
+            config,
+            folder,
+            manifest_path,
+            report,
+            ..
+        } = self;
+        Site {
+            project,
+            config,
+            folder,
+            manifest_path,
+            report: *report,
+        }
     }
 
     pub fn components_folder(&self) -> PathBuf {
@@ -145,8 +195,10 @@ impl<'a> Workspace<'a> {
 
     pub fn lock(&self) -> Result<Lock> {
         let text = self.lock_text().map_err(|error| match error.code {
-            Code::NoFile => error
-                .hint(self.other_lock().unwrap_or_else(|| "run `bower2nix lock` to create it".to_owned())),
+            Code::NoFile => error.hint(
+                self.other_lock()
+                    .unwrap_or_else(|| "run `bower2nix lock` to create it".to_owned()),
+            ),
             _ => error,
         })?;
         self.parse_lock(&text)
@@ -168,8 +220,14 @@ impl<'a> Workspace<'a> {
             text => {
                 let text = text?;
                 Ok(Some(match lock::conflict::both_sides(&text) {
-                    Some(Ok(lock)) => OldLock { lock, is_conflicted: true },
-                    _ => OldLock { lock: self.parse_lock(&text)?, is_conflicted: false },
+                    Some(Ok(lock)) => OldLock {
+                        lock,
+                        is_conflicted: true,
+                    },
+                    _ => OldLock {
+                        lock: self.parse_lock(&text)?,
+                        is_conflicted: false,
+                    },
                 }))
             }
         }
@@ -177,12 +235,21 @@ impl<'a> Workspace<'a> {
 
     /// Advice for a project that keeps its lock under another name.
     fn other_lock(&self) -> Option<String> {
-        let found = self.options.lock.is_none().then(|| discover::locks_near(&self.folder).next())??;
-        Some(format!("{0} is a lock; to use it, pass `--lock-file {0}`", found.display()))
+        let found = self
+            .options
+            .lock
+            .is_none()
+            .then(|| discover::locks_near(&self.folder).next())??;
+        Some(format!(
+            "{0} is a lock; to use it, pass `--lock-file {0}`",
+            found.display()
+        ))
     }
 
     pub(super) fn warn_of_working_trees(&self, lock: &Lock) {
-        let warnings = lock.winners().filter_map(|package| source::local::left_out(&self.folder, package));
+        let warnings = lock
+            .winners()
+            .filter_map(|package| source::local::left_out(&self.folder, package));
         warnings.for_each(|warning| self.report.warn(&warning));
     }
 
@@ -192,7 +259,13 @@ impl<'a> Workspace<'a> {
 
     /// What the lock alone says is installed.
     pub(super) fn plan<'l>(&self, lock: &'l Lock) -> Result<Plan<'l>> {
-        Plan::new(&self.project, lock, plan::candidates(lock), self.wants_production())?.complete()
+        Plan::new(
+            &self.project,
+            lock,
+            plan::candidates(lock),
+            self.wants_production(),
+        )?
+        .complete()
     }
 
     pub fn sources(&self, refresh: bool) -> Sources {
@@ -204,14 +277,21 @@ impl<'a> Workspace<'a> {
             self.config.clone(),
             &self.folder,
             cache,
-            source::Options { offline: self.options.offline, refresh, before: self.options.before },
+            source::Options {
+                offline: self.options.offline,
+                refresh,
+                before: self.options.before,
+            },
         )
     }
 
     /// The settings that a lock written now would record.
     pub(super) fn settings(&self, old: Option<&Lock>) -> lock::Settings {
         lock::Settings {
-            production: self.options.production.unwrap_or(old.is_some_and(|lock| lock.settings.production)),
+            production: self
+                .options
+                .production
+                .unwrap_or(old.is_some_and(|lock| lock.settings.production)),
             ignored_dependencies: self.config.ignored_dependencies.clone(),
             vendor: self.project.extras.vendor.clone(),
             mirrors: self.project.extras.mirrors.clone(),
@@ -223,8 +303,10 @@ impl<'a> Workspace<'a> {
     fn lock_text(&self) -> Result<String> {
         let bytes = text::read_bytes(&self.lock_path, limits::LOCK_BYTES)?;
         if bytes.contains(&0) {
-            self.report
-                .warn(&format!("Nix cannot read {} unless it is saved as UTF-8", self.lock_path.display()));
+            self.report.warn(&format!(
+                "Nix cannot read {} unless it is saved as UTF-8",
+                self.lock_path.display()
+            ));
         }
         Ok(text::decode(&bytes))
     }

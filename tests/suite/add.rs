@@ -13,23 +13,43 @@ fn tables(project: &Project) -> [Value; 2] {
 fn what_is_saved_is_what_bower_saves() {
     let world = World::with_demo();
     world.repository("dom").commit("feature/x", &[("a.js", "")]);
-    world.repository("untagged").commit("master", &[("a.js", "")]);
-    world.release("renamed", "1.0.0-rc.1", &[("bower.json", r#"{"name": "own-name"}"#)]);
+    world
+        .repository("untagged")
+        .commit("master", &[("a.js", "")]);
+    world.release(
+        "renamed",
+        "1.0.0-rc.1",
+        &[("bower.json", r#"{"name": "own-name"}"#)],
+    );
     world.serve("files.example.org/one.min.js?v=1", Reply::ok("one"));
-    let versioned = [("top/bower.json", r#"{"name": "packed", "version": "1.0.0"}"#), ("top/a.js", "")];
+    let versioned = [
+        (
+            "top/bower.json",
+            r#"{"name": "packed", "version": "1.0.0"}"#,
+        ),
+        ("top/a.js", ""),
+    ];
     world.serve("files.example.org/a.zip", Reply::ok(zip(&versioned)));
     for (options, packages) in [
         (
             "--save",
             "dom spec#~0.5 untagged acme/renamed https://files.example.org/one.min.js?v=1 ./lib/theme.d",
         ),
-        ("-D", "dom@1.9.0 other=spec mine=acme/spec#0.5.0 acme/untagged https://git.example.org/spec.git"),
-        ("--save", "dom#feature/x spec#latest https://files.example.org/a.zip"),
+        (
+            "-D",
+            "dom@1.9.0 other=spec mine=acme/spec#0.5.0 acme/untagged https://git.example.org/spec.git",
+        ),
+        (
+            "--save",
+            "dom#feature/x spec#latest https://files.example.org/a.zip",
+        ),
         ("-E", "dom#^1 other=spec acme/renamed"),
     ] {
         let [ours, theirs] = [0; 2].map(|_| Project::new(&world, json!({})));
         for project in [&ours, &theirs] {
-            ["a.css", "b.css"].iter().for_each(|file| project.write(&format!("lib/theme.d/{file}"), ""));
+            ["a.css", "b.css"]
+                .iter()
+                .for_each(|file| project.write(&format!("lib/theme.d/{file}"), ""));
         }
         theirs.bower(&format!("install {options} {packages}")).ok();
         ours.ok(&format!("add {options} {packages}"));
@@ -45,17 +65,28 @@ fn little_moves_and_only_the_needed_bytes_change() {
     let text = "\u{feff}{\r\n\t\"name\": \"caf\\u00e9 é\",\r\n\t\"dependencies\": {\r\n\t\t\"widgets\": \"3\"\r\n\t}\r\n}";
     let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
     project.write("bower.json", utf16(text));
-    ["lock", "export", "vendor"].iter().for_each(|command| _ = project.ok(command));
+    ["lock", "export", "vendor"]
+        .iter()
+        .for_each(|command| _ = project.ok(command));
     let lock = project.read(LOCK);
     world.publish("dom", "2.9.0", json!({}));
     assert_eq!(project.ok("add spec dom").lines(), ["spec 0.5.0 added"]);
-    let added = text.replace("\"3\"", "\"3\",\r\n\t\t\"spec\": \"^0.5.0\",\r\n\t\t\"dom\": \"^2.2.0\"");
+    let added = text.replace(
+        "\"3\"",
+        "\"3\",\r\n\t\t\"spec\": \"^0.5.0\",\r\n\t\t\"dom\": \"^2.2.0\"",
+    );
     assert!(fs::read(project.path("bower.json")).unwrap() == utf16(&added));
     project.ok("check");
-    assert_has(&project.ok("add -D spec").stderr, &["moving spec from dependencies to devDependencies"]);
+    assert_has(
+        &project.ok("add -D spec").stderr,
+        &["moving spec from dependencies to devDependencies"],
+    );
     assert_has(&project.read(LOCK), &["dev = true"]);
     project.ok("add spec");
-    assert_has(&project.ok("remove spec dom").stderr, &["dom stays in the lock"]);
+    assert_has(
+        &project.ok("remove spec dom").stderr,
+        &["dom stays in the lock"],
+    );
     let emptied = text.replace("\t}\r\n", "\t},\r\n\t\"devDependencies\": {}\r\n");
     assert!(fs::read(project.path("bower.json")).unwrap() == utf16(&emptied));
     assert_eq!(project.read(LOCK), lock);
@@ -81,9 +112,15 @@ fn a_failure_or_a_dry_run_changes_no_file() {
     ] {
         project.fails(command, &[expected]);
     }
-    assert_has(&project.ok("add spec --dry-run").stderr, &["bower.json would change"]);
+    assert_has(
+        &project.ok("add spec --dry-run").stderr,
+        &["bower.json would change"],
+    );
     for command in ["install spec", "install --save-dev spec"] {
-        assert_eq!(project.command(command).breaks(&["bower2nix add"]).status, Some(2));
+        assert_eq!(
+            project.command(command).breaks(&["bower2nix add"]).status,
+            Some(2)
+        );
     }
     assert_same(&snapshot(&project.folder), &before);
 }
@@ -91,16 +128,25 @@ fn a_failure_or_a_dry_run_changes_no_file() {
 #[test]
 fn add_starts_a_project_and_takes_paths_from_where_it_is_run() {
     let world = World::with_demo();
-    let project = Project { world: &world, folder: world.root.join("my säte") };
+    let project = Project {
+        world: &world,
+        folder: world.root.join("my säte"),
+    };
     project.write("src/theme/bower.json", r#"{"name": "dark"}"#);
     project.fails("add absent", &["ENOTFOUND"]);
     assert!(!project.exists("bower.json"));
     project.ok("add dom");
-    let first = "{\n  \"name\": \"my s-te\",\n  \"dependencies\": {\n    \"dom\": \"^2.2.0\"\n  }\n}\n";
+    let first =
+        "{\n  \"name\": \"my s-te\",\n  \"dependencies\": {\n    \"dom\": \"^2.2.0\"\n  }\n}\n";
     assert_eq!(project.read("bower.json"), first);
-    let tip = world.repository("spec").commit("next", &[("a.js", "")]).to_string();
+    let tip = world
+        .repository("spec")
+        .commit("next", &[("a.js", "")])
+        .to_string();
     project.write(".bowerrc", r#"{"save-exact": true}"#);
-    project.shell("cd src; \"$0\" add ./theme spec#next widgets").ok();
+    project
+        .shell("cd src; \"$0\" add ./theme spec#next widgets")
+        .ok();
     assert_eq!(
         tables(&project)[0],
         json!({"dom": "^2.2.0", "dark": "./src/theme", "spec": tip, "widgets": "3.3.0"})

@@ -4,7 +4,11 @@ use crate::harness::{assets::*, *};
 
 fn peer(project: &Project, tool: &str, options: Value) -> Value {
     let script = format!("{CHECKOUT}/tests/tools/peer.js");
-    project.program("node").args([&script, tool, &options.to_string()]).ok().json()
+    project
+        .program("node")
+        .args([&script, tool, &options.to_string()])
+        .ok()
+        .json()
 }
 
 fn shop(world: &World) -> Project<'_> {
@@ -17,18 +21,49 @@ fn shop(world: &World) -> Project<'_> {
     });
     let project = Project::new(world, manifest);
     project.write("app.js", "");
-    let sheets = ["grid.css", "src/grid.less", "src/_grid.scss", "src/grid.sass", "src/grid.styl"];
-    component(&project, "grid", json!({"name": "grid", "main": sheets}), &sheets);
-    component(&project, "core", json!({"name": "core", "main": "./core.js"}), &["core.js"]);
+    let sheets = [
+        "grid.css",
+        "src/grid.less",
+        "src/_grid.scss",
+        "src/grid.sass",
+        "src/grid.styl",
+    ];
+    component(
+        &project,
+        "grid",
+        json!({"name": "grid", "main": sheets}),
+        &sheets,
+    );
+    component(
+        &project,
+        "core",
+        json!({"name": "core", "main": "./core.js"}),
+        &["core.js"],
+    );
     component(
         &project,
         "cart",
         json!({"name": "cart", "main": ["cart.js", "cart.css"], "dependencies": {"core": "*"}}),
         &["cart.js", "cart.css"],
     );
-    component(&project, "bare", json!({"name": "bare"}), &["bare.js", "bare.css"]);
-    component(&project, "hidden", json!({"name": "hidden", "main": "old.js"}), &["dist/a.js", "dist/b.js"]);
-    component(&project, "probe", json!({"name": "probe", "main": "probe.js"}), &["probe.js"]);
+    component(
+        &project,
+        "bare",
+        json!({"name": "bare"}),
+        &["bare.js", "bare.css"],
+    );
+    component(
+        &project,
+        "hidden",
+        json!({"name": "hidden", "main": "old.js"}),
+        &["dist/a.js", "dist/b.js"],
+    );
+    component(
+        &project,
+        "probe",
+        json!({"name": "probe", "main": "probe.js"}),
+        &["probe.js"],
+    );
     project
 }
 
@@ -59,7 +94,12 @@ fn pages_are_filled_as_wiredep_fills_them() {
         ("styl", blocks("//", &["css", "styl"])),
     ];
     let files = |side: &str| {
-        Vec::from_iter(pages.iter().enumerate().map(|(index, (kind, _))| format!("{side}/{index}.{kind}")))
+        Vec::from_iter(
+            pages
+                .iter()
+                .enumerate()
+                .map(|(index, (kind, _))| format!("{side}/{index}.{kind}")),
+        )
     };
     let line = "<script/defer/src={{filePath}}></script>";
     let html = json!({"html": {"replace": {"js": line}}});
@@ -75,20 +115,35 @@ fn pages_are_filled_as_wiredep_fills_them() {
             json!({"dependencies": false, "devDependencies": true, "ignorePath": ".."}),
             pages.len(),
         ),
-        (format!("--template js={line}"), json!({"fileTypes": html}), 1),
+        (
+            format!("--template js={line}"),
+            json!({"fileTypes": html}),
+            1,
+        ),
     ] {
         for side in ["ours", "theirs"] {
-            files(side).iter().zip(&pages).for_each(|(path, (_, text))| project.write(path, text));
+            files(side)
+                .iter()
+                .zip(&pages)
+                .for_each(|(path, (_, text))| project.write(path, text));
         }
         theirs["src"] = json!(files("theirs")[..count]);
         peer(&project, "wiredep", theirs);
-        project.ok(&format!("assets inject --guess-main {ours} {}", files("ours")[..count].join(" ")));
+        project.ok(&format!(
+            "assets inject --guess-main {ours} {}",
+            files("ours")[..count].join(" ")
+        ));
         assert_has(&project.read("ours/0.html"), &["bower_components"]);
-        assert_same(&snapshot(&project.path("ours")), &snapshot(&project.path("theirs")));
+        assert_same(
+            &snapshot(&project.path("ours")),
+            &snapshot(&project.path("theirs")),
+        );
     }
 
     // wiredep's last release is older than the name Pug.
-    ["page.pug", "page.jade"].iter().for_each(|path| project.write(path, &pages[2].1));
+    ["page.pug", "page.jade"]
+        .iter()
+        .for_each(|path| project.write(path, &pages[2].1));
     project.ok("assets inject page.pug page.jade");
     assert_eq!(project.read("page.pug"), project.read("page.jade"));
 }
@@ -98,11 +153,22 @@ fn pages_are_filled_as_wiredep_fills_them() {
 fn the_list_has_the_files_of_main_bower_files_and_the_levels_of_read_components() {
     let world = World::start();
     let project = shop(&world);
-    component(&project, "probe", json!({"main": {"test": ["probe.js"], "live": "none.js"}}), &["probe.js"]);
+    component(
+        &project,
+        "probe",
+        json!({"main": {"test": ["probe.js"], "live": "none.js"}}),
+        &["probe.js"],
+    );
     for (ours, theirs) in [
         ("", json!({})),
-        ("--self --dev --env test", json!({"includeSelf": true, "includeDev": true, "env": "test"})),
-        ("--only-dev --env test", json!({"includeDev": "exclusive", "env": "test"})),
+        (
+            "--self --dev --env test",
+            json!({"includeSelf": true, "includeDev": true, "env": "test"}),
+        ),
+        (
+            "--only-dev --env test",
+            json!({"includeDev": "exclusive", "env": "test"}),
+        ),
         (
             "--match **/*.css --match **/*.js --match !**/cart.* --match **/cart.js",
             json!({"filter": ["**/*.css", "**/*.js", "!**/cart.*", "**/cart.js"]}),
@@ -118,15 +184,24 @@ fn the_list_has_the_files_of_main_bower_files_and_the_levels_of_read_components(
         // Both put a package after what it needs, and differ in the order of unrelated ones.
         lines.sort_unstable();
         theirs.sort();
-        assert!(!lines.is_empty() && lines == theirs, "{ours}: {lines:?} {theirs:?}");
+        assert!(
+            !lines.is_empty() && lines == theirs,
+            "{ours}: {lines:?} {theirs:?}"
+        );
     }
 
     let world = World::with_demo();
     let project = demo(&world);
     let rows = project.ok("assets list --json").json();
-    let levels =
-        rows.as_array().unwrap().iter().map(|row| (row["package"].as_str().unwrap(), row["level"].clone()));
-    assert_eq!(Value::from_iter(levels), peer(&project, "read-components", json!({})));
+    let levels = rows
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|row| (row["package"].as_str().unwrap(), row["level"].clone()));
+    assert_eq!(
+        Value::from_iter(levels),
+        peer(&project, "read-components", json!({}))
+    );
 }
 
 #[test]
@@ -135,7 +210,10 @@ fn directives_give_what_preprocessor_js_gives() {
     let world = World::start();
     let project = Project::new(&world, json!({}));
     component(&project, "a", json!({"main": "src/a.js"}), &[]);
-    project.write("bower_components/a/src/part.js", "// #ifdef on\npart();\n// #endif\nend();");
+    project.write(
+        "bower_components/a/src/part.js",
+        "// #ifdef on\npart();\n// #endif\nend();",
+    );
     let (mut random, rounds) = seeded(300);
     let mut script = "// #define var twice = size * 2\n// #ifndef absent\n  // #if on\n  one();\n  // #else\n  two();\n  // #endif\n// #endif\n\
         // #include \"part.js\"\n// #include_once \"part.js\"\n"
@@ -154,18 +232,26 @@ fn directives_give_what_preprocessor_js_gives() {
         "-size",
         "typeof absent",
     ];
-    let operators = ["+", "-", "*", "%", "<", ">=", "==", "!=", "===", "!==", "&&", "||"];
+    let operators = [
+        "+", "-", "*", "%", "<", ">=", "==", "!=", "===", "!==", "&&", "||",
+    ];
     for _ in rounds {
         let [a, b, c] = [0; 3].map(|_| random.choice(values).unwrap());
         let [first, second] = [0; 2].map(|_| random.choice(operators).unwrap());
-        script += &format!("x = // #put '' + ({a} {first} {b} {second} {c}) + ({a} {first} {c} ? 1 : 2)\n");
+        script += &format!(
+            "x = // #put '' + ({a} {first} {b} {second} {c}) + ({a} {first} {c} ? 1 : 2)\n"
+        );
     }
     project.write("bower_components/a/src/a.js", script);
-    project
-        .write("page.html", "<!-- @bind:js linked aggregated a preprocess (size:3 name:\"big\" on:true) -->");
+    project.write(
+        "page.html",
+        "<!-- @bind:js linked aggregated a preprocess (size:3 name:\"big\" on:true) -->",
+    );
     project.ok("assets inject page.html");
-    let options =
-        json!({"file": "bower_components/a/src/a.js", "context": {"size": 3, "name": "big", "on": true}});
+    let options = json!({"file": "bower_components/a/src/a.js", "context": {"size": 3, "name": "big", "on": true}});
     let theirs = peer(&project, "preprocessor", options);
-    assert_eq!(project.read("page.bind-1.js"), format!("{};\n", theirs.as_str().unwrap()));
+    assert_eq!(
+        project.read("page.bind-1.js"),
+        format!("{};\n", theirs.as_str().unwrap())
+    );
 }

@@ -4,16 +4,36 @@ use crate::harness::*;
 
 fn results(project: &Project) -> Vec<String> {
     let node = |tool: &str| {
-        project.program("node").arg(format!("{CHECKOUT}/tests/tools/consume.js")).arg(tool).ok().stdout
+        project
+            .program("node")
+            .arg(format!("{CHECKOUT}/tests/tools/consume.js"))
+            .arg(tool)
+            .ok()
+            .stdout
     };
-    let mut results =
-        ["bower-files", "read-components", "main-bower-files", "wiredep", "bower-requirejs", "gulp"]
-            .map(node)
-            .to_vec();
+    let mut results = [
+        "bower-files",
+        "read-components",
+        "main-bower-files",
+        "wiredep",
+        "bower-requirejs",
+        "gulp",
+    ]
+    .map(node)
+    .to_vec();
     results.push(project.bower("list --offline").ok().stdout);
-    project.write("assets/all.js", "//= require dom\n//= require widgets\n//= require datepicker\n");
+    project.write(
+        "assets/all.js",
+        "//= require dom\n//= require widgets\n//= require datepicker\n",
+    );
     let sprockets = "env = Sprockets::Environment.new; %w[assets bower_components].each { |path| env.append_path path }; print env['all.js']";
-    results.push(project.program("ruby").args(["-rsprockets", "-e", sprockets]).ok().stdout);
+    results.push(
+        project
+            .program("ruby")
+            .args(["-rsprockets", "-e", sprockets])
+            .ok()
+            .stdout,
+    );
     results
 }
 
@@ -24,7 +44,9 @@ fn their_tools_give_the_same_results_on_our_tree() {
     let project = Project::from_fixture(&world, "demo/project");
     project.bower("install").ok();
     let on_bowers = results(&project);
-    on_bowers.iter().for_each(|result| assert_has(result, &["dom", "widgets", "datepicker"]));
+    on_bowers
+        .iter()
+        .for_each(|result| assert_has(result, &["dom", "widgets", "datepicker"]));
 
     project.ok("lock");
     let built = project.nix_build("components { }");

@@ -21,13 +21,19 @@ fn every_transport_goes_by_the_taggers_date_and_else_the_commits() {
     at("2016-06-01T00:00:00").tag("v1.2.0", early);
     at("2016-07-01T00:00:00").release("v2.0.0", &[("a.js", "3")]);
     at("2016-08-01T00:00:00").release("1.1.1", &[("a.js", "a late mend of an old line")]);
-    world.command("git").arg("-C").arg(world.repository_path("a")).arg("update-server-info").ok();
+    world
+        .command("git")
+        .arg("-C")
+        .arg(world.repository_path("a"))
+        .arg("update-server-info")
+        .ok();
     // Git's own client is used for a URL that has this setting.
     write_file(
         &world.root.join("home/.gitconfig"),
         "[http \"https://own.example.org\"]\nextraHeader = A: b\n",
     );
-    let hosts = ["git", "old", "dumb", "own"].map(|host| format!("https://{host}.example.org/a.git"));
+    let hosts =
+        ["git", "old", "dumb", "own"].map(|host| format!("https://{host}.example.org/a.git"));
     let others = [
         "acme/a".to_owned(),
         format!("git://127.0.0.1:{}/a.git", daemons::git(&world)),
@@ -47,7 +53,11 @@ fn every_transport_goes_by_the_taggers_date_and_else_the_commits() {
         ] {
             project.clear_cache();
             project.ok(&format!("update --before {date}"));
-            assert_eq!(project.locked()[0], format!("a {version}"), "{source} {date}");
+            assert_eq!(
+                project.locked()[0],
+                format!("a {version}"),
+                "{source} {date}"
+            );
             assert_eq!(project.installed()["tip/a.js"], content, "{source} {date}");
         }
         assert_eq!(project.read(LOCK), project.ok("").stdout);
@@ -57,32 +67,58 @@ fn every_transport_goes_by_the_taggers_date_and_else_the_commits() {
 #[test]
 fn what_did_not_exist_yet_is_dated_and_a_url_is_warned_of() {
     let world = World::start();
-    let first = world.repository("a").at("2015-01-01T00:00:00").commit("master", &[("a.js", "")]).to_string();
+    let first = world
+        .repository("a")
+        .at("2015-01-01T00:00:00")
+        .commit("master", &[("a.js", "")])
+        .to_string();
     world.publish_on("2016-01-01", "a", "1.0.0", json!({}));
     world.publish_on("2017-01-01", "a", "1.1.0", json!({}));
     world.serve("files.example.org/b.js", Reply::ok("b"));
     let project = Project::wanting(&world, json!({"a": "^1"}));
     project.fails(
         "--before 2015-06-01",
-        &["ENORESTARGET", "the first is the tag v1.0.0, of 2016-01-01T12:00:00Z"],
+        &[
+            "ENORESTARGET",
+            "the first is the tag v1.0.0, of 2016-01-01T12:00:00Z",
+        ],
     );
-    assert_eq!(versions(&project.ok("--before 2016-06-01").stdout), as_of(&project, "2016-06-01 --offline"));
+    assert_eq!(
+        versions(&project.ok("--before 2016-06-01").stdout),
+        as_of(&project, "2016-06-01 --offline")
+    );
     project.want(json!({"a": "^5"}));
     project.fails("--before 2015-06-01", &["no tag satisfies ^5"]);
 
     project.want(json!({"a": "*", "b": "https://files.example.org/b.js"}));
-    project.fails("--before 2014-01-01", &["the first commit on master, of 2015-01-01T00:00:00Z"]);
+    project.fails(
+        "--before 2014-01-01",
+        &["the first commit on master, of 2015-01-01T00:00:00Z"],
+    );
     let ran = project.ok("--before 2015-06-01");
     assert_eq!(versions(&ran.stdout)[0], format!("a {}", &first[..10]));
     assert_has(&ran.stderr, &["b *: a URL has no history"]);
-    for wrong in ["--before 2015-02-30", "--before soon", "install --before 2015-01-01"] {
+    for wrong in [
+        "--before 2015-02-30",
+        "--before soon",
+        "install --before 2015-01-01",
+    ] {
         assert_eq!(project.command(wrong).ran().status, Some(2));
     }
 
     project.ok("lock --before 2016-06-01");
-    assert_eq!(project.ok("outdated --json --before 2016-12-31").json(), json!([]));
-    assert_eq!(project.ok("outdated --json --before 2017-01-01").json()[0]["latest"], "1.1.0");
-    assert_has(&project.ok("lock --before 2015-06-01").stderr, &["`update --before` moves it"]);
+    assert_eq!(
+        project.ok("outdated --json --before 2016-12-31").json(),
+        json!([])
+    );
+    assert_eq!(
+        project.ok("outdated --json --before 2017-01-01").json()[0]["latest"],
+        "1.1.0"
+    );
+    assert_has(
+        &project.ok("lock --before 2015-06-01").stderr,
+        &["`update --before` moves it"],
+    );
 }
 
 #[test]
@@ -96,7 +132,12 @@ fn a_conflict_mentions_it_only_where_it_might_help() {
     project.fails("", &["ECONFLICT", "--before DATE"]);
     assert_eq!(as_of(&project, "2018-10-16"), ["dom 1.0.0", "menu 1.0.0"]);
     project.want(json!({"dom": "1.0.0", "menu": "1.5.0"}));
-    assert!(!project.fails("", &["ECONFLICT"]).stderr.contains("--before"));
+    assert!(
+        !project
+            .fails("", &["ECONFLICT"])
+            .stderr
+            .contains("--before")
+    );
 }
 
 #[test]

@@ -20,7 +20,12 @@ fn site(world: &World) -> Project<'_> {
         &project,
         "player",
         player,
-        &["audio/short/click.ogg", "audio/beep.ogg", "pictures/dice.svg", "pictures/back.svg"],
+        &[
+            "audio/short/click.ogg",
+            "audio/beep.ogg",
+            "pictures/dice.svg",
+            "pictures/back.svg",
+        ],
     );
     component(
         &project,
@@ -28,7 +33,9 @@ fn site(world: &World) -> Project<'_> {
         json!({"main": "base.js", "modules": {"events": {"main": "events.js"}, "other": {"main": "absent.js"}}}),
         &[],
     );
-    ["random", "codec"].iter().for_each(|name| component(&project, name, json!({"main": "index.js"}), &[]));
+    ["random", "codec"]
+        .iter()
+        .for_each(|name| component(&project, name, json!({"main": "index.js"}), &[]));
     for file in [
         "base/base",
         "base/events",
@@ -43,7 +50,10 @@ fn site(world: &World) -> Project<'_> {
         );
     }
     let script = "// #if size > 1\nvar longLocalName = // #put '\"' + skin + size + '\";'\n// #else\nvar longLocalName = 'small';\n// #endif\nloaded.push(longLocalName);\n";
-    project.write("bower_components/player/player.js", format!("(function () {{\n{script}}})();"));
+    project.write(
+        "bower_components/player/player.js",
+        format!("(function () {{\n{script}}})();"),
+    );
     project.write("bower_components/player/css/player.css", "p { background: url(../pictures/back.svg?v=1), url(../img/player/dice.svg), url(../../../secret.txt) }");
     project.write("secret.txt", "");
     project.write("src/app.js", "loaded.push('app');");
@@ -51,13 +61,18 @@ fn site(world: &World) -> Project<'_> {
 }
 
 fn sources(project: &Project, block: &str, options: &str) -> String {
-    project.write("page.html", format!("<!-- @bind:js linked separated\n{block}\n-->"));
+    project.write(
+        "page.html",
+        format!("<!-- @bind:js linked separated\n{block}\n-->"),
+    );
     project.ok(&format!("assets inject page.html {options}"));
     let page = project.read("page.html");
-    let urls = page
-        .split("src=\"")
-        .skip(1)
-        .map(|rest| rest.split(".js").next().unwrap().replace("bower_components/", ""));
+    let urls = page.split("src=\"").skip(1).map(|rest| {
+        rest.split(".js")
+            .next()
+            .unwrap()
+            .replace("bower_components/", "")
+    });
     Vec::from_iter(urls).join(" ")
 }
 
@@ -69,9 +84,18 @@ fn modules_filters_remarks_and_local_dependencies() {
         "locals.json",
         r#"{"localDependencies": [{"name": "app", "main": "src/app.js", "dependencies": {"base": "*"}}]}"#,
     );
-    component(&project, "two", json!({"main": ["dist/a.js", "src/a.js"]}), &["dist/a.js", "src/a.js"]);
+    component(
+        &project,
+        "two",
+        json!({"main": ["dist/a.js", "src/a.js"]}),
+        &["dist/a.js", "src/a.js"],
+    );
     for (block, options, expected) in [
-        ("# base (absent)\n player", "", "base/base base/events player/player player/modules/list"),
+        (
+            "# base (absent)\n player",
+            "",
+            "base/base base/events player/player player/modules/list",
+        ),
         ("player () nodeps", "", "player/player"),
         (
             "base\nplayer(list,shuffle)",
@@ -87,13 +111,18 @@ fn modules_filters_remarks_and_local_dependencies() {
     ] {
         assert_eq!(sources(&project, block, options), expected, "{block}");
     }
-    assert_has(&project.read("page.bind-1.js"), &["\nvar longLocalName = \"dark2\";\nloaded"]);
+    assert_has(
+        &project.read("page.bind-1.js"),
+        &["\nvar longLocalName = \"dark2\";\nloaded"],
+    );
     assert_has(
         &project.ok("assets inject page.html").stderr,
         &["configurator, which is never run", "--resources sound=DIR"],
     );
     project.ok("assets inject page.html --resources sound=media");
-    assert!(project.exists("media/player/beep.ogg") && !project.exists("bower_components/player/ran"));
+    assert!(
+        project.exists("media/player/beep.ogg") && !project.exists("bower_components/player/ran")
+    );
 
     project.write("other.html", "<!-- @bind:js player -->");
     project.write("bower_components/player/audio/beep.ogg", "newer");
@@ -117,7 +146,10 @@ fn modules_filters_remarks_and_local_dependencies() {
 fn code_in_a_directive_is_never_run() {
     let world = World::start();
     let project = site(&world);
-    project.write("page.html", "<!-- @bind:js inline player () nodeps preprocess () -->");
+    project.write(
+        "page.html",
+        "<!-- @bind:js inline player () nodeps preprocess () -->",
+    );
     for (directive, expected) in [
         ("#put require('fs').writeFileSync('ran', '')", "never run"),
         ("#define function f() {}", "never run"),
@@ -127,13 +159,23 @@ fn code_in_a_directive_is_never_run() {
         ("#put absent", "absent has no value"),
         ("#ifdef size", "has no #endif"),
     ] {
-        project.write("bower_components/player/player.js", format!("\n// {directive}\n"));
+        project.write(
+            "bower_components/player/player.js",
+            format!("\n// {directive}\n"),
+        );
         project.fails("assets inject page.html", &["player.js", expected]);
     }
     // Preprocessor.js takes the first for true, and every `#elif` for an `#else`.
-    let script = "// #if off\na\n// #elif size == 2\nb\n// #elif off == false\nc\n// #else\nd\n// #endif\n";
-    project.write("bower_components/player/player.js", script.replace('\n', "\r"));
-    project.write("page.html", "<!-- @bind:js inline player () nodeps preprocess (off:false) -->");
+    let script =
+        "// #if off\na\n// #elif size == 2\nb\n// #elif off == false\nc\n// #else\nd\n// #endif\n";
+    project.write(
+        "bower_components/player/player.js",
+        script.replace('\n', "\r"),
+    );
+    project.write(
+        "page.html",
+        "<!-- @bind:js inline player () nodeps preprocess (off:false) -->",
+    );
     project.ok("assets inject page.html");
     assert_has(&project.read("page.html"), &["<script>c\n;"]);
 }
@@ -151,17 +193,38 @@ fn a_target_folder_is_a_whole_site() {
     project.write("pages/music/index.html", page);
     project.write("pages/lib.js", "<!-- @bind:js inline aggregated base -->");
     let expected = "<title>base/base,base/events,random/index,light2,player/modules/list,player/modules/shuffle,app 200,200,404,200,200</title>";
-    for (out, options, scripts) in [("site", "", 1), ("debug", "--development --url-prefix /", 7)] {
+    for (out, options, scripts) in [
+        ("site", "", 1),
+        ("debug", "--development --url-prefix /", 7),
+    ] {
         let line = format!(
             "bower2nix assets inject pages/*/*.html pages/lib.js --local app=src/app.js --minify js='terser -m' --out {out} {options}"
         );
         with_tools(&project, &format!("{line} && {line} && {line} --check")).ok();
         assert_has(&browse(&project, out, "music/index.html"), &[expected]);
         let written = read_files(&project.path(out), "");
-        assert_eq!(written.iter().any(|(_, text)| text.contains("longLocalName")), out == "debug");
-        assert_eq!(project.read(&format!("{out}/music/index.html")).matches("<script src").count(), scripts);
-        assert!(project.read(&format!("{out}/lib.js")).starts_with("(self.loaded"));
+        assert_eq!(
+            written
+                .iter()
+                .any(|(_, text)| text.contains("longLocalName")),
+            out == "debug"
+        );
+        assert_eq!(
+            project
+                .read(&format!("{out}/music/index.html"))
+                .matches("<script src")
+                .count(),
+            scripts
+        );
+        assert!(
+            project
+                .read(&format!("{out}/lib.js"))
+                .starts_with("(self.loaded")
+        );
     }
     assert_eq!(project.read("pages/music/index.html"), page);
-    project.fails("assets inject pages/lib.js --out pages", &["EEXIST", "is one of the inputs"]);
+    project.fails(
+        "assets inject pages/lib.js --out pages",
+        &["EEXIST", "is one of the inputs"],
+    );
 }

@@ -10,7 +10,9 @@ fn bundles_and_their_check() {
     let cdn = json!({"development": "bower_components/spec/spec.js", "production": "spec.min.js", "cdnUrl": "https://cdn.example.org/s.js?a&b", "cdnSuccessTest": "window.spec"});
     project.write(
         "BowerBundles.json",
-        project.read("BowerBundles.json").replacen('{', &format!("{{\"cdn\": [{cdn}],"), 1),
+        project
+            .read("BowerBundles.json")
+            .replacen('{', &format!("{{\"cdn\": [{cdn}],"), 1),
     );
     let bundle = "assets bundle BowerBundles.json --out public --url-prefix /";
     project.fails(&format!("{bundle} --check"), &["public/js/vendor.js"]);
@@ -20,7 +22,10 @@ fn bundles_and_their_check() {
         &project.read("public/css/theme.css"),
         &["url(\"../../bower_components/widgets/css/../img/dot.svg\")"],
     );
-    assert_eq!(project.read("public/js/spec.min.js"), project.read("bower_components/spec/spec.js"));
+    assert_eq!(
+        project.read("public/js/spec.min.js"),
+        project.read("bower_components/spec/spec.js")
+    );
     let manifest: Value = serde_json::from_str(&project.read("public/bundles.json")).unwrap();
     let hash = project.shell("sha256sum public/js/vendor.js").ok().stdout;
     assert_eq!(manifest["vendor"]["files"][0]["sha256"], hash[..64]);
@@ -30,17 +35,26 @@ fn bundles_and_their_check() {
     );
     assert_has(
         manifest["cdn"]["html"].as_str().unwrap(),
-        &["s.js?a&amp;b", "(window.spec) || document.write(\"\\u003cscript src=\\\"/js/spec.min.js?v="],
+        &[
+            "s.js?a&amp;b",
+            "(window.spec) || document.write(\"\\u003cscript src=\\\"/js/spec.min.js?v=",
+        ],
     );
 
     project.write("bower_components/dom/dist/dom.js", "changed");
-    project.fails(&format!("{bundle} --check"), &["stale", "public/js/vendor.js"]);
+    project.fails(
+        &format!("{bundle} --check"),
+        &["stale", "public/js/vendor.js"],
+    );
     fs::remove_file(project.path("bower_components/dom/dist/dom.js")).unwrap();
     project.fails(
         &format!("{bundle} --check"),
         &["the bundle vendor: bower_components/dom/dist/dom.js is missing"],
     );
-    project.write("BowerBundles.json", r#"{"../../x": ["bower_components/spec/spec.js"]}"#);
+    project.write(
+        "BowerBundles.json",
+        r#"{"../../x": ["bower_components/spec/spec.js"]}"#,
+    );
     project.fails(bundle, &["EUNSAFE"]);
 }
 
@@ -65,7 +79,10 @@ fn bundles_follow_their_settings_file_and_have_debug_tags() {
     project.write("data/bundlerForBower.json", format!("\u{feff}{settings}"));
     assert_has(&project.ok(bundle).stderr, &["\"Minify\" has no effect"]);
     let mut listing: Value = serde_json::from_str(&project.read("bundles.json")).unwrap();
-    assert_has(listing["all"]["html"].as_str().unwrap(), &["<script defer src='/www/scripts/all.js#"]);
+    assert_has(
+        listing["all"]["html"].as_str().unwrap(),
+        &["<script defer src='/www/scripts/all.js#"],
+    );
     assert_eq!(
         listing["look"]["html"],
         "<link href='//cdn.example.org/w.css' fallback='/css/widgets.css' test='widget'>"
@@ -76,9 +93,12 @@ fn bundles_follow_their_settings_file_and_have_debug_tags() {
     );
 
     // As release 4.0.0 wrote it.
-    ["all", "look"]
-        .iter()
-        .for_each(|name| _ = listing[name].as_object_mut().unwrap().shift_remove("debugHtml"));
+    ["all", "look"].iter().for_each(|name| {
+        _ = listing[name]
+            .as_object_mut()
+            .unwrap()
+            .shift_remove("debugHtml")
+    });
     project.write("bundles.json", format!("{listing:#}\n"));
     project.ok(&format!("{bundle} --check"));
 }
@@ -97,5 +117,8 @@ fn a_derivation_makes_a_bundle_with_the_binary_alone() {
                    "--dir" "${components { }}/bower_components" ];
         }"#,
     );
-    assert_same(&snapshot(&built.join("js")), &snapshot(&project.path("expected/js")));
+    assert_same(
+        &snapshot(&built.join("js")),
+        &snapshot(&project.path("expected/js")),
+    );
 }

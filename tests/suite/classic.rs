@@ -3,7 +3,9 @@
 use crate::harness::*;
 
 fn entries(lock: &str) -> Vec<&str> {
-    lock.lines().filter(|line| line.contains("(fetchbower")).collect()
+    lock.lines()
+        .filter(|line| line.contains("(fetchbower"))
+        .collect()
 }
 
 fn classic_lock(entries: &[String]) -> String {
@@ -18,8 +20,9 @@ fn classic_gives_the_old_tools_entries_and_the_losing_version() {
     let world = World::with_demo();
     let project = Project::from_fixture(&world, "locks/classic");
     let (ours, old) = (project.ok("--classic").stdout, project.read(LOCK));
-    let (shared, extra): (Vec<&str>, Vec<&str>) =
-        entries(&ours).into_iter().partition(|entry| entries(&old).contains(entry));
+    let (shared, extra): (Vec<&str>, Vec<&str>) = entries(&ours)
+        .into_iter()
+        .partition(|entry| entries(&old).contains(entry));
     assert_eq!(shared.len(), entries(&old).len());
     assert_eq!(versions(&extra.join("\n")), ["dom 2.1.0"]);
 }
@@ -37,7 +40,10 @@ fn an_old_lock_builds_to_bowers_tree_before_and_after_migration() {
     assert_same(&project.installed(), &expected);
 
     let migrated = project.ok("migrate");
-    assert_eq!((&*migrated.stdout, &*migrated.stderr), ("", "wrote bower-packages.nix\n"));
+    assert_eq!(
+        (&*migrated.stdout, &*migrated.stderr),
+        ("", "wrote bower-packages.nix\n")
+    );
     assert_has(&project.read(LOCK), &["lock format 1"]);
     project.ok("check");
     assert_same(&project.built(), &expected);
@@ -66,12 +72,20 @@ fn real_bower_links_our_classic_lock_offline() {
             .ok();
     }
     // The build of old nixpkgs did the same: it made the lookups current.
-    project.shell("sed -i 's/\"expires\":0/\"expires\":9999999999999/' union/registry/*/lookup/*").ok();
+    project
+        .shell("sed -i 's/\"expires\":0/\"expires\":9999999999999/' union/registry/*/lookup/*")
+        .ok();
     world.server.stop();
     project.bower("install --offline --config.storage.packages=union/packages --config.storage.registry=union/registry").ok();
-    let files =
-        |tree: Snapshot| tree.into_iter().filter(|(path, _)| !path.ends_with(".bower.json")).collect();
-    assert_same(&files(snapshot(&project.path("bower_components"))), &files(expected));
+    let files = |tree: Snapshot| {
+        tree.into_iter()
+            .filter(|(path, _)| !path.ends_with(".bower.json"))
+            .collect()
+    };
+    assert_same(
+        &files(snapshot(&project.path("bower_components"))),
+        &files(expected),
+    );
 }
 
 #[test]
@@ -79,13 +93,20 @@ fn real_bower_links_our_classic_lock_offline() {
 fn each_historical_form_of_a_hash_is_found_with_one_download() {
     let world = World::with_demo();
     let project = Project::wanting(&world, json!({"spec": "~0.5.0"}));
-    project.program(env!("CARGO_BIN_EXE_fetch-bower")).args(["-o", "today", "spec", "~0.5.0", "0.5.0"]).ok();
+    project
+        .program(env!("CARGO_BIN_EXE_fetch-bower"))
+        .args(["-o", "today", "spec", "~0.5.0", "0.5.0"])
+        .ok();
     let old_host = "mv registry/registry.bower.io registry/bower.herokuapp.com";
     let old_lookup = "sed -i s/https:/git:/ registry/*/lookup/*";
     let old_source = "sed -i 's/_source\":\"https/_source\":\"git/' packages/*/*/.bower.json
         mv packages/* packages/$(printf git://github.com/acme/spec.git | md5sum | cut -c-32)";
     let mut trees = Vec::new();
-    for edits in [&[old_host][..], &[old_lookup], &[old_host, old_lookup, old_source]] {
+    for edits in [
+        &[old_host][..],
+        &[old_lookup],
+        &[old_host, old_lookup, old_source],
+    ] {
         let script = format!(
             "rm -rf past; cp -r today past; cd past; {}; nix-hash --type sha256 --base32 .",
             edits.join("; ")
@@ -93,12 +114,19 @@ fn each_historical_form_of_a_hash_is_found_with_one_download() {
         let hash = project.shell(&script).ok().stdout;
         project.write(
             LOCK,
-            classic_lock(&[format!("(fetchbower \"spec\" \"0.5.0\" \"~0.5.0\" \"{}\")", hash.trim())]),
+            classic_lock(&[format!(
+                "(fetchbower \"spec\" \"0.5.0\" \"~0.5.0\" \"{}\")",
+                hash.trim()
+            )]),
         );
         world.take_requests();
         trees.push(project.built());
         assert_eq!(
-            world.take_requests().iter().filter(|request| request.host == "codeload.github.com").count(),
+            world
+                .take_requests()
+                .iter()
+                .filter(|request| request.host == "codeload.github.com")
+                .count(),
             1
         );
         assert_same(&trees[0], &trees[trees.len() - 1]);
@@ -111,12 +139,23 @@ fn a_hash_that_nothing_gives_is_explained_and_migrate_reports_it() {
     let world = World::with_demo();
     let project = Project::from_fixture(&world, "locks/classic");
     let commit = world.release("widgets", "v3.3.0", &[("js/widgets.js", "published again")]);
-    let explained = ["EINTEGRITY", "widgets 3.3.0", "its tag was published again", "bower2nix migrate"];
+    let explained = [
+        "EINTEGRITY",
+        "widgets 3.3.0",
+        "its tag was published again",
+        "bower2nix migrate",
+    ];
     project.build_fails("", &explained);
-    assert_has(&project.ok("lock").stderr, &["widgets 3.3.0: could not confirm", "left as it is"]);
+    assert_has(
+        &project.ok("lock").stderr,
+        &["widgets 3.3.0: could not confirm", "left as it is"],
+    );
     project.fails("check --remote", &["EUPSTREAM", "widgets 3.3.0"]);
     let took = format!("took https://github.com/acme/widgets.git, tag v3.3.0, commit {commit}");
-    assert_has(&project.ok("migrate").stderr, &["widgets 3.3.0: could not confirm the old hash", &took]);
+    assert_has(
+        &project.ok("migrate").stderr,
+        &["widgets 3.3.0: could not confirm the old hash", &took],
+    );
     assert_eq!(project.built()["widgets/js/widgets.js"], "published again");
 }
 
@@ -124,15 +163,20 @@ fn a_hash_that_nothing_gives_is_explained_and_migrate_reports_it() {
 #[ignore = "needs Nix"]
 fn entries_that_never_held_a_package_are_named() {
     let world = World::with_demo();
-    let project =
-        Project::wanting(&world, json!({"edge": "acme/dom#master", "local": "./local", "spec": "*"}));
+    let project = Project::wanting(
+        &world,
+        json!({"edge": "acme/dom#master", "local": "./local", "spec": "*"}),
+    );
     project.write("local/bower.json", r#"{"name": "local"}"#);
     let empty_cache = "1n0mrjp6gcqr65vbqnkj0y9kc3hs4ymklyiyqvw0rpqpgrg1jkb1";
     project.write(
         LOCK,
         classic_lock(&[
             format!(r#"(fetchbower "edge" "acme/dom#master" "acme/dom#master" "{empty_cache}")"#),
-            format!(r#"(fetchbower "local" "./local" "./local" "{}")"#, "0".repeat(52)),
+            format!(
+                r#"(fetchbower "local" "./local" "./local" "{}")"#,
+                "0".repeat(52)
+            ),
             "  # failed to fetch \"spec\": timed out".to_owned(),
         ]),
     );
@@ -149,12 +193,18 @@ fn entries_that_never_held_a_package_are_named() {
     project.fails("install", &named);
     project.fails(
         "--classic",
-        &["EUNSUPPORTED", "edge acme/dom#master: a branch", "local ./local: a local path"],
+        &[
+            "EUNSUPPORTED",
+            "edge acme/dom#master: a branch",
+            "local ./local: a local path",
+        ],
     );
     project.ok("migrate");
     let tree = project.built();
     assert!(
-        ["edge/dist/dom.js", "local/bower.json", "spec/spec.js"].iter().all(|path| tree.contains_key(*path))
+        ["edge/dist/dom.js", "local/bower.json", "spec/spec.js"]
+            .iter()
+            .all(|path| tree.contains_key(*path))
     );
 }
 
@@ -166,21 +216,33 @@ fn the_daily_commands_keep_a_classic_lock_classic() {
     world.publish("dom", "2.3.0", json!({}));
     world.publish("new", "1.0.0", json!({}));
     project.ok("check");
-    assert_has(&project.ok("tree").stdout, &["dom 2.2.0 (^2.2.0)", "also: widgets 3.3.0"]);
+    assert_has(
+        &project.ok("tree").stdout,
+        &["dom 2.2.0 (^2.2.0)", "also: widgets 3.3.0"],
+    );
     assert_has(&project.ok("outdated").stdout, &["dom      2.2.0   2.3.0"]);
     project.ok("lock");
     assert_eq!(project.read(LOCK), old);
 
     project.write(
         "bower.json",
-        project.read("bower.json").replace("\"old-dom\": \"dom#1.9.0\"", "\"new\": \"1\""),
+        project
+            .read("bower.json")
+            .replace("\"old-dom\": \"dom#1.9.0\"", "\"new\": \"1\""),
     );
-    project.fails("check", &["new: bower.json wants 1, but the lock has no new"]);
+    project.fails(
+        "check",
+        &["new: bower.json wants 1, but the lock has no new"],
+    );
     let ran = project.ok("lock");
     assert_eq!(ran.lines(), ["new 1.0.0 added", "old-dom 1.9.0 removed"]);
     assert_has(&ran.stderr, &["added the entry dom 2.1.0, for ~2.1.0"]);
     let lock = project.read(LOCK);
-    assert!(entries(&old).iter().all(|entry| lock.contains(entry) != entry.contains("old-dom")));
+    assert!(
+        entries(&old)
+            .iter()
+            .all(|entry| lock.contains(entry) != entry.contains("old-dom"))
+    );
     assert_eq!(project.ok("update dom").lines(), ["dom 2.2.0 → 2.3.0"]);
     assert!(!project.read(LOCK).contains("type ="));
     assert_eq!(project.installed()["dom/index.js"], "// dom 2.3.0\n");
@@ -193,10 +255,19 @@ fn both_kinds_of_entry_in_one_lock() {
     let project = Project::wanting(&world, json!({"spec": "0.5.0"}));
     let classic = project.ok("--classic").stdout;
     project.want(json!({"dom": "1"}));
-    project.write(LOCK, project.ok("").stdout.replace("]; }", &format!("{}\n]; }}", entries(&classic)[0])));
+    project.write(
+        LOCK,
+        project
+            .ok("")
+            .stdout
+            .replace("]; }", &format!("{}\n]; }}", entries(&classic)[0])),
+    );
     project.want(json!({"dom": "1", "spec": "0.5.0", "widgets": "3"}));
     assert_eq!(project.ok("lock").lines(), ["widgets 3.3.0 added"]);
-    assert_has(&project.read(LOCK), &[entries(&classic)[0], "type = \"github\""]);
+    assert_has(
+        &project.read(LOCK),
+        &[entries(&classic)[0], "type = \"github\""],
+    );
     project.prefetch();
     world.server.stop();
     assert_same(&project.built(), &project.installed());
@@ -207,19 +278,32 @@ fn fetch_bower_fills_a_cache_and_prints_the_metadata() {
     let world = World::with_demo();
     let project = Project::new(&world, json!({}));
     let fetch = |arguments: &[&str]| {
-        project.program(env!("CARGO_BIN_EXE_fetch-bower")).args(["-o", "out"]).args(arguments).ok()
+        project
+            .program(env!("CARGO_BIN_EXE_fetch-bower"))
+            .args(["-o", "out"])
+            .args(arguments)
+            .ok()
     };
     let meta = fetch(&["dom", "^2.0.0", "2.1.0"]);
-    assert_eq!([&meta.json()["version"], &meta.json()["_target"]], ["2.1.0", "^2.0.0"]);
+    assert_eq!(
+        [&meta.json()["version"], &meta.json()["_target"]],
+        ["2.1.0", "^2.0.0"]
+    );
     assert_eq!(fetch(&["-q", "dom"]).stdout, "");
     fetch(&["dom"]);
     // The MD5 of the repository's URL.
     let package = sorted_entries(&project.path("out/packages")).remove(0);
     assert_eq!(
-        sorted_entries(&package).iter().map(|path| file_name(path)).collect::<Vec<_>>(),
+        sorted_entries(&package)
+            .iter()
+            .map(|path| file_name(path))
+            .collect::<Vec<_>>(),
         ["2.1.0", "2.2.0"]
     );
-    assert_eq!(std::fs::read_to_string(package.join("2.1.0/.bower.json")).unwrap(), meta.stdout);
+    assert_eq!(
+        std::fs::read_to_string(package.join("2.1.0/.bower.json")).unwrap(),
+        meta.stdout
+    );
 }
 
 /// Locks `name` with the hash of the cache that `fetch-bower` makes now, after `edits` to it.
@@ -230,8 +314,13 @@ fn lock_as_of_now(project: &Project, name: &str, version: &str, edits: &str) {
     );
     let hash = project.shell(&script).ok().stdout;
     project.want(json!({name: "*"}));
-    project
-        .write(LOCK, classic_lock(&[format!(r#"(fetchbower "{name}" "{version}" "*" "{}")"#, hash.trim())]));
+    project.write(
+        LOCK,
+        classic_lock(&[format!(
+            r#"(fetchbower "{name}" "{version}" "*" "{}")"#,
+            hash.trim()
+        )]),
+    );
 }
 
 #[test]
@@ -244,16 +333,25 @@ fn twin_tags_kept_links_and_earlier_addresses_are_tried() {
     world.release("twin", "2.1.1", &[("a.js", "other code")]);
 
     world.release("links", "1.0.0", &[("a.js", "hashed"), ("b.js@", "a.js")]);
-    lock_as_of_now(&links, "links", "1.0.0", "cd packages/*/1.0.0; ln -s a.js b.js; cd - > /dev/null");
+    lock_as_of_now(
+        &links,
+        "links",
+        "1.0.0",
+        "cd packages/*/1.0.0; ln -s a.js b.js; cd - > /dev/null",
+    );
 
     world.release("moved", "1.0.0", &[("a.js", "hashed")]);
-    world.intercept(|request, usual| match request.path.rsplit_once("/jquery/") {
-        Some((_, rest)) => {
-            let rest = rest.replace("jquery-dist", "moved").replace("jquery", "moved");
-            Reply::status(307).header("Location", &format!("/acme/{rest}"))
-        }
-        None => usual(),
-    });
+    world.intercept(
+        |request, usual| match request.path.rsplit_once("/jquery/") {
+            Some((_, rest)) => {
+                let rest = rest
+                    .replace("jquery-dist", "moved")
+                    .replace("jquery", "moved");
+                Reply::status(307).header("Location", &format!("/acme/{rest}"))
+            }
+            None => usual(),
+        },
+    );
     world.register("moved", "git://github.com/jquery/jquery.git");
     lock_as_of_now(&moved, "moved", "1.0.0", "");
     world.register("moved", "https://github.com/jquery/jquery-dist.git");
@@ -274,15 +372,30 @@ fn the_store_of_an_old_nixpkgs_outlives_the_repository() {
     let world = World::with_demo();
     let project = Project::from_fixture(&world, "locks/classic");
     let paths = project.prefetch();
-    let names: Vec<&str> = paths.lines().iter().map(|path| path.split_once('-').unwrap().1).collect();
+    let names: Vec<&str> = paths
+        .lines()
+        .iter()
+        .map(|path| path.split_once('-').unwrap().1)
+        .collect();
     assert_eq!(
         names,
-        ["dom-2.2.0", "datepicker-1.0.0", "old-dom-1.9.0", "elsewhere-0.5.0", "spec-latest", "widgets-3.3.0"]
+        [
+            "dom-2.2.0",
+            "datepicker-1.0.0",
+            "old-dom-1.9.0",
+            "elsewhere-0.5.0",
+            "spec-latest",
+            "widgets-3.3.0"
+        ]
     );
     let tree = project.built();
 
     std::fs::remove_dir_all(world.repository_path("widgets")).unwrap();
-    world.release("datepicker", "v1.0.0", &[("datepicker.js", "published again")]);
+    world.release(
+        "datepicker",
+        "v1.0.0",
+        &[("datepicker.js", "published again")],
+    );
     project.clear_cache();
     project.fails("install", &["error"]);
     project.with_nix(project.command("install")).ok();
@@ -292,7 +405,13 @@ fn the_store_of_an_old_nixpkgs_outlives_the_repository() {
         &project.with_nix(project.command("migrate")).ok().stderr,
         &["widgets 3.3.0", "stays classic"],
     );
-    assert_has(&project.read(LOCK), &[r#"(fetchbower "widgets" "3.3.0" "^3.0.0" "0pbv"#, "a1c4174edb24cc"]);
+    assert_has(
+        &project.read(LOCK),
+        &[
+            r#"(fetchbower "widgets" "3.3.0" "^3.0.0" "0pbv"#,
+            "a1c4174edb24cc",
+        ],
+    );
     assert_same(&project.built(), &tree);
 }
 
@@ -304,14 +423,28 @@ fn a_tag_that_is_gone_is_no_dead_end() {
     world.repository("widgets").0.tag_delete("v3.3.0").unwrap();
     let commit = world.publish("widgets", "3.4.0", json!({}));
     world.publish("dom", "2.3.0", json!({}));
-    project.write("bower.json", project.read("bower.json").replace("\"latest\"", "\"0.x\""));
+    project.write(
+        "bower.json",
+        project.read("bower.json").replace("\"latest\"", "\"0.x\""),
+    );
     let updated = project.ok("update dom");
     assert_eq!(updated.lines(), ["dom 2.2.0 → 2.3.0"]);
-    assert_has(&updated.stderr, &["widgets 3.3.0", "`bower2nix update widgets` replaces it"]);
-    assert!(entries(&old)[1..].iter().all(|entry| project.read(LOCK).contains(entry)));
+    assert_has(
+        &updated.stderr,
+        &["widgets 3.3.0", "`bower2nix update widgets` replaces it"],
+    );
+    assert!(
+        entries(&old)[1..]
+            .iter()
+            .all(|entry| project.read(LOCK).contains(entry))
+    );
     assert_has(
         &project.ok("migrate").stderr,
-        &["widgets 3.3.0: its tag no longer exists", "tag v3.4.0", &commit],
+        &[
+            "widgets 3.3.0: its tag no longer exists",
+            "tag v3.4.0",
+            &commit,
+        ],
     );
     project.ok("check");
 }

@@ -19,8 +19,18 @@ fn registries_are_searched_in_order_and_the_retired_one_is_replaced() {
         "user-agent": "tester", "scripts": {"postinstall": "touch ran"}, "resolvers": ["plug-in"],
     });
     write_file(&world.root.join(".bowerrc"), config.to_string());
-    let ran = project.command("lock").env("PRIVATE", "registry.example.org").ok();
-    assert_has(&ran.stderr, &["bower.herokuapp.com is retired", "hook scripts", "resolver plug-ins"]);
+    let ran = project
+        .command("lock")
+        .env("PRIVATE", "registry.example.org")
+        .ok();
+    assert_has(
+        &ran.stderr,
+        &[
+            "bower.herokuapp.com is retired",
+            "hook scripts",
+            "resolver plug-ins",
+        ],
+    );
     let requests = world.take_requests();
     let lookups: Vec<String> = requests
         .iter()
@@ -35,7 +45,11 @@ fn registries_are_searched_in_order_and_the_retired_one_is_replaced() {
             "registry.bower.io/packages/b"
         ]
     );
-    assert!(requests.iter().all(|request| request.headers["user-agent"] == "tester"));
+    assert!(
+        requests
+            .iter()
+            .all(|request| request.headers["user-agent"] == "tester")
+    );
     project.ok("install");
     assert!(!project.path("ran").exists());
 }
@@ -45,14 +59,35 @@ fn directory_cwd_and_ignored_dependencies() {
     let world = world_with_a();
     let project = Project::new(&world, json!({}));
     project.write("web/bower.json", r#"{"dependencies": {"a": "1"}}"#);
-    project.write(".bowerrc", r#"{"cwd": "web", "directory": "public/lib", "timeout": 9000.0}"#);
-    let mistyped = project.command("").env("bower_ignored_dependencies", "[B]").ok();
-    assert_has(&mistyped.stderr, &["\"B\" in ignoredDependencies does not match b"]);
-    project.command("lock").env("bower_ignored_dependencies", "[b]").ok();
-    assert_has(&project.read("web/bower-packages.nix"), &["ignoredDependencies = [ \"b\" ];"]);
+    project.write(
+        ".bowerrc",
+        r#"{"cwd": "web", "directory": "public/lib", "timeout": 9000.0}"#,
+    );
+    let mistyped = project
+        .command("")
+        .env("bower_ignored_dependencies", "[B]")
+        .ok();
+    assert_has(
+        &mistyped.stderr,
+        &["\"B\" in ignoredDependencies does not match b"],
+    );
+    project
+        .command("lock")
+        .env("bower_ignored_dependencies", "[b]")
+        .ok();
+    assert_has(
+        &project.read("web/bower-packages.nix"),
+        &["ignoredDependencies = [ \"b\" ];"],
+    );
     project.ok("install");
-    assert_eq!(sorted_entries(&project.path("web/public/lib")), [project.path("web/public/lib/a")]);
-    project.fails("check", &["b: it is in ignoredDependencies in the lock, but not in .bowerrc"]);
+    assert_eq!(
+        sorted_entries(&project.path("web/public/lib")),
+        [project.path("web/public/lib/a")]
+    );
+    project.fails(
+        "check",
+        &["b: it is in ignoredDependencies in the lock, but not in .bowerrc"],
+    );
 }
 
 #[test]
@@ -63,7 +98,11 @@ fn credentials_from_configuration_reach_neither_the_lock_nor_a_message_nor_the_c
         Reply::ok(r#"{"url": "https://me:secret@old.example.org/b.git"}"#),
     );
     world.intercept(|request, usual| {
-        if request.headers.get("authorization").is_some_and(|login| login == "Basic bWU6c2VjcmV0") {
+        if request
+            .headers
+            .get("authorization")
+            .is_some_and(|login| login == "Basic bWU6c2VjcmV0")
+        {
             usual()
         } else {
             Reply::status(401)
@@ -73,11 +112,25 @@ fn credentials_from_configuration_reach_neither_the_lock_nor_a_message_nor_the_c
     let config = json!({"registry": "https://me:secret@registry.example.org", "shorthand-resolver": "https://me:secret@git.example.org/{{package}}.git"});
     project.write(".bowerrc", config.to_string());
     let lock = project.ok("").stdout;
-    assert_has(&lock, &["\"https://git.example.org/a.git\"", "\"https://old.example.org/b.git\""]);
-    assert_eq!(project.shell("grep -rl secret ../home/.cache").ran().status, Some(1));
+    assert_has(
+        &lock,
+        &[
+            "\"https://git.example.org/a.git\"",
+            "\"https://old.example.org/b.git\"",
+        ],
+    );
+    assert_eq!(
+        project.shell("grep -rl secret ../home/.cache").ran().status,
+        Some(1)
+    );
     for wants in [json!({"absent": "1"}), json!({"absent": "acme/absent"})] {
         project.want(wants);
-        assert!(!project.fails("", &["example.org"]).stderr.contains("secret"));
+        assert!(
+            !project
+                .fails("", &["example.org"])
+                .stderr
+                .contains("secret")
+        );
     }
 }
 
@@ -94,19 +147,34 @@ fn instead_of_and_credential_helpers() {
     let config = "[url \"https://git.example.org/\"]\ninsteadOf = https://gone.example.org/team/\n\
         [credential]\nhelper = \"!f() { echo username=me; echo password=secret; }; f\"\n";
     write_file(&world.root.join("home/.gitconfig"), config);
-    let lock = Project::wanting(&world, json!({"b": "https://gone.example.org/team/b.git"})).ok("").stdout;
+    let lock = Project::wanting(&world, json!({"b": "https://gone.example.org/team/b.git"}))
+        .ok("")
+        .stdout;
     assert_has(&lock, &["url = \"https://gone.example.org/team/b.git\";"]);
-    assert!(world.take_requests().iter().all(|request| request.host == "git.example.org"));
+    assert!(
+        world
+            .take_requests()
+            .iter()
+            .all(|request| request.host == "git.example.org")
+    );
 }
 
 #[test]
 fn certificates_and_proxies() {
     let world = world_with_a();
     let project = Project::wanting(&world, json!({"b": "https://git.example.org/b.git"}));
-    let variables = ["SSL_CERT_FILE", "NIX_SSL_CERT_FILE", "GIT_SSL_CAINFO", "NODE_EXTRA_CA_CERTS"];
+    let variables = [
+        "SSL_CERT_FILE",
+        "NIX_SSL_CERT_FILE",
+        "GIT_SSL_CAINFO",
+        "NODE_EXTRA_CA_CERTS",
+    ];
     let trusting = |kept: &str| {
         let mut command = project.command("");
-        variables.iter().filter(|name| **name != kept).for_each(|name| _ = command.env_remove(name));
+        variables
+            .iter()
+            .filter(|name| **name != kept)
+            .for_each(|name| _ = command.env_remove(name));
         command
     };
     trusting("").fails(&["invalid peer certificate", "SSL_CERT_FILE"]);
@@ -121,20 +189,28 @@ fn certificates_and_proxies() {
     }
 
     // A world that has nothing in it stands for the wrong proxy.
-    let (right, wrong) = (format!("http://127.0.0.1:{}", world.server.port), World::start());
+    let (right, wrong) = (
+        format!("http://127.0.0.1:{}", world.server.port),
+        World::start(),
+    );
     let wrong_proxy = format!("http://127.0.0.1:{}", wrong.server.port);
     project.write(".bowerrc", json!({"https-proxy": right}).to_string());
     project.command("").env("https_proxy", &wrong_proxy).ok();
     project.want(json!({"b": format!("{right}/b.git")}));
     project.command("").env("http_proxy", &wrong_proxy).ok();
-    project.command("").env("http_proxy", &wrong_proxy).env_remove("no_proxy").fails(&["EAUTH"]);
+    project
+        .command("")
+        .env("http_proxy", &wrong_proxy)
+        .env_remove("no_proxy")
+        .fails(&["EAUTH"]);
 }
 
 #[test]
 fn files_read_the_same_however_they_were_saved() {
     let world = world_with_a();
     let project = Project::new(&world, json!({}));
-    let manifest = "{\n  \"description\": \"caf\u{e9}\",\n  \"dependencies\": {\"caf\u{e9}\": \"a#1\"}\n}\n";
+    let manifest =
+        "{\n  \"description\": \"caf\u{e9}\",\n  \"dependencies\": {\"caf\u{e9}\": \"a#1\"}\n}\n";
     let config = "{\n  \"ignoredDependencies\": [\"b\"]\n}\n";
     project.write("bower.json", manifest);
     project.write(".bowerrc", config);
@@ -143,13 +219,22 @@ fn files_read_the_same_however_they_were_saved() {
         |text| text.replace('\n', "\r").into_bytes(),
         |text| format!("\u{feff}{text}").into_bytes(),
         |text| text.replace('\n', "\r\n").into_bytes(),
-        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| {
+            format!("\u{feff}{text}")
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect()
+        },
         |text| text.chars().map(|character| character as u8).collect(),
     ];
     for save in ways {
-        [("bower.json", manifest), (".bowerrc", config), (LOCK, &lock)]
-            .iter()
-            .for_each(|(path, text)| project.write(path, save(text)));
+        [
+            ("bower.json", manifest),
+            (".bowerrc", config),
+            (LOCK, &lock),
+        ]
+        .iter()
+        .for_each(|(path, text)| project.write(path, save(text)));
         assert_eq!(project.ok("").stdout, lock);
         project.ok("check");
     }
@@ -158,14 +243,34 @@ fn files_read_the_same_however_they_were_saved() {
 #[test]
 fn wrong_types_are_handled_as_in_bower_or_named() {
     let world = world_with_a();
-    world.release("c", "1.0.0", &[("bower.json", r#"{"name": "c", "ignore": "*.md"}"#)]);
+    world.release(
+        "c",
+        "1.0.0",
+        &[("bower.json", r#"{"name": "c", "ignore": "*.md"}"#)],
+    );
     assert!(versions(&Project::wanting(&world, json!([])).ok("").stdout).is_empty());
-    assert_eq!(versions(&Project::wanting(&world, json!({"b": null})).ok("").stdout), ["b 1.0.0"]);
-    let fails = |wants, expected| Project::wanting(&world, wants).fails("", &["EINVALID", expected]);
-    fails(json!(["a"]), "\"dependencies\" must be an object of names and versions, not a list");
-    fails(json!({"a": 1.0}), "\"a\" in \"dependencies\" must be a string, not a number");
+    assert_eq!(
+        versions(&Project::wanting(&world, json!({"b": null})).ok("").stdout),
+        ["b 1.0.0"]
+    );
+    let fails =
+        |wants, expected| Project::wanting(&world, wants).fails("", &["EINVALID", expected]);
+    fails(
+        json!(["a"]),
+        "\"dependencies\" must be an object of names and versions, not a list",
+    );
+    fails(
+        json!({"a": 1.0}),
+        "\"a\" in \"dependencies\" must be a string, not a number",
+    );
     fails(json!({"c": "1"}), "\"ignore\" must be a list");
     let project = Project::new(&world, json!({}));
     project.write(".bowerrc", "{\n  // where to\n}");
-    project.fails("", &["EMALFORMED", ".bowerrc: not JSON at line 2, column 3: JSON has no comments"]);
+    project.fails(
+        "",
+        &[
+            "EMALFORMED",
+            ".bowerrc: not JSON at line 2, column 3: JSON has no comments",
+        ],
+    );
 }

@@ -7,7 +7,14 @@ use std::{fs, process::Stdio};
 fn behind(world: &World) -> Project<'_> {
     for name in ["a", "b"] {
         world.publish(name, "1.0.0", json!({}));
-        world.release(name, "2.0.0", &[("large.js", &"two\n".repeat(50_000)), ("lib/small.js", "two")]);
+        world.release(
+            name,
+            "2.0.0",
+            &[
+                ("large.js", &"two\n".repeat(50_000)),
+                ("lib/small.js", "two"),
+            ],
+        );
     }
     let project = Project::wanting(world, json!({"a": "1", "b": "1"}));
     project.ok("lock");
@@ -21,9 +28,16 @@ fn behind(world: &World) -> Project<'_> {
 fn a_kill_at_any_point_leaves_the_old_state_or_the_new() {
     let world = World::start();
     let project = behind(&world);
-    let state = || (project.read(LOCK), snapshot(&project.path("bower_components")));
+    let state = || {
+        (
+            project.read(LOCK),
+            snapshot(&project.path("bower_components")),
+        )
+    };
     let old = state();
-    project.shell("mkdir old; cp -r bower_components bower-packages.nix ../home/.cache old").ok();
+    project
+        .shell("mkdir old; cp -r bower_components bower-packages.nix ../home/.cache old")
+        .ok();
     project.ok("lock");
     project.ok("install");
     let new = state();
@@ -60,15 +74,28 @@ fn a_full_disk_damages_nothing() {
     let world = World::start();
     let project = behind(&world);
     let on_small_disk = |script: &str| {
-        let set_up = "mkdir -p disk; mount -t tmpfs -o size=128k none disk; cp -r bower* disk; cd disk";
+        let set_up =
+            "mkdir -p disk; mount -t tmpfs -o size=128k none disk; cp -r bower* disk; cd disk";
         let mut unshare = project.program("unshare");
-        unshare.args(["-rm", "bash", "-c", &format!("{set_up}; {script}"), BOWER2NIX]);
+        unshare.args([
+            "-rm",
+            "bash",
+            "-c",
+            &format!("{set_up}; {script}"),
+            BOWER2NIX,
+        ]);
         unshare
     };
     let unchanged = "status=$?; diff -r bower_components ../bower_components && cmp bower-packages.nix ../bower-packages.nix && exit $status; exit 9";
     let full = ["EIO", "No space left"];
-    on_small_disk(&format!("XDG_CACHE_HOME=$PWD/cache \"$0\" lock; {unchanged}")).fails(&full);
-    on_small_disk(&format!("cat /dev/zero > filler 2> /dev/null; \"$0\" lock; {unchanged}")).fails(&full);
+    on_small_disk(&format!(
+        "XDG_CACHE_HOME=$PWD/cache \"$0\" lock; {unchanged}"
+    ))
+    .fails(&full);
+    on_small_disk(&format!(
+        "cat /dev/zero > filler 2> /dev/null; \"$0\" lock; {unchanged}"
+    ))
+    .fails(&full);
     project.ok("lock");
     on_small_disk(&format!("\"$0\" install; {unchanged}")).fails(&full);
     project.shell("\"$0\" > /dev/full").fails(&full);
@@ -86,10 +113,9 @@ fn a_damaged_cache_mends_itself() {
         |bytes| *bytes.iter_mut().nth_back(90).unwrap() ^= 1,
     ];
     for damage in damages {
-        for path in ["facts", "trees"]
-            .iter()
-            .flat_map(|kind| sorted_entries(&world.root.join("home/.cache/bower2nix/v1").join(kind)))
-        {
+        for path in ["facts", "trees"].iter().flat_map(|kind| {
+            sorted_entries(&world.root.join("home/.cache/bower2nix/v1").join(kind))
+        }) {
             let mut bytes = fs::read(&path).unwrap();
             if bytes.len() > 90 {
                 damage(&mut bytes);
@@ -107,10 +133,18 @@ fn a_damaged_cache_mends_itself() {
 fn eight_runs_share_one_cache_and_one_project() {
     let world = World::with_demo();
     let project = Project::from_fixture(&world, "demo/project");
-    let start =
-        |_| project.shell("\"$0\" -q lock && \"$0\" -q install").stdout(Stdio::null()).spawn().unwrap();
+    let start = |_| {
+        project
+            .shell("\"$0\" -q lock && \"$0\" -q install")
+            .stdout(Stdio::null())
+            .spawn()
+            .unwrap()
+    };
     let runs: Vec<_> = (0..8).map(start).collect();
-    assert!(runs.into_iter().all(|mut run| run.wait().unwrap().success()));
+    assert!(
+        runs.into_iter()
+            .all(|mut run| run.wait().unwrap().success())
+    );
     let tree = snapshot(&project.path("bower_components"));
     assert_eq!(project.ok("--offline").stdout, project.read(LOCK));
     project.clear_cache();
@@ -125,8 +159,9 @@ fn a_missing_or_unusable_home_only_costs_the_cache() {
     project.write(LOCK, &lock);
     // Nothing can be created in /proc, even by root.
     for home in ["unset HOME", "HOME=/proc/absent", "HOME=/proc"] {
-        let script =
-            format!("{home}; mkdir tmp; export TMPDIR=$PWD/tmp; \"$0\" && \"$0\" install && rmdir tmp");
+        let script = format!(
+            "{home}; mkdir tmp; export TMPDIR=$PWD/tmp; \"$0\" && \"$0\" install && rmdir tmp"
+        );
         assert_eq!(project.shell(&script).ok().stdout, lock);
     }
 }

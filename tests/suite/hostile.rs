@@ -6,12 +6,18 @@ use tar::EntryType;
 
 fn serving<'a>(world: &'a World, name: &str, reply: Reply) -> Project<'a> {
     world.serve(&format!("files.example.org/{name}"), reply);
-    Project::wanting(world, json!({"a": format!("https://files.example.org/{name}")}))
+    Project::wanting(
+        world,
+        json!({"a": format!("https://files.example.org/{name}")}),
+    )
 }
 
 /// The cap covers the heap and the threads' stacks.
 fn with_memory_cap(project: &Project, megabytes: usize, arguments: &str) -> std::process::Command {
-    project.shell(&format!("ulimit -d {}; \"$0\" -j 2 {arguments}", megabytes * 1024))
+    project.shell(&format!(
+        "ulimit -d {}; \"$0\" -j 2 {arguments}",
+        megabytes * 1024
+    ))
 }
 
 #[test]
@@ -19,11 +25,17 @@ fn paths_that_lead_outside_are_refused() {
     let world = World::start();
     let outside = world.root.join("outside");
     fs::create_dir(&outside).unwrap();
-    let (folder, file) = (outside.to_str().unwrap(), format!("{}/x", outside.display()));
+    let (folder, file) = (
+        outside.to_str().unwrap(),
+        format!("{}/x", outside.display()),
+    );
     for (name, archive) in [
         ("up.tar", tar(&[("a/../../outside/x", "x")])),
         ("absolute.tar", tar(&[(&file, "x")])),
-        ("through-link.tar", tar(&[("link@", folder), ("link/x", "x")])),
+        (
+            "through-link.tar",
+            tar(&[("link@", folder), ("link/x", "x")]),
+        ),
         ("hard-link.tar", tar(&[("a", "a"), ("b=", "/etc/passwd")])),
         ("only-link.tar", tar(&[("link@", "/etc")])),
         ("up.zip", zip(&[("../outside/x", "x")])),
@@ -43,14 +55,29 @@ fn links_are_neither_followed_nor_installed() {
     world.release(
         "a",
         "1.0.0",
-        &[("bower.json@", secret), (".bower.json@", secret), ("up@", "../.."), ("a.js", "a")],
+        &[
+            ("bower.json@", secret),
+            (".bower.json@", secret),
+            ("up@", "../.."),
+            ("a.js", "a"),
+        ],
     );
-    let project = Project::wanting(&world, json!({"a": "1", "b": "https://git.example.org/a.git"}));
+    let project = Project::wanting(
+        &world,
+        json!({"a": "1", "b": "https://git.example.org/a.git"}),
+    );
     project.ok("lock");
     let tree = project.installed();
     assert_eq!(
         Vec::from_iter(tree.keys()),
-        ["a/", "a/.bower.json", "a/a.js", "b/", "b/.bower.json", "b/a.js"]
+        [
+            "a/",
+            "a/.bower.json",
+            "a/a.js",
+            "b/",
+            "b/.bower.json",
+            "b/a.js"
+        ]
     );
     assert!(!tree.values().any(|content| content.contains("secret")));
     assert_eq!(fs::read_to_string(secret).unwrap(), r#"{"name": "secret"}"#);
@@ -68,9 +95,21 @@ fn dependencies_cannot_reach_the_disk_or_run_a_command() {
         ("x", "--upload-pack=touch ran/a.git".to_owned(), "EINVEND"),
         ("x", "private#--output=ran".to_owned(), "EINVEND"),
         ("x", "ext::sh -c touch% ran /a.git".to_owned(), "EUNSAFE"),
-        ("x", "ssh://-oProxyCommand=touch%20ran/a.git".to_owned(), "EUNSAFE"),
-        ("x", "git@-oProxyCommand=touch ran:a.git".to_owned(), "EUNSAFE"),
-        ("x", "svn+ssh://-oProxyCommand=touch%20ran/a".to_owned(), "EINVEND"),
+        (
+            "x",
+            "ssh://-oProxyCommand=touch%20ran/a.git".to_owned(),
+            "EUNSAFE",
+        ),
+        (
+            "x",
+            "git@-oProxyCommand=touch ran:a.git".to_owned(),
+            "EUNSAFE",
+        ),
+        (
+            "x",
+            "svn+ssh://-oProxyCommand=touch%20ran/a".to_owned(),
+            "EINVEND",
+        ),
         ("x", "../home".to_owned(), "local path"),
         ("x", private.clone(), "local path"),
         ("x", format!("file://{private}"), "local path"),
@@ -81,7 +120,10 @@ fn dependencies_cannot_reach_the_disk_or_run_a_command() {
         world.publish("stranger", &format!("1.0.{index}"), json!({name: value}));
         let project = Project::wanting(&world, json!({"stranger": "1"}));
         project.fails("lock", &[expected, "stranger 1.0."]);
-        assert_eq!(sorted_entries(&project.folder), [project.path("bower.json")]);
+        assert_eq!(
+            sorted_entries(&project.folder),
+            [project.path("bower.json")]
+        );
     }
 }
 
@@ -92,43 +134,75 @@ fn control_characters_never_reach_the_terminal() {
     world.release(
         "b",
         "1.0.0",
-        &[("bower.json", &json!({"name": "b", "main": "\u{1b}]0;title\u{7}"}).to_string())],
+        &[(
+            "bower.json",
+            &json!({"name": "b", "main": "\u{1b}]0;title\u{7}"}).to_string(),
+        )],
     );
-    let failed =
-        Project::wanting(&world, json!({"a": "1"})).fails("", &["\\u{1b}[2J\\nerror: forged"]).stderr;
+    let failed = Project::wanting(&world, json!({"a": "1"}))
+        .fails("", &["\\u{1b}[2J\\nerror: forged"])
+        .stderr;
     let warned = Project::wanting(&world, json!({"b": "1"})).ok("").stderr;
     for message in [failed, warned] {
-        assert!(!message.trim_end().contains(char::is_control) && message.contains("\\u{1b}"), "{message}");
+        assert!(
+            !message.trim_end().contains(char::is_control) && message.contains("\\u{1b}"),
+            "{message}"
+        );
     }
 }
 
 #[test]
 fn each_limit_gives_a_clear_refusal_in_little_memory() {
     let world = World::start();
-    let refused =
-        |project: Project, expected: &str| with_memory_cap(&project, 128, "").fails(&["ELIMIT", expected]);
+    let refused = |project: Project, expected: &str| {
+        with_memory_cap(&project, 128, "").fails(&["ELIMIT", expected])
+    };
     let archive = |name: &str, bytes: &[u8]| serving(&world, name, Reply::ok(gzip(bytes)));
-    let manifest = |name: &str, text: &str| archive(name, &tar(&[("bower.json", text), ("a.js", "")]));
+    let manifest =
+        |name: &str, text: &str| archive(name, &tar(&[("bower.json", text), ("a.js", "")]));
 
-    refused(manifest("large.tgz", &" ".repeat(2 << 20)), "limit of 1 MiB");
-    refused(manifest("deep.tgz", &"[".repeat(100_000)), "limit of 127 levels");
     refused(
-        manifest("braces.tgz", &json!({"name": "a", "ignore": ["{1..9}".repeat(9)]}).to_string()),
+        manifest("large.tgz", &" ".repeat(2 << 20)),
+        "limit of 1 MiB",
+    );
+    refused(
+        manifest("deep.tgz", &"[".repeat(100_000)),
+        "limit of 127 levels",
+    );
+    refused(
+        manifest(
+            "braces.tgz",
+            &json!({"name": "a", "ignore": ["{1..9}".repeat(9)]}).to_string(),
+        ),
         "limit of 4096 patterns",
     );
     refused(
-        archive("huge.tgz", tar_header("a", EntryType::Regular, 3 << 30).as_bytes()),
+        archive(
+            "huge.tgz",
+            tar_header("a", EntryType::Regular, 3 << 30).as_bytes(),
+        ),
         "limit of 2048 MiB",
     );
-    let long_name =
-        [tar_header("a", EntryType::GNULongName, 1 << 30).as_bytes(), &vec![b'a'; 4 << 20][..]].concat();
+    let long_name = [
+        tar_header("a", EntryType::GNULongName, 1 << 30).as_bytes(),
+        &vec![b'a'; 4 << 20][..],
+    ]
+    .concat();
     refused(archive("name.tgz", &long_name), "a tar header");
     let entries: Vec<u8> = (0..200_001)
         .flat_map(|number| *tar_header(&format!("f{number}"), EntryType::Regular, 0).as_bytes())
         .collect();
-    refused(archive("many.tgz", &entries), "more files than the limit of 200000");
     refused(
-        Project::wanting(&world, (0..10_001).map(|number| (format!("p{number}"), "1")).collect()),
+        archive("many.tgz", &entries),
+        "more files than the limit of 200000",
+    );
+    refused(
+        Project::wanting(
+            &world,
+            (0..10_001)
+                .map(|number| (format!("p{number}"), "1"))
+                .collect(),
+        ),
         "more packages than the limit of 10000",
     );
 }
@@ -139,10 +213,25 @@ fn memory_does_not_grow_with_the_size_of_an_archive() {
     let world = World::start();
     let path = world.root.join("large.tar");
     let mut file = fs::File::create(&path).unwrap();
-    file.write_all(tar_header("large.bin", EntryType::Regular, SIZE).as_bytes()).unwrap();
+    file.write_all(tar_header("large.bin", EntryType::Regular, SIZE).as_bytes())
+        .unwrap();
     file.set_len(SIZE + 3 * 512).unwrap();
-    let project = serving(&world, "large.tar", Reply { file: Some(path), ..Reply::status(200) });
+    let project = serving(
+        &world,
+        "large.tar",
+        Reply {
+            file: Some(path),
+            ..Reply::status(200)
+        },
+    );
     with_memory_cap(&project, 48, "lock").ok();
     with_memory_cap(&project, 48, "install").ok();
-    assert_eq!(project.path("bower_components/a/index.bin").metadata().unwrap().len(), SIZE);
+    assert_eq!(
+        project
+            .path("bower_components/a/index.bin")
+            .metadata()
+            .unwrap()
+            .len(),
+        SIZE
+    );
 }

@@ -17,7 +17,11 @@ const ASKPASS: &str =
 fn world_with_a() -> World {
     let world = World::start();
     let attributes = (".gitattributes", "*.txt export-ignore\n");
-    world.release("a", "v1.0.0", &[("a.js", "one"), ("notes.txt", "notes"), attributes]);
+    world.release(
+        "a",
+        "v1.0.0",
+        &[("a.js", "one"), ("notes.txt", "notes"), attributes],
+    );
     world.repository("a").commit("master", &[("a.js", "newer")]);
     world
 }
@@ -27,7 +31,9 @@ fn wanting<'a>(world: &'a World, url: &str) -> Project<'a> {
 }
 
 fn clone(project: &Project, url: &str) -> Command {
-    project.shell(&format!("rm -rf clone; GIT_TERMINAL_PROMPT=0 git clone -q {url} clone"))
+    project.shell(&format!(
+        "rm -rf clone; GIT_TERMINAL_PROMPT=0 git clone -q {url} clone"
+    ))
 }
 
 /// From an empty cache, and with no `git` to fall back on.
@@ -43,7 +49,10 @@ fn configure_git(world: &World, text: &str) {
 }
 
 fn has_login(request: &Request) -> bool {
-    request.headers.get("authorization").is_some_and(|login| login == LOGIN)
+    request
+        .headers
+        .get("authorization")
+        .is_some_and(|login| login == LOGIN)
 }
 
 fn challenge() -> Reply {
@@ -65,7 +74,11 @@ fn azure_devops_needs_multi_ack() {
     world.intercept(|request, usual| {
         let is_offered =
             request.body.is_empty() || String::from_utf8_lossy(&request.body).contains("multi_ack");
-        if is_offered { usual() } else { Reply::status(400) }
+        if is_offered {
+            usual()
+        } else {
+            Reply::status(400)
+        }
     });
     assert_reached_alone_and_in_nix(&world, "https://old.example.org/a");
 }
@@ -109,7 +122,10 @@ fn a_private_github_package_is_locked_alike_by_everyone() {
         })
     };
     private(true);
-    write_file(&world.root.join("home/.netrc"), "machine github.com login me password \"secret\"\n");
+    write_file(
+        &world.root.join("home/.netrc"),
+        "machine github.com login me password \"secret\"\n",
+    );
     clone(&project, "https://github.com/acme/a").ok();
     assert_has(&alone(&project, "").ok().stdout, &["type = \"git\";"]);
 
@@ -117,7 +133,12 @@ fn a_private_github_package_is_locked_alike_by_everyone() {
     let shown = alone(&project, "install --verbose").ok().stderr;
     assert_has(
         &shown,
-        &["GET https://codeload.github.com/acme/a/tar.gz/", "404 Not Found (", "with a login", "?***"],
+        &[
+            "GET https://codeload.github.com/acme/a/tar.gz/",
+            "404 Not Found (",
+            "with a login",
+            "?***",
+        ],
     );
     assert!(!shown.contains("secret") && !shown.contains("signed") && !shown.contains(&LOGIN[6..]));
     private(false);
@@ -151,7 +172,10 @@ fn githubs_throttle_and_its_passing_400() {
     throttle(usize::MAX);
     clone(&project, "https://github.com/acme/a").breaks(&["retry later or authenticate"]);
     project.fails("", &["EHTTP", "GITHUB_TOKEN"]);
-    assert_eq!(alone(&project, "").env("GITHUB_TOKEN", "token").ok().stdout, lock);
+    assert_eq!(
+        alone(&project, "").env("GITHUB_TOKEN", "token").ok().stdout,
+        lock
+    );
     configure_git(
         &world,
         "[http]\nextraHeader = X-Team: web\n[credential]\nhelper = \"!f() { echo username=me; echo password=secret; }; f\"",
@@ -167,12 +191,29 @@ fn gits_headers_and_prompts_hold_per_url_and_give_the_same_lock() {
     let world = world_with_a();
     let url = "https://git.example.org/a.git";
     let project = wanting(&world, url);
-    let short = &world.repository("a").0.refname_to_id("refs/heads/master").unwrap().to_string()[..9];
+    let short = &world
+        .repository("a")
+        .0
+        .refname_to_id("refs/heads/master")
+        .unwrap()
+        .to_string()[..9];
     project.want(json!({"a": format!("{url}#1"), "branch": format!("{url}#master"), "short": format!("{url}#{short}")}));
     let lock = alone(&project, "").ok().stdout;
-    world.intercept(|request, usual| if has_login(request) { usual() } else { challenge() });
-    for (scope, holds) in [("https://*.example.org/a.git", true), ("https://git.example.org/b.git", false)] {
-        configure_git(&world, &format!("[http \"{scope}\"]\nextraHeader = Authorization: {LOGIN}\n"));
+    world.intercept(|request, usual| {
+        if has_login(request) {
+            usual()
+        } else {
+            challenge()
+        }
+    });
+    for (scope, holds) in [
+        ("https://*.example.org/a.git", true),
+        ("https://git.example.org/b.git", false),
+    ] {
+        configure_git(
+            &world,
+            &format!("[http \"{scope}\"]\nextraHeader = Authorization: {LOGIN}\n"),
+        );
         project.clear_cache();
         assert_eq!(clone(&project, url).ran().status == Some(0), holds);
         assert_eq!(project.command("").ran().stdout == lock, holds);
@@ -182,11 +223,17 @@ fn gits_headers_and_prompts_hold_per_url_and_give_the_same_lock() {
     project.shell("chmod +x ask").ok();
     configure_git(
         &world,
-        &format!("[core]\naskPass = {}\n[credential]\nhelper = store\n", project.path("ask").display()),
+        &format!(
+            "[core]\naskPass = {}\n[credential]\nhelper = store\n",
+            project.path("ask").display()
+        ),
     );
     assert_eq!(project.ok("").stdout, lock);
     assert_eq!(project.read("ask.log").lines().count(), 2);
-    assert_has(&project.read("../home/.git-credentials"), &["me:secret@git.example.org"]);
+    assert_has(
+        &project.read("../home/.git-credentials"),
+        &["me:secret@git.example.org"],
+    );
     clone(&project, url).ok();
 }
 
@@ -220,19 +267,35 @@ fn gits_proxy_and_tls_settings_hold_for_tarballs_too() {
     let project = Project::wanting(&world, json!({"a": "acme/a#1"}));
     let lock = project.ok("").stdout;
     let elsewhere = |mut command: Command| {
-        command.env("https_proxy", format!("http://me:secret@127.0.0.1:{}", wrong.server.port));
+        command.env(
+            "https_proxy",
+            format!("http://me:secret@127.0.0.1:{}", wrong.server.port),
+        );
         command.envs(
-            ["SSL_CERT_FILE", "NIX_SSL_CERT_FILE", "NODE_EXTRA_CA_CERTS"].map(|name| (name, "/absent")),
+            ["SSL_CERT_FILE", "NIX_SSL_CERT_FILE", "NODE_EXTRA_CA_CERTS"]
+                .map(|name| (name, "/absent")),
         );
         command.env_remove("GIT_SSL_CAINFO").ran()
     };
-    assert_has(&elsewhere(alone(&project, "")).stderr, &["went through the proxy http://***@127.0.0.1:"]);
-    for trust in ["sslVerify = false".to_owned(), format!("sslCAInfo = {}/ca.pem", world.root.display())] {
+    assert_has(
+        &elsewhere(alone(&project, "")).stderr,
+        &["went through the proxy http://***@127.0.0.1:"],
+    );
+    for trust in [
+        "sslVerify = false".to_owned(),
+        format!("sslCAInfo = {}/ca.pem", world.root.display()),
+    ] {
         configure_git(
             &world,
-            &format!("[http \"https://github.com\"]\nproxy = 127.0.0.1:{}\n{trust}\n", world.server.port),
+            &format!(
+                "[http \"https://github.com\"]\nproxy = 127.0.0.1:{}\n{trust}\n",
+                world.server.port
+            ),
         );
-        assert_eq!(elsewhere(clone(&project, "https://github.com/acme/a")).status, Some(0));
+        assert_eq!(
+            elsewhere(clone(&project, "https://github.com/acme/a")).status,
+            Some(0)
+        );
         assert_eq!(elsewhere(alone(&project, "")).stdout, lock);
     }
     let direct = format!("127.0.0.1:{}", world.server.port);
@@ -240,7 +303,11 @@ fn gits_proxy_and_tls_settings_hold_for_tarballs_too() {
     let proxy = format!("http://127.0.0.1:{}", wrong.server.port);
     for (no_proxy, status) in [(&*direct, 0), ("*", 0), ("127.0.0.1:1", 1)] {
         assert_eq!(
-            alone(&project, "").env("http_proxy", &proxy).env("no_proxy", no_proxy).ran().status,
+            alone(&project, "")
+                .env("http_proxy", &proxy)
+                .env("no_proxy", no_proxy)
+                .ran()
+                .status,
             Some(status)
         );
     }
@@ -261,16 +328,28 @@ fn a_certificate_of_an_old_form() {
     for (extensions, words) in [
         (String::new(), "X.509 version 1"),
         ("basicConstraints=CA:FALSE".to_owned(), "no subjectAltName"),
-        (format!("basicConstraints=CA:TRUE\n{named}"), "an authority's"),
+        (
+            format!("basicConstraints=CA:TRUE\n{named}"),
+            "an authority's",
+        ),
     ] {
         file.write("extensions", &extensions);
         // OpenSSL 3.2 and later must be told to make version 1.
         let sign = "openssl req -in request -CA ../ca.pem -CAkey ca.key -config /dev/null -x509v1 -out site.pem || openssl x509 -req -in request -CA ../ca.pem -CAkey ca.key -out site.pem";
-        let with_extensions =
-            "openssl x509 -req -in request -CA ../ca.pem -CAkey ca.key -extfile extensions -out site.pem";
-        file.shell(if extensions.is_empty() { sign } else { with_extensions }).ok();
-        world.server.present(&file.path("site.pem"), &file.path("key.pem"));
-        file.fails("", &["refused for its form", words, "\"strict-ssl\": false"]);
+        let with_extensions = "openssl x509 -req -in request -CA ../ca.pem -CAkey ca.key -extfile extensions -out site.pem";
+        file.shell(if extensions.is_empty() {
+            sign
+        } else {
+            with_extensions
+        })
+        .ok();
+        world
+            .server
+            .present(&file.path("site.pem"), &file.path("key.pem"));
+        file.fails(
+            "",
+            &["refused for its form", words, "\"strict-ssl\": false"],
+        );
         file.command("").env("bower_strict_ssl", "false").ok();
         clone(&repository, "https://git.example.org/a.git").ok();
         repository.ok("update");
@@ -280,11 +359,16 @@ fn a_certificate_of_an_old_form() {
 #[test]
 fn odd_repositories() {
     let world = world_with_a();
-    let pointer =
-        format!("version https://git-lfs.github.com/spec/v1\noid sha256:{}\nsize 12345\n", "0".repeat(64));
+    let pointer = format!(
+        "version https://git-lfs.github.com/spec/v1\noid sha256:{}\nsize 12345\n",
+        "0".repeat(64)
+    );
     world.release("lfs", "1.0.0", &[("img/logo.png", &pointer), ("a.js", "a")]);
     let project = Project::wanting(&world, json!({"lfs": "1"}));
-    assert_has(&project.ok("").stderr, &["Git LFS pointers", "img/logo.png"]);
+    assert_has(
+        &project.ok("").stderr,
+        &["Git LFS pointers", "img/logo.png"],
+    );
 
     let script = format!(
         "set -e; cd ../repositories; git init -q --bare --object-format=sha256 wide.git
@@ -293,17 +377,26 @@ fn odd_repositories() {
          git update-server-info"
     );
     project.shell(&script).ok();
-    for place in ["https://git.example.org".to_owned(), world.root.join("repositories").display().to_string()]
-    {
+    for place in [
+        "https://git.example.org".to_owned(),
+        world.root.join("repositories").display().to_string(),
+    ] {
         project.want(json!({"a": format!("{place}/wide.git")}));
         project.fails("", &["EUNSUPPORTED", "a SHA-256 repository"]);
-        project.want(json!({"a": format!("{place}/a.git"), "dumb": "https://dumb.example.org/a.git"}));
+        project
+            .want(json!({"a": format!("{place}/a.git"), "dumb": "https://dumb.example.org/a.git"}));
         clone(&project, &format!("{place}/a.git")).ok();
-        assert_eq!(versions(&alone(&project, "").ok().stdout), ["a 1.1.0", "dumb 1.1.0"]);
+        assert_eq!(
+            versions(&alone(&project, "").ok().stdout),
+            ["a 1.1.0", "dumb 1.1.0"]
+        );
     }
 
     // Git before 2.45 can neither make one nor read one.
-    let made = project.shell("git clone -q --ref-format=reftable ../repositories/lfs.git table").ran().status
+    let made = project
+        .shell("git clone -q --ref-format=reftable ../repositories/lfs.git table")
+        .ran()
+        .status
         == Some(0);
     project.want(json!({"table": "./table#1"}));
     if made {
@@ -318,9 +411,18 @@ fn odd_repositories() {
 fn odd_registries_and_downloads() {
     let world = world_with_a();
     let files = [("PKG/a.js", "a"), ("PKG/b.js", "b")];
-    world.serve("registry.example.org/packages/a", Reply::ok(r#"{"error": "unknown"}"#));
-    world.serve("files.example.org/pk.tgz?v=1", Reply::ok(gzip(&tar(&files))).header("Bad Name", "x"));
-    world.serve("files.example.org/moved", Reply::status(302).header("Location", "/get?café"));
+    world.serve(
+        "registry.example.org/packages/a",
+        Reply::ok(r#"{"error": "unknown"}"#),
+    );
+    world.serve(
+        "files.example.org/pk.tgz?v=1",
+        Reply::ok(gzip(&tar(&files))).header("Bad Name", "x"),
+    );
+    world.serve(
+        "files.example.org/moved",
+        Reply::status(302).header("Location", "/get?café"),
+    );
     let stub_first = [vec![b'x'; 600], zip(&files)].concat();
     world.serve(
         "files.example.org/get?caf%C3%A9",
@@ -336,20 +438,30 @@ fn odd_registries_and_downloads() {
         ".bowerrc",
         r#"{"registry": {"search": ["https://registry.example.org", "https://registry.bower.io"]}}"#,
     );
-    assert_has(&project.ok("lock").stderr, &["packed *: it is a zip file and is not unpacked"]);
+    assert_has(
+        &project.ok("lock").stderr,
+        &["packed *: it is a zip file and is not unpacked"],
+    );
     let requests = world.take_requests();
-    let mut lookups = requests.iter().filter(|request| request.path == "/packages/a");
+    let mut lookups = requests
+        .iter()
+        .filter(|request| request.path == "/packages/a");
     assert!(
         lookups.clone().count() == 2
             && lookups.all(|request| request.headers["accept"] == "application/json")
     );
     let tree = project.installed();
-    assert!(["a/a.js", "pk/b.js", "zip/b.js"].iter().all(|path| tree.contains_key(*path)));
+    assert!(
+        ["a/a.js", "pk/b.js", "zip/b.js"]
+            .iter()
+            .all(|path| tree.contains_key(*path))
+    );
 
     fs::remove_file(project.path(".bowerrc")).unwrap();
-    for (url, plug_in) in
-        [("art://team/b", "bower-art-resolver"), ("nexus://host/repository/b", "bower-nexus3-resolver")]
-    {
+    for (url, plug_in) in [
+        ("art://team/b", "bower-art-resolver"),
+        ("nexus://host/repository/b", "bower-nexus3-resolver"),
+    ] {
         world.register("b", url);
         project.want(json!({"b": "1"}));
         project.fails("update", &["EUNSUPPORTED", plug_in]);

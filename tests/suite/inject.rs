@@ -10,56 +10,94 @@ fn remarks_stay_and_check_finds_a_stale_page() {
     let remarks = "<!-- bower: run it first -->\n<!-- bower -->\n<p>Mine</p>\n<!-- bower_components -->\n<!-- bower:js files are below -->\n";
     project.write(
         "page.html",
-        format!("{remarks}<!--[if IE]>\n<!--bower:js-->\n<!-- bower: do not edit -->\n<!--endbower-->"),
+        format!(
+            "{remarks}<!--[if IE]>\n<!--bower:js-->\n<!-- bower: do not edit -->\n<!--endbower-->"
+        ),
     );
     project.write(
         "karma.js",
         "// bower install first, see http://bower.io\nfiles = [ // bower:js\n// endbower\n]",
     );
-    project.fails("assets inject page.html karma.js --check", &["stale", "page.html", "karma.js"]);
+    project.fails(
+        "assets inject page.html karma.js --check",
+        &["stale", "page.html", "karma.js"],
+    );
     project.ok("assets inject page.html karma.js");
     project.ok("assets inject page.html karma.js --check");
     assert!(
-        project.read("page.html").starts_with(&format!("{remarks}<!--[if IE]>\n<!--bower:js-->\n<script"))
+        project
+            .read("page.html")
+            .starts_with(&format!("{remarks}<!--[if IE]>\n<!--bower:js-->\n<script"))
     );
     assert_has(
         &project.read("karma.js"),
         &["bower.io\nfiles = [ // bower:js\n\"bower_components/dom/dist/dom.js\",\n"],
     );
 
-    project.write("page.html", "<!-- bower -->\n<p>Mine</p>\n<!-- bowr:js -->\n<!-- endbower -->");
-    project.fails("assets inject page.html", &["line 1", "seems to end another block"]);
+    project.write(
+        "page.html",
+        "<!-- bower -->\n<p>Mine</p>\n<!-- bowr:js -->\n<!-- endbower -->",
+    );
+    project.fails(
+        "assets inject page.html",
+        &["line 1", "seems to end another block"],
+    );
     project.write("page.html", "<!-- bower:svg -->\n<!-- endbower -->");
-    project.fails("assets inject page.html", &["EUNSUPPORTED", "--template svg="]);
+    project.fails(
+        "assets inject page.html",
+        &["EUNSUPPORTED", "--template svg="],
+    );
 }
 
 #[test]
 fn a_path_stays_text_in_each_language() {
     let world = World::start();
     let project = Project::wanting(&world, json!({"a": "*"}));
-    component(&project, "a", json!({"main": "*"}), &["it's \"#{x}\": y.css"]);
+    component(
+        &project,
+        "a",
+        json!({"main": "*"}),
+        &["it's \"#{x}\": y.css"],
+    );
     for (file, comment, line) in [
         ("a.js", "//", r##""a/it's \"#{x}\": y.css","##),
         ("a.yml", "#", r##"- "a/it's \"#{x}\": y.css""##),
         ("a.scss", "//", r##"@import "a/it's \"#\7b x}\": y.css";"##),
         ("a.sass", "//", r##"@import "a/it's \"#\7b x}\": y.css""##),
-        ("a.haml", "-#", "%link{rel:'stylesheet', href:'a/it%27s%20%22%23%7Bx%7D%22%3A%20y.css'}"),
+        (
+            "a.haml",
+            "-#",
+            "%link{rel:'stylesheet', href:'a/it%27s%20%22%23%7Bx%7D%22%3A%20y.css'}",
+        ),
     ] {
-        project.write(file, format!("\u{feff}{comment} bower:css\n{comment} endbower\n"));
+        project.write(
+            file,
+            format!("\u{feff}{comment} bower:css\n{comment} endbower\n"),
+        );
         for _twice in 0..2 {
-            project.ok(&format!("assets inject {file} --strip-prefix bower_components/"));
+            project.ok(&format!(
+                "assets inject {file} --strip-prefix bower_components/"
+            ));
             assert_eq!(project.read(file).lines().nth(1), Some(line));
         }
     }
     project.ok("assets inject a.yml --template css=-_'{{filePath}}'");
-    assert_has(&project.read("a.yml"), &["-_'bower_components/a/it''s \"#{x}\": y.css'"]);
+    assert_has(
+        &project.read("a.yml"),
+        &["-_'bower_components/a/it''s \"#{x}\": y.css'"],
+    );
 }
 
 #[test]
 fn inject_fills_wiredep_blocks_once_and_keeps_the_rest() {
     let world = World::start();
     let project = Project::wanting(&world, json!({"a": "*"}));
-    component(&project, "a", json!({"main": ["a.css", "\"><b> &.js"]}), &["a.css", "\"><b> &.js"]);
+    component(
+        &project,
+        "a",
+        json!({"main": ["a.css", "\"><b> &.js"]}),
+        &["a.css", "\"><b> &.js"],
+    );
     project.write(
         "web/page.html",
         b"caf\xe9\r\n\t<!-- bower:js -->\r\nold<!-- endbower --> <!-- bower:css --><!-- endbower -->end",
@@ -87,7 +125,9 @@ fn inject_fills_wiredep_blocks_once_and_keeps_the_rest() {
     project.ok("assets inject page.html --hash --integrity --url-prefix /lib/");
     assert_has(
         &project.read("page.html"),
-        &["href=\"/lib/a/a.css?v=e3b0c44298fc\" integrity=\"sha384-OLBgp1GsljhM2TJ+sbHjaiH9txEUvgdD"],
+        &[
+            "href=\"/lib/a/a.css?v=e3b0c44298fc\" integrity=\"sha384-OLBgp1GsljhM2TJ+sbHjaiH9txEUvgdD",
+        ],
     );
 }
 
@@ -110,7 +150,12 @@ fn inject_fills_bindep_blocks() {
         ],
     );
     assert_eq!(
-        project.read("page.bind-1.js").split('"').skip(1).step_by(2).collect::<Vec<_>>(),
+        project
+            .read("page.bind-1.js")
+            .split('"')
+            .skip(1)
+            .step_by(2)
+            .collect::<Vec<_>>(),
         ["datepicker 1.0.0", "dom 2.2.0"]
     );
     project.ok("assets inject page.html");
@@ -125,7 +170,10 @@ fn pages_run_their_scripts_in_order_in_a_browser() {
     let awkward = "(window.loaded = window.loaded || []).push('dom' + '</script><!-- @endbind --><script>'.length) // no line end";
     project.write("bower_components/dom/dist/dom.js", awkward);
     let show = "document.title = loaded.join()";
-    project.write("linked.html", format!("<!-- bower:js --><!-- endbower --><script>{show}</script>"));
+    project.write(
+        "linked.html",
+        format!("<!-- bower:js --><!-- endbower --><script>{show}</script>"),
+    );
     project.write(
         "inline.html",
         format!("<!-- @bind:js inline aggregated datepicker --><script>{show}</script>"),
@@ -133,13 +181,19 @@ fn pages_run_their_scripts_in_order_in_a_browser() {
     for _twice in 0..2 {
         project.ok("assets inject linked.html inline.html --hash --integrity");
     }
-    fs::copy(format!("{CHECKOUT}/tests/tools/node_modules/requirejs/require.js"), project.path("require.js"))
-        .unwrap();
+    fs::copy(
+        format!("{CHECKOUT}/tests/tools/node_modules/requirejs/require.js"),
+        project.path("require.js"),
+    )
+    .unwrap();
     let configuration = project.ok("assets requirejs").stdout;
     project.write("amd.html", format!("<script src=require.js></script><script>{configuration} require(['datepicker'], () => {show})</script>"));
 
     for page in ["linked", "inline", "amd"] {
         let shown = browse(&project, "", &format!("{page}.html"));
-        assert_has(&shown, &["<title>dom34,widgets 3.3.0,datepicker 1.0.0</title>"]);
+        assert_has(
+            &shown,
+            &["<title>dom34,widgets 3.3.0,datepicker 1.0.0</title>"],
+        );
     }
 }

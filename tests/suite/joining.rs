@@ -5,8 +5,15 @@ use std::fs;
 
 fn with_files<'a>(world: &'a World, files: &[(&str, &[u8])]) -> Project<'a> {
     let project = Project::wanting(world, json!({"a": "*"}));
-    component(&project, "a", json!({"main": Vec::from_iter(files.iter().map(|(path, _)| path))}), &[]);
-    files.iter().for_each(|(path, content)| project.write(&format!("bower_components/a/{path}"), content));
+    component(
+        &project,
+        "a",
+        json!({"main": Vec::from_iter(files.iter().map(|(path, _)| path))}),
+        &[],
+    );
+    files
+        .iter()
+        .for_each(|(path, content)| project.write(&format!("bower_components/a/{path}"), content));
     project
 }
 
@@ -27,15 +34,26 @@ fn a_browser_reads_joined_files_as_it_reads_each() {
             ("sub/late.css", b"@import 'inner.css'; #c { background: image-set('dot.png' 1x) }"),
         ],
     );
-    project.write("bower_components/a/sub/inner.css", "#b::before { content: 'imported' }");
+    project.write(
+        "bower_components/a/sub/inner.css",
+        "#b::before { content: 'imported' }",
+    );
     let show = "<p id=a><p id=b><p id=c><script>onload = () => document.title = encodeURI([first, second, \
         ...[a, b].map(one => getComputedStyle(one, '::before').content), getComputedStyle(c).backgroundImage.includes('a/sub/dot.png')])</script>";
-    let expected =
-        "<title>%C3%A9%E2%86%92%E2%86%92%F0%9F%98%80,2,%22%D0%B6%20a%22,%22imported%22,true</title>";
-    for (encoding, mode) in [("utf-8", "linked"), ("iso-8859-1", "inline"), ("shift_jis", "inline")] {
+    let expected = "<title>%C3%A9%E2%86%92%E2%86%92%F0%9F%98%80,2,%22%D0%B6%20a%22,%22imported%22,true</title>";
+    for (encoding, mode) in [
+        ("utf-8", "linked"),
+        ("iso-8859-1", "inline"),
+        ("shift_jis", "inline"),
+    ] {
         let blocks = ["css", "js"].map(|kind| format!("<!-- @bind:{kind} {mode} aggregated a -->"));
-        project
-            .write("page.html", format!("<!doctype html><meta charset={encoding}>{}{show}", blocks.concat()));
+        project.write(
+            "page.html",
+            format!(
+                "<!doctype html><meta charset={encoding}>{}{show}",
+                blocks.concat()
+            ),
+        );
         project.ok("assets inject page.html");
         assert_has(&browse(&project, "", "page.html"), &[expected]);
     }
@@ -50,12 +68,22 @@ fn a_browser_reads_joined_files_as_it_reads_each() {
 #[test]
 fn a_page_keeps_its_encoding_and_scripts_that_are_all_strict_stay_so() {
     let world = World::start();
-    let project =
-        with_files(&world, &[("a.js", "'use strict'; 'é→'".as_bytes()), ("b.js", b"\"use strict\"; '\0'")]);
+    let project = with_files(
+        &world,
+        &[
+            ("a.js", "'use strict'; 'é→'".as_bytes()),
+            ("b.js", b"\"use strict\"; '\0'"),
+        ],
+    );
     let block = "<!-- @bind:js inline aggregated a -->";
     project.write("page.html", [b"caf\xe9 ", block.as_bytes()].concat());
     project.ok("assets inject page.html");
-    let filled = String::from_iter(fs::read(project.path("page.html")).unwrap().into_iter().map(char::from));
+    let filled = String::from_iter(
+        fs::read(project.path("page.html"))
+            .unwrap()
+            .into_iter()
+            .map(char::from),
+    );
     assert_has(&filled, &["café ", "<script>'use strict'; 'é\\u2192'\n"]);
 
     let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_be_bytes));
@@ -74,8 +102,14 @@ fn real_minifiers_and_compilers_are_fed_through_a_pipe() {
     let project = with_files(
         &world,
         &[
-            ("$(touch ran).js", b"function twice(number) {\n  return number + number;\n}\n"),
-            ("less/theme.less", b"@import 'colours'; .a { .b { color: @main; background: url(i.png) } }"),
+            (
+                "$(touch ran).js",
+                b"function twice(number) {\n  return number + number;\n}\n",
+            ),
+            (
+                "less/theme.less",
+                b"@import 'colours'; .a { .b { color: @main; background: url(i.png) } }",
+            ),
         ],
     );
     project.write("bower_components/a/less/colours.less", "@main: red;");
@@ -84,31 +118,52 @@ fn real_minifiers_and_compilers_are_fed_through_a_pipe() {
         r#"{"all": ["bower_components/a/*.js"], "look": ["bower_components/a/less/theme.less"]}"#,
     );
     project.fails("assets bundle B.json", &["--convert"]);
-    project.write("page.html", "<!-- @bind:js inline uglified a --><!-- bower:css --><!-- endbower -->");
+    project.write(
+        "page.html",
+        "<!-- @bind:js inline uglified a --><!-- bower:css --><!-- endbower -->",
+    );
     std::os::unix::fs::symlink(node_tool("lessc"), project.path("my-lessc")).unwrap();
     let tools = "--minify js='terser -m' --convert less='./my-lessc -'";
     with_tools(
         &project,
-        &format!("bower2nix assets bundle B.json {tools} && bower2nix assets inject page.html {tools}"),
+        &format!(
+            "bower2nix assets bundle B.json {tools} && bower2nix assets inject page.html {tools}"
+        ),
     )
     .ok();
-    assert_eq!(project.read("js/all.min.js"), "function twice(n){return n+n}\n;\n");
+    assert_eq!(
+        project.read("js/all.min.js"),
+        "function twice(n){return n+n}\n;\n"
+    );
     assert_has(
         &project.read("css/look.css"),
-        &[".a .b {", "color: red", "url(../bower_components/a/less/i.png)"],
+        &[
+            ".a .b {",
+            "color: red",
+            "url(../bower_components/a/less/i.png)",
+        ],
     );
-    assert_has(&project.read("page.html"), &["function twice(n){", "href=\"page.bind-1.css\""]);
-    assert_has(&project.read("page.bind-1.css"), &["url(bower_components/a/less/i.png)"]);
+    assert_has(
+        &project.read("page.html"),
+        &["function twice(n){", "href=\"page.bind-1.css\""],
+    );
+    assert_has(
+        &project.read("page.bind-1.css"),
+        &["url(bower_components/a/less/i.png)"],
+    );
     assert!(!project.exists("ran"));
 
     let page = project.read("page.html");
     project.write("bower_components/a/less/colours.less", "");
-    with_tools(&project, &format!("bower2nix assets inject page.html {tools}")).fails(&[
-        "ECMDERR",
-        "theme.less",
-        "@main is undefined",
-    ]);
-    project.fails("assets inject page.html --minify js=no-such-tool", &["ECMDERR", "not found"]);
+    with_tools(
+        &project,
+        &format!("bower2nix assets inject page.html {tools}"),
+    )
+    .fails(&["ECMDERR", "theme.less", "@main is undefined"]);
+    project.fails(
+        "assets inject page.html --minify js=no-such-tool",
+        &["ECMDERR", "not found"],
+    );
     assert_eq!(project.read("page.html"), page);
 }
 

@@ -15,7 +15,11 @@ fn imports(text: &str, root: &str) -> BTreeSet<String> {
     let mut names = BTreeSet::new();
     for rest in code.split(&format!("{root}::")).skip(1) {
         let (mut depth, mut expects_name) = (0, true);
-        for token in Regex::new(r"\w+|[{},]").unwrap().find_iter(rest).map(|token| token.as_str()) {
+        for token in Regex::new(r"\w+|[{},]")
+            .unwrap()
+            .find_iter(rest)
+            .map(|token| token.as_str())
+        {
             match token {
                 "{" => depth += 1,
                 "}" => depth -= 1,
@@ -35,7 +39,12 @@ fn reachable<'a>(graph: &'a Graph, from: &'a str) -> BTreeSet<&'a str> {
     let (mut seen, mut pending) = (BTreeSet::new(), vec![from]);
     while let Some(name) = pending.pop() {
         pending.extend(
-            graph.get(name).into_iter().flatten().map(String::as_str).filter(|next| seen.insert(*next)),
+            graph
+                .get(name)
+                .into_iter()
+                .flatten()
+                .map(String::as_str)
+                .filter(|next| seen.insert(*next)),
         );
     }
     seen
@@ -45,23 +54,31 @@ fn reachable<'a>(graph: &'a Graph, from: &'a str) -> BTreeSet<&'a str> {
 fn imports_run_downward() {
     let (mut folders, mut files) = (Graph::new(), Graph::new());
     for (path, text) in read_files(&Path::new(CHECKOUT).join("src"), "") {
-        let Some(module) = path.strip_suffix(".rs") else { continue };
+        let Some(module) = path.strip_suffix(".rs") else {
+            continue;
+        };
         let top = module.split('/').next().unwrap();
-        folders
-            .entry(top.into())
-            .or_default()
-            .extend(imports(&text, "crate").into_iter().filter(|name| name != top));
+        folders.entry(top.into()).or_default().extend(
+            imports(&text, "crate")
+                .into_iter()
+                .filter(|name| name != top),
+        );
         if let Some((folder, _)) = module.rsplit_once('/') {
             files.insert(
                 module.into(),
-                imports(&text, "super").iter().map(|name| format!("{folder}/{name}")).collect(),
+                imports(&text, "super")
+                    .iter()
+                    .map(|name| format!("{folder}/{name}"))
+                    .collect(),
             );
         }
     }
     assert!(reachable(&folders, "cli").contains("net"));
     for graph in [&folders, &files] {
-        let circular: Vec<&String> =
-            graph.keys().filter(|name| reachable(graph, name).contains(name.as_str())).collect();
+        let circular: Vec<&String> = graph
+            .keys()
+            .filter(|name| reachable(graph, name).contains(name.as_str()))
+            .collect();
         assert!(circular.is_empty(), "{circular:?}");
     }
     for (folder, forbidden) in [
@@ -75,6 +92,9 @@ fn imports_run_downward() {
         ("workflow", "cli"),
     ] {
         let reached = reachable(&folders, folder);
-        assert!(!forbidden.split(' ').any(|name| reached.contains(name)), "{folder} reaches {reached:?}");
+        assert!(
+            !forbidden.split(' ').any(|name| reached.contains(name)),
+            "{folder} reaches {reached:?}"
+        );
     }
 }

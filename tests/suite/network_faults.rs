@@ -15,7 +15,11 @@ const STEPS: [&str; 3] = ["registry.bower.io", "github.com", "codeload.github.co
 fn spoil(world: &World, host: &'static str, times: usize, how: fn(Reply) -> Reply) {
     let count = AtomicUsize::new(0);
     world.intercept(move |request, usual| {
-        if request.host == host && count.fetch_add(1, SeqCst) < times { how(usual()) } else { usual() }
+        if request.host == host && count.fetch_add(1, SeqCst) < times {
+            how(usual())
+        } else {
+            usual()
+        }
     });
 }
 
@@ -36,10 +40,17 @@ fn assert_retried(cause: &str, how: fn(Reply) -> Reply) {
                 project.clear_cache();
                 spoil(&world, host, usize::MAX, how);
                 world.take_requests();
-                project.fails("update", &[&format!("https://{host}/"), cause, "tried 4 times"]);
+                project.fails(
+                    "update",
+                    &[&format!("https://{host}/"), cause, "tried 4 times"],
+                );
                 assert!(
                     (4..=8).contains(
-                        &world.take_requests().iter().filter(|request| request.host == host).count()
+                        &world
+                            .take_requests()
+                            .iter()
+                            .filter(|request| request.host == host)
+                            .count()
                     )
                 );
                 assert_eq!(project.read(LOCK), lock);
@@ -55,32 +66,48 @@ fn server_errors() {
 
 #[test]
 fn resets() {
-    assert_retried("connection", |reply| Reply { fault: Some(Fault::Reset), ..reply });
+    assert_retried("connection", |reply| Reply {
+        fault: Some(Fault::Reset),
+        ..reply
+    });
 }
 
 #[test]
 fn stalls() {
-    assert_retried("timed out", |reply| Reply { fault: Some(Fault::Stall), ..reply });
+    assert_retried("timed out", |reply| Reply {
+        fault: Some(Fault::Stall),
+        ..reply
+    });
 }
 
 #[test]
 fn stalls_within_a_body() {
-    assert_retried("timed out", |reply| Reply { fault: Some(Fault::StallInBody), ..reply });
+    assert_retried("timed out", |reply| Reply {
+        fault: Some(Fault::StallInBody),
+        ..reply
+    });
 }
 
 #[test]
 fn truncated_bodies() {
-    assert_retried("EHTTP", |reply| Reply { fault: Some(Fault::CutBody), ..reply });
+    assert_retried("EHTTP", |reply| Reply {
+        fault: Some(Fault::CutBody),
+        ..reply
+    });
 }
 
 #[test]
 fn truncated_bodies_with_a_matching_length() {
-    assert_retried("error E", |reply| Reply::ok(&reply.body[..reply.body.len() - 5]));
+    assert_retried("error E", |reply| {
+        Reply::ok(&reply.body[..reply.body.len() - 5])
+    });
 }
 
 #[test]
 fn html_pages_with_status_200() {
-    assert_retried("an HTML page", |_| Reply::ok("<!DOCTYPE html><title>Log in</title>"));
+    assert_retried("an HTML page", |_| {
+        Reply::ok("<!DOCTYPE html><title>Log in</title>")
+    });
     let world = World::start();
     world.serve(
         "files.example.org/a.zip",
@@ -96,9 +123,18 @@ fn retry_after_is_obeyed_within_reason() {
     world.publish("a", "1.0.0", json!({}));
     let project = Project::wanting(&world, json!({"a": "1"}));
     let first = Mutex::new(None);
-    world.intercept(move |_, usual| match first.lock().unwrap().get_or_insert_with(Instant::now).elapsed() {
-        waited if waited < Duration::from_secs(2) => Reply::status(429).header("Retry-After", "2"),
-        _ => usual(),
+    world.intercept(move |_, usual| {
+        match first
+            .lock()
+            .unwrap()
+            .get_or_insert_with(Instant::now)
+            .elapsed()
+        {
+            waited if waited < Duration::from_secs(2) => {
+                Reply::status(429).header("Retry-After", "2")
+            }
+            _ => usual(),
+        }
     });
     project.ok("");
     assert_eq!(world.take_requests().len(), 4);
@@ -110,21 +146,31 @@ fn retry_after_is_obeyed_within_reason() {
 #[test]
 fn redirects_are_bounded_and_carry_no_credentials_away() {
     let world = World::start();
-    let redirect = |from: &str, to: &str| world.serve(from, Reply::status(302).header("Location", to));
+    let redirect =
+        |from: &str, to: &str| world.serve(from, Reply::status(302).header("Location", to));
     redirect("a.example.org/loop.js", "/loop.js");
     redirect("a.example.org/disk.js", "file:///etc/passwd");
     redirect("a.example.org/start.js", "/next.js");
     redirect("a.example.org/next.js", "https://b.example.org/end.js");
     world.serve("b.example.org/end.js", Reply::ok("end"));
     let project = |path: &str| {
-        Project::wanting(&world, json!({"a": format!("https://me:secret@a.example.org/{path}")}))
+        Project::wanting(
+            &world,
+            json!({"a": format!("https://me:secret@a.example.org/{path}")}),
+        )
     };
-    project("loop.js").fails("", &["https://***@a.example.org/loop.js: more than 10 redirects"]);
+    project("loop.js").fails(
+        "",
+        &["https://***@a.example.org/loop.js: more than 10 redirects"],
+    );
     project("disk.js").fails("", &["EUNSAFE"]);
     world.take_requests();
     project("start.js").ok("");
-    let logins: Vec<bool> =
-        world.take_requests().iter().map(|request| request.headers.contains_key("authorization")).collect();
+    let logins: Vec<bool> = world
+        .take_requests()
+        .iter()
+        .map(|request| request.headers.contains_key("authorization"))
+        .collect();
     assert_eq!(logins, [true, true, false]);
 }
 
@@ -148,12 +194,17 @@ fn one_failure_cancels_the_rest() {
     project.write(".bowerrc", r#"{"timeout": 0}"#);
     world.intercept(|request, usual| {
         if request.path.contains("a-stalls") {
-            return Reply { fault: Some(Fault::StallInBody), ..usual() };
+            return Reply {
+                fault: Some(Fault::StallInBody),
+                ..usual()
+            };
         }
         std::thread::sleep(Duration::from_millis(200));
         Reply::status(404)
     });
     for command in ["update", "install"] {
-        project.shell(&format!("timeout 100 \"$0\" {command}")).fails(&["ENOTFOUND", "z-fails"]);
+        project
+            .shell(&format!("timeout 100 \"$0\" {command}"))
+            .fails(&["ENOTFOUND", "z-fails"]);
     }
 }

@@ -18,21 +18,30 @@ fn a_wrapper_can_add_entries_to_bower_packages() {
     let world = World::with_demo();
     let project = Project::from_fixture(&world, "locks/classic");
     let (expected, lock) = (project.built(), project.read(LOCK));
-    let widgets = lock.lines().find(|line| line.contains("\"widgets\"")).unwrap();
+    let widgets = lock
+        .lines()
+        .find(|line| line.contains("\"widgets\""))
+        .unwrap();
     project.write(LOCK, lock.replace(widgets, ""));
     project.build_fails("", &["the lock has no widgets"]);
     let wrapped = format!(
         "(components {{ }}).overrideAttrs (old: {{ bowerPackages = old.bowerPackages.override (env: {{ paths = env.paths ++ [ {widgets} ]; }}); }})"
     );
     assert_same(&tree(&project, &wrapped), &expected);
-    let production = tree(&project, &format!("({wrapped}).override {{ production = true; }}"));
+    let production = tree(
+        &project,
+        &format!("({wrapped}).override {{ production = true; }}"),
+    );
     assert!(production.contains_key("widgets/") && !production.contains_key("spec/"));
     let union = project.nix_build(&format!("({wrapped}).bowerPackages"));
     assert_eq!(sorted_entries(&union.join("packages")).len(), 5);
 
     let facts = "let c = (components { passthru.a = 1; }).overrideAttrs (final: old: { meta.of = final.name; }); \
         in [ c.a c.passthru.a c.meta.of (c.src == ./.) (components { }).meta ]";
-    assert_eq!(project.nix_value(facts), json!([1, 1, "bower_components-app", true, {}]));
+    assert_eq!(
+        project.nix_value(facts),
+        json!([1, 1, "bower_components-app", true, {}])
+    );
 }
 
 #[test]
@@ -41,18 +50,32 @@ fn generated_may_be_a_folder_and_idle_arguments_are_reported() {
     let world = World::with_demo();
     let project = demo(&world);
     let expected = project.built();
-    project.shell("mkdir lock; mv bower-packages.nix lock/default.nix").ok();
+    project
+        .shell("mkdir lock; mv bower-packages.nix lock/default.nix")
+        .ok();
     project.ok("check --lock-file lock");
-    for generated in ["./lock", "pkgs.runCommand \"lock\" { } \"cp -r ${./lock} $out\""] {
-        assert_same(&project.built_with(&format!("generated = {generated};")), &expected);
+    for generated in [
+        "./lock",
+        "pkgs.runCommand \"lock\" { } \"cp -r ${./lock} $out\"",
+    ] {
+        assert_same(
+            &project.built_with(&format!("generated = {generated};")),
+            &expected,
+        );
     }
     let warnings = |more: &str| {
         project
-            .nix_expression("nix-instantiate", &format!("components {{ generated = ./lock; {more} }}"))
+            .nix_expression(
+                "nix-instantiate",
+                &format!("components {{ generated = ./lock; {more} }}"),
+            )
             .ok()
             .stderr
     };
-    assert_has(&warnings("patches = [ ]; prodution = true;"), &["no effect: patches, prodution"]);
+    assert_has(
+        &warnings("patches = [ ]; prodution = true;"),
+        &["no effect: patches, prodution"],
+    );
     assert!(!warnings("buildInputs = [ ];").contains("no effect"));
 }
 
@@ -66,18 +89,30 @@ fn an_override_may_patch_the_upstream_tree() {
         Project::from_fixture(&world, "locks/format-1"),
     ] {
         let mut expected = project.built();
-        project.write("dom.patch", "--- /dev/null\n+++ b/fix.js\n@@ -0,0 +1 @@\n+fixed\n");
+        project.write(
+            "dom.patch",
+            "--- /dev/null\n+++ b/fix.js\n@@ -0,0 +1 @@\n+fixed\n",
+        );
         let call = documented("docs/nix.md", "Patching a package", "nix");
         let patched = tree(&project, &format!("with pkgs; {call}"));
         expected.insert("dom/fix.js".into(), "fixed\n".into());
-        let values = |tree: &Snapshot| serde_json::from_str::<Value>(&tree["dom/.bower.json"]).unwrap();
+        let values =
+            |tree: &Snapshot| serde_json::from_str::<Value>(&tree["dom/.bower.json"]).unwrap();
         assert_eq!(values(&patched), values(&expected));
         expected.insert("dom/.bower.json".into(), patched["dom/.bower.json"].clone());
         assert_same(&patched, &expected);
     }
     let project = Project::from_fixture(&world, "locks/format-1");
-    assert_same(&project.built_with("overrides.theme = it: it; overrides.file = it: it;"), &project.built());
-    assert!(project.nix_build("(components { }).sources.dom").join("test/dom.js").is_file());
+    assert_same(
+        &project.built_with("overrides.theme = it: it; overrides.file = it: it;"),
+        &project.built(),
+    );
+    assert!(
+        project
+            .nix_build("(components { }).sources.dom")
+            .join("test/dom.js")
+            .is_file()
+    );
     project.build_fails("overrides.don = it: it;", &["did you mean `dom`?"]);
 }
 
@@ -99,7 +134,10 @@ fn a_filtered_src_evaluates_without_a_writable_store() {
             .ok();
         let built = project.nix_build(&call);
         assert_eq!(project.in_store(evaluated.json().as_str().unwrap()), built);
-        assert_eq!(sorted_entries(&built.join("bower_components/theme")).len(), 2);
+        assert_eq!(
+            sorted_entries(&built.join("bower_components/theme")).len(),
+            2
+        );
     }
 }
 
@@ -126,15 +164,29 @@ fn a_fetch_trusts_what_nix_mounts_and_refuses_another_release() {
     let project = demo(&world);
     let without_variables = |mounts: &str| {
         let mut nix = project.nix_expression("nix-build", "components { }");
-        nix.args(["--no-out-link", "--option", "sandbox-paths", &format!("/lib /lib64? /usr {mounts}")]);
-        nix.env_remove("SSL_CERT_FILE").env_remove("NIX_SSL_CERT_FILE");
+        nix.args([
+            "--no-out-link",
+            "--option",
+            "sandbox-paths",
+            &format!("/lib /lib64? /usr {mounts}"),
+        ]);
+        nix.env_remove("SSL_CERT_FILE")
+            .env_remove("NIX_SSL_CERT_FILE");
         nix
     };
     without_variables("").breaks(&["certificate"]);
     // Nix 2.8 has no `ssl-cert-file`, so there the mount is made by hand.
     let authority = world.root.join("ca.pem").display().to_string();
-    if project.nix("nix").arg("show-config").ok().stdout.contains("ssl-cert-file") {
-        without_variables("").args(["--option", "ssl-cert-file", &authority]).ok();
+    if project
+        .nix("nix")
+        .arg("show-config")
+        .ok()
+        .stdout
+        .contains("ssl-cert-file")
+    {
+        without_variables("")
+            .args(["--option", "ssl-cert-file", &authority])
+            .ok();
     } else {
         without_variables(&format!("/etc/ssl/certs/ca-certificates.crt={authority}")).ok();
     }
@@ -144,7 +196,9 @@ fn a_fetch_trusts_what_nix_mounts_and_refuses_another_release() {
     let call = format!(
         "(import {copy}/nix {{ inherit bower2nix; }}).buildBowerComponents {{ name = \"a\"; generated = ./{LOCK}; src = ./.; }}"
     );
-    project.nix_expression("nix-build", &call).breaks(&["library is of release 9.0.0"]);
+    project
+        .nix_expression("nix-build", &call)
+        .breaks(&["library is of release 9.0.0"]);
 }
 
 #[test]
@@ -155,7 +209,13 @@ fn prefetch_skips_what_the_store_has_and_can_root_it() {
     let paths = project.prefetch().stdout;
     project.clear_cache();
     world.take_requests();
-    assert_eq!(project.with_nix(project.command("prefetch --add-root roots/source")).ok().stdout, paths);
+    assert_eq!(
+        project
+            .with_nix(project.command("prefetch --add-root roots/source"))
+            .ok()
+            .stdout,
+        paths
+    );
     assert!(world.take_requests().is_empty());
     project.nix("nix-store").arg("--gc").ok();
     assert!(paths.lines().all(|path| project.in_store(path).exists()));

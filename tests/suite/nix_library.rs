@@ -17,7 +17,12 @@ fn the_build_is_bowers_tree_whatever_src_is() {
     assert!(!expected.contains_key("dom/test/"));
     // The shell outlives cp, which Nix may kill for closing its output before it exits.
     let derivation = "derivation { name = \"src\"; system = builtins.currentSystem; builder = \"/usr/bin/sh\"; args = [ \"-c\" \"/usr/bin/cp -r ${./.} $out; exit\" ]; }";
-    for src in ["./.", "{ outPath = ./.; name = \"app\"; }", "\"${./.}\"", derivation] {
+    for src in [
+        "./.",
+        "{ outPath = ./.; name = \"app\"; }",
+        "\"${./.}\"",
+        derivation,
+    ] {
         assert_same(
             &project.built_with(&format!(
                 "src = {src}; buildInputs = [ ]; version = \"1\"; meta.license = null;"
@@ -28,10 +33,15 @@ fn the_build_is_bowers_tree_whatever_src_is() {
     // Evaluation alone must not build `src`.
     let unbuildable = "derivation { name = \"src\"; system = \"none\"; builder = \"none\"; }";
     assert_eq!(
-        project.nix_value(&format!("builtins.isString (components {{ src = {unbuildable}; }}).drvPath")),
+        project.nix_value(&format!(
+            "builtins.isString (components {{ src = {unbuildable}; }}).drvPath"
+        )),
         true
     );
-    assert_eq!(project.nix_value("(components { meta.description = \"d\"; }).meta.description"), "d");
+    assert_eq!(
+        project.nix_value("(components { meta.description = \"d\"; }).meta.description"),
+        "d"
+    );
 }
 
 #[test]
@@ -40,16 +50,23 @@ fn unrelated_edits_rebuild_nothing_and_new_ranges_refetch_nothing() {
     let world = World::with_demo();
     let project = demo(&world);
     let built = || {
-        ["./.", "{ outPath = ./.; }"].map(|src| project.nix_build(&format!("components {{ src = {src}; }}")))
+        ["./.", "{ outPath = ./.; }"]
+            .map(|src| project.nix_build(&format!("components {{ src = {src}; }}")))
     };
     let before = built();
     project.write("index.html", "edited");
     assert_eq!(built(), before);
 
-    project.write("bower.json", project.read("bower.json").replace("~0.5.0", "0.x"));
+    project.write(
+        "bower.json",
+        project.read("bower.json").replace("~0.5.0", "0.x"),
+    );
     project.ok("lock");
     world.server.stop();
-    assert_has(&project.built()["spec/.bower.json"], &["\"_target\":\"0.x\""]);
+    assert_has(
+        &project.built()["spec/.bower.json"],
+        &["\"_target\":\"0.x\""],
+    );
 }
 
 #[test]
@@ -57,13 +74,23 @@ fn unrelated_edits_rebuild_nothing_and_new_ranges_refetch_nothing() {
 fn a_stale_or_empty_lock_says_so() {
     let world = World::with_demo();
     let project = demo(&world);
-    project.write(LOCK, format!("\u{feff}{}", project.read(LOCK).replace('\n', "\r\n")));
+    project.write(
+        LOCK,
+        format!("\u{feff}{}", project.read(LOCK).replace('\n', "\r\n")),
+    );
     project.want(json!({"spec": "^1.0.0"}));
     project.build_fails(
         "",
-        &["ENOCACHE", "spec: bower.json wants ^1.0.0, but the lock has 0.5.0", "run `bower2nix lock`"],
+        &[
+            "ENOCACHE",
+            "spec: bower.json wants ^1.0.0, but the lock has 0.5.0",
+            "run `bower2nix lock`",
+        ],
     );
-    project.build_fails("bowerJson = \"web/bower.json\";", &["has no web/bower.json"]);
+    project.build_fails(
+        "bowerJson = \"web/bower.json\";",
+        &["has no web/bower.json"],
+    );
     project.write(LOCK, "");
     project.build_fails("", &["bower-packages.nix is empty", "leaves when it fails"]);
 }
@@ -73,15 +100,23 @@ fn a_stale_or_empty_lock_says_so() {
 fn production_and_overrides_fetch_only_what_they_use() {
     let world = World::with_demo();
     let project = demo(&world);
-    project.write("patched/bower.json", r#"{"name": "widgets", "ignore": ["notes"]}"#);
-    ["patched/fix.js", "patched/notes"].iter().for_each(|path| project.write(path, "fix"));
+    project.write(
+        "patched/bower.json",
+        r#"{"name": "widgets", "ignore": ["notes"]}"#,
+    );
+    ["patched/fix.js", "patched/notes"]
+        .iter()
+        .for_each(|path| project.write(path, "fix"));
     world.take_requests();
     let tree = project.built_with("production = true; overrides.widgets = ./patched;");
     assert_eq!(tree["widgets/fix.js"], "fix");
     assert_has(&tree["widgets/.bower.json"], &["\"version\":\"3.3.0\""]);
     assert!(!tree.contains_key("spec/") && !tree.contains_key("widgets/notes"));
     assert_eq!(world.take_requests().len(), 2);
-    project.build_fails("overrides.widget = ./patched;", &["did you mean `widgets`?"]);
+    project.build_fails(
+        "overrides.widget = ./patched;",
+        &["did you mean `widgets`?"],
+    );
 }
 
 #[test]
@@ -90,7 +125,10 @@ fn the_packages_of_a_lock_share_no_file() {
     let world = World::with_demo();
     let project = demo(&world);
     let call = "import ./bower-packages.nix { inherit fetchbower; buildEnv = x: x.paths; }";
-    let outputs = project.nix_expression("nix-build", call).arg("--no-out-link").ok();
+    let outputs = project
+        .nix_expression("nix-build", call)
+        .arg("--no-out-link")
+        .ok();
     let paths = outputs
         .lines()
         .into_iter()
@@ -98,7 +136,12 @@ fn the_packages_of_a_lock_share_no_file() {
         .filter(|path| !path.ends_with('/'));
     assert_eq!(
         Vec::from_iter(paths),
-        ["sources/datepicker-1.0.0@", "sources/dom-2.2.0@", "sources/spec-0.5.0@", "sources/widgets-3.3.0@"]
+        [
+            "sources/datepicker-1.0.0@",
+            "sources/dom-2.2.0@",
+            "sources/spec-0.5.0@",
+            "sources/widgets-3.3.0@"
+        ]
     );
 }
 
@@ -109,9 +152,23 @@ fn the_frozen_lock_of_format_1_still_opens_and_builds() {
     let project = Project::from_fixture(&world, "locks/format-1");
     project.ok("check");
     let tree = project.built();
-    let folders: Vec<&String> =
-        tree.keys().filter(|path| path.matches('/').count() == 1 && path.ends_with('/')).collect();
-    assert_eq!(folders, ["archive/", "datepicker/", "dom/", "edge/", "file/", "spec/", "theme/", "widgets/"]);
+    let folders: Vec<&String> = tree
+        .keys()
+        .filter(|path| path.matches('/').count() == 1 && path.ends_with('/'))
+        .collect();
+    assert_eq!(
+        folders,
+        [
+            "archive/",
+            "datepicker/",
+            "dom/",
+            "edge/",
+            "file/",
+            "spec/",
+            "theme/",
+            "widgets/"
+        ]
+    );
     assert_same(&project.installed(), &tree);
 }
 
@@ -122,13 +179,27 @@ fn the_flake_has_its_outputs() {
     let project = Project::new(&world, json!({}));
     let copy = project.checkout();
     let nix = |arguments: &str| project.nix("nix").args(arguments.split(' ')).ok();
-    nix(&format!("flake lock path:{copy} --override-input nixpkgs path:{}", project.stand_in()));
+    nix(&format!(
+        "flake lock path:{copy} --override-input nixpkgs path:{}",
+        project.stand_in()
+    ));
     let output = |ran: Ran| project.in_store(ran.json()[0]["outputs"]["out"].as_str().unwrap());
-    assert_eq!(project.nix_value(&format!("import {CHECKOUT}/nix/release.nix")), env!("CARGO_PKG_VERSION"));
-    assert_has(&nix(&format!("eval path:{copy}#apps.x86_64-darwin.default.meta")).stdout, &["description"]);
+    assert_eq!(
+        project.nix_value(&format!("import {CHECKOUT}/nix/release.nix")),
+        env!("CARGO_PKG_VERSION")
+    );
+    assert_has(
+        &nix(&format!("eval path:{copy}#apps.x86_64-darwin.default.meta")).stdout,
+        &["description"],
+    );
 
     let system = project.nix_value("builtins.currentSystem");
-    let flake = |attribute: &str| format!("path:{copy}#{}", attribute.replace('*', system.as_str().unwrap()));
+    let flake = |attribute: &str| {
+        format!(
+            "path:{copy}#{}",
+            attribute.replace('*', system.as_str().unwrap())
+        )
+    };
     for check in ["checks.*.template", "checks.*.export"] {
         assert!(
             output(nix(&format!("build --no-link --json {}", flake(check))))
@@ -137,13 +208,27 @@ fn the_flake_has_its_outputs() {
         );
     }
     assert_has(
-        &nix(&format!("eval {}", flake("packages.*.default.cargoDeps.urls"))).stdout,
+        &nix(&format!(
+            "eval {}",
+            flake("packages.*.default.cargoDeps.urls")
+        ))
+        .stdout,
         &["static.crates.io/crates/url/"],
     );
-    assert_has(&nix(&format!("eval {}", flake("apps.*.default.program"))).stdout, &["/bin/bower2nix"]);
-    assert_has(&nix(&format!("eval {}", flake("devShells.*.default.packages"))).stdout, &["cargo"]);
+    assert_has(
+        &nix(&format!("eval {}", flake("apps.*.default.program"))).stdout,
+        &["/bin/bower2nix"],
+    );
+    assert_has(
+        &nix(&format!("eval {}", flake("devShells.*.default.packages"))).stdout,
+        &["cargo"],
+    );
     assert_eq!(
-        nix(&format!("eval --raw {}", flake("packages.*.default.version"))).stdout,
+        nix(&format!(
+            "eval --raw {}",
+            flake("packages.*.default.version")
+        ))
+        .stdout,
         env!("CARGO_PKG_VERSION")
     );
 }
@@ -157,19 +242,28 @@ fn the_overlay_brings_back_the_three_names() {
     let arguments = "{ name = \"app\"; generated = ./bower-packages.nix; src = ./.; }";
     let overlaid = format!("({pkgs}.extend (import {CHECKOUT}/nix/overlay.nix))");
     let built = project.nix_build(&format!("{overlaid}.buildBowerComponents {arguments}"));
-    assert!(built.join("bower_components/widgets/js/widgets.js").is_file());
+    assert!(
+        built
+            .join("bower_components/widgets/js/widgets.js")
+            .is_file()
+    );
     assert_eq!(
-        project
-            .nix_build(&format!("(import {CHECKOUT} {{ pkgs = {pkgs}; }}).buildBowerComponents {arguments}")),
+        project.nix_build(&format!(
+            "(import {CHECKOUT} {{ pkgs = {pkgs}; }}).buildBowerComponents {arguments}"
+        )),
         built
     );
     assert_eq!(
-        project
-            .nix_value(&format!("builtins.length ({overlaid}.callPackage ./bower-packages.nix {{ }}).paths")),
+        project.nix_value(&format!(
+            "builtins.length ({overlaid}.callPackage ./bower-packages.nix {{ }}).paths"
+        )),
         6
     );
     assert_has(
-        project.nix_value(&format!("{overlaid}.bower2nix.postInstall")).as_str().unwrap(),
+        project
+            .nix_value(&format!("{overlaid}.bower2nix.postInstall"))
+            .as_str()
+            .unwrap(),
         &["installManPage", "completions zsh"],
     );
     let present = format!("builtins.all builtins.pathExists {overlaid}.bower2nix.src");
@@ -183,11 +277,24 @@ fn a_thousand_packages_fit_the_kernels_limits() {
     world.publish("base", "1.0.0", json!({}));
     let project = Project::wanting(
         &world,
-        (0..1000).map(|number| (format!("package-with-a-long-name-{number}"), "base#1")).collect(),
+        (0..1000)
+            .map(|number| (format!("package-with-a-long-name-{number}"), "base#1"))
+            .collect(),
     );
-    project.shell("ulimit -n 256; \"$0\" lock && \"$0\" install").ok();
+    project
+        .shell("ulimit -n 256; \"$0\" lock && \"$0\" install")
+        .ok();
     project.prefetch();
-    assert!(project.read(LOCK).len() > 128 * 1024, "the lock should be too large for one variable");
-    assert_same(&project.built(), &snapshot(&project.path("bower_components")));
-    assert_same(&project.exported(), &snapshot(&project.path("bower_components")));
+    assert!(
+        project.read(LOCK).len() > 128 * 1024,
+        "the lock should be too large for one variable"
+    );
+    assert_same(
+        &project.built(),
+        &snapshot(&project.path("bower_components")),
+    );
+    assert_same(
+        &project.exported(),
+        &snapshot(&project.path("bower_components")),
+    );
 }

@@ -9,7 +9,16 @@ use std::{
     path::{Path, PathBuf},
 };
 
-const FOLDERS: [&str; 8] = [".", "..", "bower_components", "vendor", "js", "public", "../shared", "linked"];
+const FOLDERS: [&str; 8] = [
+    ".",
+    "..",
+    "bower_components",
+    "vendor",
+    "js",
+    "public",
+    "../shared",
+    "linked",
+];
 const NAMES: [&str; 5] = ["dom", "widgets", "local", "other", "js"];
 const FILES: [&str; 14] = [
     "js/site.js",
@@ -46,7 +55,8 @@ impl Belongings {
 
     fn link(&mut self, path: &Path, target: &Path) {
         if fs::create_dir_all(path.parent().unwrap()).is_ok() && symlink(target, path).is_ok() {
-            self.0.insert(path.to_owned(), target.to_str().unwrap().into());
+            self.0
+                .insert(path.to_owned(), target.to_str().unwrap().into());
         }
     }
 
@@ -68,13 +78,30 @@ fn furnish(project: &Project, random: &mut Rng) -> Belongings {
     fs::create_dir_all(project.path("../shared")).unwrap();
     own.link(&project.path("linked"), &project.path("../shared"));
     let directory = pick(random, &FOLDERS);
-    own.write(&project.path(".bowerrc"), &json!({"directory": directory}).to_string());
-    let near = |random: &mut Rng| if random.bool() { directory } else { pick(random, &FOLDERS) };
+    own.write(
+        &project.path(".bowerrc"),
+        &json!({"directory": directory}).to_string(),
+    );
+    let near = |random: &mut Rng| {
+        if random.bool() {
+            directory
+        } else {
+            pick(random, &FOLDERS)
+        }
+    };
 
-    let source = format!("./{}/{}", near(random), pick(random, &["local", "other", "dom", "other/inner"]));
-    own.write(&project.path(&source).join("bower.json"), r#"{"name": "local", "main": "local.js"}"#);
+    let source = format!(
+        "./{}/{}",
+        near(random),
+        pick(random, &["local", "other", "dom", "other/inner"])
+    );
+    own.write(
+        &project.path(&source).join("bower.json"),
+        r#"{"name": "local", "main": "local.js"}"#,
+    );
     own.write(&project.path(&source).join("local.js"), "the user's source");
-    let installed = r#"{"name": "theirs", "main": [], "_source": "https://example.org/theirs.git"}"#;
+    let installed =
+        r#"{"name": "theirs", "main": [], "_source": "https://example.org/theirs.git"}"#;
     own.write(&project.path(&source).join(".bower.json"), installed);
     let manifest = json!({
         "name": "app",
@@ -83,16 +110,28 @@ fn furnish(project: &Project, random: &mut Rng) -> Belongings {
         "bower2nix": {"vendor": random.bool().then(|| near(random))},
     });
     own.write(&project.path("bower.json"), &manifest.to_string());
-    let inputs = json!([format!("{directory}/dom/dist/dom.js"), pick(random, &["js/*.js", "js/site.js"])]);
+    let inputs = json!([
+        format!("{directory}/dom/dist/dom.js"),
+        pick(random, &["js/*.js", "js/site.js"])
+    ]);
     own.write(&project.path("js/site.js"), "the user's script");
-    own.write(&project.path("B.json"), &json!({pick(random, &["site", "all", "new"]): inputs}).to_string());
+    own.write(
+        &project.path("B.json"),
+        &json!({pick(random, &["site", "all", "new"]): inputs}).to_string(),
+    );
 
     for number in 0..random.usize(..10) {
         let (folder, name) = (near(random), pick(random, &NAMES));
-        let (place, content) = (project.path(folder).join(name), format!("the user's file {number}"));
+        let (place, content) = (
+            project.path(folder).join(name),
+            format!("the user's file {number}"),
+        );
         match random.u8(..5) {
             _ if place.exists() => {}
-            0 => own.link(&place, &project.path(pick(random, &["js", "js/site.js", "absent"]))),
+            0 => own.link(
+                &place,
+                &project.path(pick(random, &["js", "js/site.js", "absent"])),
+            ),
             1 => [(".git/HEAD", &*content), (".bower.json", installed)]
                 .iter()
                 .for_each(|(file, content)| own.write(&place.join(file), content)),
@@ -103,7 +142,10 @@ fn furnish(project: &Project, random: &mut Rng) -> Belongings {
                 own.write(&place.join(".bower.json"), installed);
                 own.write(&place.join("edited.js"), &content);
             }
-            _ => own.write(&project.path(folder).join(pick(random, &FILES[..13])), &content),
+            _ => own.write(
+                &project.path(folder).join(pick(random, &FILES[..13])),
+                &content,
+            ),
         }
     }
     own
@@ -127,10 +169,16 @@ fn random_command(random: &mut Rng) -> String {
                 pick(random, &["flat", "package", "together"])
             )
         }
-        7 | 8 => format!("\"$0\" assets bundle B.json --out {}", pick(random, &[".", folder])),
+        7 | 8 => format!(
+            "\"$0\" assets bundle B.json --out {}",
+            pick(random, &[".", folder])
+        ),
         9 => format!(
             "\"$0\" assets inject page.html {}",
-            pick(random, &["", "--out .", "--out ..", "--out js", "--out linked"])
+            pick(
+                random,
+                &["", "--out .", "--out ..", "--out js", "--out linked"]
+            )
         ),
         _ => format!("\"$0\" install {}", pick(random, &["", "-p", "--offline"])),
     }
@@ -142,17 +190,37 @@ fn no_command_loses_a_file_of_the_users() {
     let (mut random, rounds) = seeded(40);
     let (mut written, mut refused) = (0, 0);
     for round in rounds {
-        let project = Project { world: &world, folder: world.root.join(format!("team-{round}/app")) };
-        project.write("page.html", "<!-- @bind:js aggregated widgets -->\n<h1>Kept</h1>\n");
+        let project = Project {
+            world: &world,
+            folder: world.root.join(format!("team-{round}/app")),
+        };
+        project.write(
+            "page.html",
+            "<!-- @bind:js aggregated widgets -->\n<h1>Kept</h1>\n",
+        );
         let own = furnish(&project, &mut random);
         let first = ["\"$0\" lock".to_owned(), "\"$0\" install".to_owned()];
-        for line in first.into_iter().chain((0..8).map(|_| random_command(&mut random))) {
+        for line in first
+            .into_iter()
+            .chain((0..8).map(|_| random_command(&mut random)))
+        {
             let ran = project.shell(&line).ran();
-            assert!(matches!(ran.status, Some(0 | 1)), "round {round}: {line}\n{}", ran.stderr);
-            assert!(own.lost().is_empty(), "round {round}: {line} lost {:?}\n{}", own.lost(), ran.stderr);
+            assert!(
+                matches!(ran.status, Some(0 | 1)),
+                "round {round}: {line}\n{}",
+                ran.stderr
+            );
+            assert!(
+                own.lost().is_empty(),
+                "round {round}: {line} lost {:?}\n{}",
+                own.lost(),
+                ran.stderr
+            );
             assert_has(&project.read("page.html"), &["\n<h1>Kept</h1>\n"]);
             written += usize::from(ran.status == Some(0));
-            refused += usize::from(ran.stderr.contains("EEXIST") || ran.stderr.contains("is not installed"));
+            refused += usize::from(
+                ran.stderr.contains("EEXIST") || ran.stderr.contains("is not installed"),
+            );
         }
     }
     assert!(

@@ -26,12 +26,21 @@ fn every_error_for_a_lost_repository_gives_the_entry() {
     let classic = project.ok("--classic").stdout;
     world.delete("spinner");
     project.clear_cache();
-    for command in ["install", "prefetch", "export", "update", "outdated", "bower.json"] {
+    for command in [
+        "install",
+        "prefetch",
+        "export",
+        "update",
+        "outdated",
+        "bower.json",
+    ] {
         project.fails(command, &["spinner", ENTRY]);
     }
     let remote = project.fails("check --remote", &["EUPSTREAM", ENTRY]);
     assert!(!remote.stderr.contains("update"), "{}", remote.stderr);
-    world.repository("spinner").commit("master", &[("README", "moved")]);
+    world
+        .repository("spinner")
+        .commit("master", &[("README", "moved")]);
     for command in ["install", "update", "check --remote"] {
         project.fails(command, &[ENTRY]);
     }
@@ -43,7 +52,10 @@ fn every_error_for_a_lost_repository_gives_the_entry() {
     world.publish("fork", "1.2.0", json!({}));
     project.set_manifest(manifest(json!({"spinner": "acme/fork"})));
     project.fails("lock", &["a classic lock cannot hold", "migrate"]);
-    assert_has(&project.ok("migrate").stderr, &["it is replaced", "acme/fork.git, tag v1.1.0"]);
+    assert_has(
+        &project.ok("migrate").stderr,
+        &["it is replaced", "acme/fork.git, tag v1.1.0"],
+    );
 }
 
 #[test]
@@ -57,26 +69,55 @@ fn a_fork_keeps_the_locked_commit_and_the_old_place_is_not_asked() {
     world.publish("fork", "2.0.0", json!({}));
     project.set_manifest(manifest(json!({"spinner": "acme/fork"})));
     for command in ["check", "install", "tree"] {
-        project.fails(command, &["spinner: bower.json replaces it with acme/fork, but the lock does not"]);
+        project.fails(
+            command,
+            &["spinner: bower.json replaces it with acme/fork, but the lock does not"],
+        );
     }
     project.clear_cache();
     world.take_requests();
     assert_has(
         &project.ok("lock").stdout,
-        &["spinner 1.1.0: now from", "the same commit, with the same content"],
+        &[
+            "spinner 1.1.0: now from",
+            "the same commit, with the same content",
+        ],
     );
-    assert_has(&project.read(LOCK), &["lock format 2", r#"replace = { "spinner" = "acme/fork"; };"#]);
+    assert_has(
+        &project.read(LOCK),
+        &[
+            "lock format 2",
+            r#"replace = { "spinner" = "acme/fork"; };"#,
+        ],
+    );
     project.ok("check --remote");
-    assert_has(&project.ok("tree").stdout, &["spinner 1.1.0 (^1.0.0, replaced by acme/fork)"]);
-    assert_eq!(project.ok("why spinner --json").json()["replacedBy"], "acme/fork");
+    assert_has(
+        &project.ok("tree").stdout,
+        &["spinner 1.1.0 (^1.0.0, replaced by acme/fork)"],
+    );
+    assert_eq!(
+        project.ok("why spinner --json").json()["replacedBy"],
+        "acme/fork"
+    );
     let replaced = project.read(LOCK);
-    assert_eq!(project.ok("update spinner").lines(), ["spinner 1.1.0 → 1.2.0"]);
+    assert_eq!(
+        project.ok("update spinner").lines(),
+        ["spinner 1.1.0 → 1.2.0"]
+    );
     assert_eq!(project.ok("").stdout, project.read(LOCK));
-    assert!(world.take_requests().iter().all(|request| !request.path.contains("spinner")));
+    assert!(
+        world
+            .take_requests()
+            .iter()
+            .all(|request| !request.path.contains("spinner"))
+    );
 
     project.write(LOCK, replaced);
     project.set_manifest(manifest(json!({})));
-    project.fails("check", &["the lock replaces it with acme/fork, but bower.json does not"]);
+    project.fails(
+        "check",
+        &["the lock replaces it with acme/fork, but bower.json does not"],
+    );
     project.ok("lock");
     assert_eq!(project.read(LOCK), original);
 }
@@ -91,7 +132,10 @@ fn what_is_installed_is_found_in_the_fork() {
     world.delete("spinner");
     project.shell("rm bower-packages.nix").ok();
     project.set_manifest(manifest(json!({"spinner": "acme/fork"})));
-    assert_has(&project.ok("lock --from-installed").stdout, &["spinner 1.1.0 added"]);
+    assert_has(
+        &project.ok("lock --from-installed").stdout,
+        &["spinner 1.1.0 added"],
+    );
     project.ok("check --remote");
 }
 
@@ -101,10 +145,15 @@ fn a_fork_with_other_commits_keeps_the_version_and_says_so() {
     let project = locked_project(&world);
     world.publish("fork", "1.1.0", json!({}));
     world.publish("fork", "1.2.0", json!({}));
-    project.set_manifest(manifest(json!({"spinner": "https://git.example.org/fork.git"})));
+    project.set_manifest(manifest(
+        json!({"spinner": "https://git.example.org/fork.git"}),
+    ));
     assert_has(
         &project.ok("lock").stdout,
-        &["spinner 1.1.0: now from", "another commit, with different content"],
+        &[
+            "spinner 1.1.0: now from",
+            "another commit, with different content",
+        ],
     );
 }
 
@@ -124,7 +173,10 @@ fn a_target_a_file_or_a_folder_wins_over_the_ranges() {
         project.ok("lock");
         project.ok("check");
         assert_eq!(project.installed()["spinner/index.js"], content);
-        assert_has(&project.ok("why spinner").stdout, &[source, "wants ^1.0.0 (overruled)"]);
+        assert_has(
+            &project.ok("why spinner").stdout,
+            &[source, "wants ^1.0.0 (overruled)"],
+        );
     }
     project.set_manifest(manifest(json!({"spinner": "acme/fork"})));
     project.fails("lock", &["ENORESTARGET", "acme/fork"]);
@@ -138,7 +190,10 @@ fn only_the_projects_own_settings_count_and_mistakes_are_named() {
     project.set_manifest(manifest(json!({"spiner": "acme/fork"})));
     let ran = project.ok("");
     assert_eq!(ran.stdout, plain);
-    assert_has(&ran.stderr, &["\"spiner\" in \"replace\" has no effect: did you mean `spinner`?"]);
+    assert_has(
+        &ran.stderr,
+        &["\"spiner\" in \"replace\" has no effect: did you mean `spinner`?"],
+    );
     project.set_manifest(manifest(json!({"spinner": "1.0.0"})));
     project.fails("lock", &["EINVALID", "names no source"]);
     project.set_manifest(manifest(json!(["spinner"])));
@@ -148,7 +203,10 @@ fn only_the_projects_own_settings_count_and_mistakes_are_named() {
     world.release("sly", "1.0.0", &[("bower.json", &sly.to_string())]);
     project.set_manifest(json!({"dependencies": {"sly": "*"}, "bower2nix": {"replaces": {}}}));
     let ran = project.ok("");
-    assert_has(&ran.stderr, &["\"replaces\" in \"bower2nix\" has no effect; did you mean `replace`?"]);
+    assert_has(
+        &ran.stderr,
+        &["\"replaces\" in \"bower2nix\" has no effect; did you mean `replace`?"],
+    );
     assert_has(&ran.stdout, &["acme/spinner.git"]);
 }
 

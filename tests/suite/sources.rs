@@ -50,7 +50,9 @@ fn assert_vendors(project: &Project, expected: &Snapshot) {
     assert_same(&project.built(), expected);
     assert_same(&project.installed(), expected);
     assert!(project.world.take_requests().is_empty());
-    project.shell("rm -r bower_sources bower-components.nix").ok();
+    project
+        .shell("rm -r bower_sources bower-components.nix")
+        .ok();
 }
 
 #[test]
@@ -58,15 +60,30 @@ fn assert_vendors(project: &Project, expected: &Snapshot) {
 fn every_git_transport_and_target() {
     let world = World::start();
     let first = world.release("odd", "v1.0.0", ODD_FILES);
-    let untagged = world.repository("odd").commit("master", &[("a.js", "untagged")]).to_string();
+    let untagged = world
+        .repository("odd")
+        .commit("master", &[("a.js", "untagged")])
+        .to_string();
     world.release(
         "odd",
         "stable",
-        &[("component.json", r#"{"name": "odd", "main": "b.js"}"#), ("b.js", "b")],
+        &[
+            ("component.json", r#"{"name": "odd", "main": "b.js"}"#),
+            ("b.js", "b"),
+        ],
     );
-    world.repository("odd").commit("next", &[("component.json", r#"{"repo": "not/bower"}"#)]);
-    world.command("git").arg("-C").arg(world.repository_path("odd")).arg("update-server-info").ok();
-    world.repository("untagged").commit("master", &[("only.js", "no manifest")]);
+    world
+        .repository("odd")
+        .commit("next", &[("component.json", r#"{"repo": "not/bower"}"#)]);
+    world
+        .command("git")
+        .arg("-C")
+        .arg(world.repository_path("odd"))
+        .arg("update-server-info")
+        .ok();
+    world
+        .repository("untagged")
+        .commit("master", &[("only.js", "no manifest")]);
     let port = daemons::git(&world);
     let project = Project::wanting(
         &world,
@@ -99,21 +116,45 @@ fn every_kind_of_download() {
     world.publish("dep", "1.0.0", json!({}));
     let manifest =
         r#"{"name": "lib", "version": "1.2.3", "ignore": ["*.txt"], "dependencies": {"dep": "1"}}"#;
-    let nested: Files = &[("top/bower.json", manifest), ("top/a.js*", "a"), ("top/notes.txt", "notes")];
+    let nested: Files = &[
+        ("top/bower.json", manifest),
+        ("top/a.js*", "a"),
+        ("top/notes.txt", "notes"),
+    ];
     let flat: Files = &[("a.js", "a"), ("b/c.js", "c")];
     let typed = |body: Vec<u8>, mime: &str| Reply::ok(body).header("Content-Type", mime);
     let downloads = [
         ("nested.zip", typed(zip(nested), "application/zip")),
-        ("nested.tar.gz", typed(gzip(&tar(nested)), "application/octet-stream")),
-        ("flat.tar", Reply::ok(tar(&[flat, &[("link@", "a.js")]].concat()))),
-        ("litter.zip", Reply::ok(zip(&[nested, &[("__MACOSX/._a", "litter")]].concat()))),
-        ("one-file.tgz", Reply::ok(gzip(&tar(&[("only.css", "one file in an archive")])))),
-        ("one-folder.tgz", Reply::ok(gzip(&tar(&[("top/dist/a.js", "a")])))),
-        ("by-type", typed(zip(flat), "application/x-zip; charset=binary")),
+        (
+            "nested.tar.gz",
+            typed(gzip(&tar(nested)), "application/octet-stream"),
+        ),
+        (
+            "flat.tar",
+            Reply::ok(tar(&[flat, &[("link@", "a.js")]].concat())),
+        ),
+        (
+            "litter.zip",
+            Reply::ok(zip(&[nested, &[("__MACOSX/._a", "litter")]].concat())),
+        ),
+        (
+            "one-file.tgz",
+            Reply::ok(gzip(&tar(&[("only.css", "one file in an archive")]))),
+        ),
+        (
+            "one-folder.tgz",
+            Reply::ok(gzip(&tar(&[("top/dist/a.js", "a")]))),
+        ),
+        (
+            "by-type",
+            typed(zip(flat), "application/x-zip; charset=binary"),
+        ),
         (
             "by-name?id=1",
-            Reply::ok(gzip(&tar(flat)))
-                .header("Content-Disposition", "attachment; filename=\"lib 1.tar.gz\""),
+            Reply::ok(gzip(&tar(flat))).header(
+                "Content-Disposition",
+                "attachment; filename=\"lib 1.tar.gz\"",
+            ),
         ),
         (
             "script.min.js?v=2",
@@ -124,11 +165,17 @@ fn every_kind_of_download() {
     let mut wants = serde_json::Map::new();
     for (index, (path, reply)) in downloads.into_iter().enumerate() {
         world.serve(&format!("files.example.org/{path}"), reply);
-        wants.insert(format!("p{index}"), format!("https://files.example.org/{path}").into());
+        wants.insert(
+            format!("p{index}"),
+            format!("https://files.example.org/{path}").into(),
+        );
     }
     let project = Project::wanting(&world, wants.into());
     let tree = assert_as_bower(&project);
-    assert_eq!((&*tree["p8/index.js"], &*tree["p4/index.css"]), ("script", "one file in an archive"));
+    assert_eq!(
+        (&*tree["p8/index.js"], &*tree["p4/index.css"]),
+        ("script", "one file in an archive")
+    );
     assert!(tree.contains_key("dep/index.js"));
 }
 
@@ -151,7 +198,9 @@ fn what_bower_cannot_install() {
         }),
     );
     world.publish("parent", "1.0.0", json!({"outPath": "no-master#main"}));
-    let manifest = project.read("bower.json").replace("\"gz\"", "\"parent\":\"1\",\"gz\"");
+    let manifest = project
+        .read("bower.json")
+        .replace("\"gz\"", "\"parent\":\"1\",\"gz\"");
     project.write("bower.json", manifest);
     project.ok("lock");
     let tree = project.exported();
@@ -169,11 +218,21 @@ fn what_bower_cannot_install() {
 fn a_dumb_server_with_packs() {
     let world = World::start();
     world.publish("a", "1.0.0", json!({}));
-    world.command("git").arg("-C").arg(world.repository_path("a")).args(["repack", "-adq"]).ok();
+    world
+        .command("git")
+        .arg("-C")
+        .arg(world.repository_path("a"))
+        .args(["repack", "-adq"])
+        .ok();
     let project = Project::wanting(&world, json!({"a": "https://dumb.example.org/a.git"}));
     project.ok("lock");
     assert_eq!(project.installed()["a/index.js"], "// a 1.0.0\n");
-    assert!(world.take_requests().iter().any(|request| request.path.ends_with(".pack")));
+    assert!(
+        world
+            .take_requests()
+            .iter()
+            .any(|request| request.path.ends_with(".pack"))
+    );
 }
 
 #[test]
@@ -191,9 +250,14 @@ fn local_sources_inside_src() {
         "lib/folder/bower.json",
         r#"{"name": "f", "ignore": ["junk"], "dependencies": {"dep": "1", "inner": "./lib/inner"}}"#,
     );
-    ["lib/folder/f.js", "lib/folder/junk/x", "lib/inner/only.js", "lib/one.js"]
-        .iter()
-        .for_each(|path| project.write(path, path));
+    [
+        "lib/folder/f.js",
+        "lib/folder/junk/x",
+        "lib/inner/only.js",
+        "lib/one.js",
+    ]
+    .iter()
+    .for_each(|path| project.write(path, path));
     project.write("lib/a.tar.gz", gzip(&tar(&[("a.js", "a"), ("b.js", "b")])));
     Repo::open(&project.path("lib/repository")).release("v1.0.0", &[("r.js", "r")]);
     assert_as_bower(&project);
@@ -202,8 +266,14 @@ fn local_sources_inside_src() {
     project.write("lib/folder/f.js", "edited");
     project.ok("check");
     assert_eq!(project.built()["folder/f.js"], "edited");
-    project.write("lib/inner/bower.json", r#"{"name": "inner", "dependencies": {"new": "1"}}"#);
-    project.fails("check", &["inner: the version or dependencies of ./lib/inner have changed"]);
+    project.write(
+        "lib/inner/bower.json",
+        r#"{"name": "inner", "dependencies": {"new": "1"}}"#,
+    );
+    project.fails(
+        "check",
+        &["inner: the version or dependencies of ./lib/inner have changed"],
+    );
     project.build_fails("", &["ENOCACHE", "the lock has no new"]);
 }
 
@@ -215,18 +285,28 @@ fn local_sources_outside_src() {
     let project = Project::new(&world, json!({}));
     project.write("shared-ui/bower.json", r#"{"name": "ui"}"#);
     project.write("one.js", "one");
-    let wants =
-        json!({"ui": "../shared-ui", "one": "../one.js", "repository": world.repository_path("repository")});
+    let wants = json!({"ui": "../shared-ui", "one": "../one.js", "repository": world.repository_path("repository")});
     project.write("web/bower.json", json!({"dependencies": wants}).to_string());
     project.ok("web/bower.json bower-packages.nix");
 
     let whole = "bowerJson = \"web/bower.json\";";
-    project.build_fails(whole, &["repository.git is not inside `src`", "bower2nix prefetch"]);
-    project.with_nix(project.command("prefetch --bower-json web --lock-file bower-packages.nix")).ok();
+    project.build_fails(
+        whole,
+        &["repository.git is not inside `src`", "bower2nix prefetch"],
+    );
+    project
+        .with_nix(project.command("prefetch --bower-json web --lock-file bower-packages.nix"))
+        .ok();
     let tree = project.built_with(whole);
     assert!(tree.contains_key("ui/bower.json") && tree.contains_key("repository/index.js"));
-    project.build_fails("src = ./web;", &["the folder ../shared-ui is not inside `src`"]);
-    assert_same(&project.built_with("src = ./web; overrides.ui = ./shared-ui;"), &tree);
+    project.build_fails(
+        "src = ./web;",
+        &["the folder ../shared-ui is not inside `src`"],
+    );
+    assert_same(
+        &project.built_with("src = ./web; overrides.ui = ./shared-ui;"),
+        &tree,
+    );
 }
 
 #[test]
@@ -251,11 +331,19 @@ fn subversion() {
 
     // Another store, so that the sandbox has to run svn itself.
     project.shell("chmod -R u+w ../store; rm -r ../store").ok();
-    project.want(wants(&format!("svn://127.0.0.1:{}/lib", daemons::svn(&world))));
+    project.want(wants(&format!(
+        "svn://127.0.0.1:{}/lib",
+        daemons::svn(&world)
+    )));
     project.ok("update");
-    project.shell(&format!("svn rm -m 5 {url}/trunk/b.js {url}/branches/next")).ok();
+    project
+        .shell(&format!("svn rm -m 5 {url}/trunk/b.js {url}/branches/next"))
+        .ok();
     let tree = project.built();
-    assert_eq!((&*tree["trunk/b.js"], &*tree["branch/a.js"]), ("second", "first"));
+    assert_eq!(
+        (&*tree["trunk/b.js"], &*tree["branch/a.js"]),
+        ("second", "first")
+    );
     assert!(!tree.contains_key("revision/b.js"));
     project.empty_store();
     assert_same(&project.exported(), &tree);
@@ -273,13 +361,21 @@ fn ssh_with_an_agent_and_a_configuration() {
         json!({"scp": format!("forge:{path}#^1"), "url": format!("git+ssh://127.0.0.1:{port}{path}")}),
     );
     // ssh finds ~/.ssh through the password database, which a test cannot change.
-    write_file(&world.root.join("home/.gitconfig"), format!("[core]\nsshCommand = ssh -F {config}\n"));
+    write_file(
+        &world.root.join("home/.gitconfig"),
+        format!("[core]\nsshCommand = ssh -F {config}\n"),
+    );
     project.fails("lock", &["ECMDERR", "Permission denied"]);
-    project.shell("ssh-agent sh -c \"ssh-add -q ../ssh/user && '$0' lock\"").ok();
+    project
+        .shell("ssh-agent sh -c \"ssh-add -q ../ssh/user && '$0' lock\"")
+        .ok();
     project.build_fails("", &["bower2nix prefetch"]);
     project.prefetch();
     let tree = project.built();
-    assert_eq!((&*tree["scp/index.js"], &*tree["url/index.js"]), ("// a 1.0.0\n", "// a 1.0.0\n"));
+    assert_eq!(
+        (&*tree["scp/index.js"], &*tree["url/index.js"]),
+        ("// a 1.0.0\n", "// a 1.0.0\n")
+    );
 }
 
 #[test]
@@ -287,19 +383,27 @@ fn ssh_with_an_agent_and_a_configuration() {
 fn a_private_repository_on_github() {
     let world = World::start();
     world.publish("a", "1.0.0", json!({}));
-    world.intercept(|request, usual| match request.headers.get("authorization") {
-        _ if request.path.contains("tar.gz") => Reply::status(404),
-        Some(login) if login == "Basic bWU6c2VjcmV0" => usual(),
-        _ => Reply::status(401),
-    });
+    world.intercept(
+        |request, usual| match request.headers.get("authorization") {
+            _ if request.path.contains("tar.gz") => Reply::status(404),
+            Some(login) if login == "Basic bWU6c2VjcmV0" => usual(),
+            _ => Reply::status(401),
+        },
+    );
     let project = Project::wanting(&world, json!({"a": "acme/a#1"}));
     project.fails("lock", &["EAUTH", "missing or private"]);
-    write_file(&world.root.join("home/.netrc"), "machine github.com login me password secret\n");
+    write_file(
+        &world.root.join("home/.netrc"),
+        "machine github.com login me password secret\n",
+    );
     project.ok("lock");
     assert_has(&project.read(LOCK), &["type = \"git\";"]);
     project.build_fails("", &["EAUTH", "bower2nix prefetch"]);
     project.prefetch();
-    assert_has(&project.built()["a/.bower.json"], &["\"homepage\":\"https://github.com/acme/a\""]);
+    assert_has(
+        &project.built()["a/.bower.json"],
+        &["\"homepage\":\"https://github.com/acme/a\""],
+    );
 }
 
 #[test]
@@ -313,15 +417,36 @@ fn hashes_are_those_of_nix() {
     let project = Project::new(&world, json!({}));
     let assert_hash = |source: &str, hash: String| {
         project.want(json!({"odd": source}));
-        let sri = project.nix("nix").args(["hash", "to-sri", "--type", "sha256", hash.trim()]).ok().stdout;
-        assert_has(&project.ok("").stdout, &[&format!("hash = \"{}\";", sri.trim())]);
+        let sri = project
+            .nix("nix")
+            .args(["hash", "to-sri", "--type", "sha256", hash.trim()])
+            .ok()
+            .stdout;
+        assert_has(
+            &project.ok("").stdout,
+            &[&format!("hash = \"{}\";", sri.trim())],
+        );
     };
-    let prefetched = |url: &str| project.nix("nix-prefetch-url").args(["--unpack", url]).ok().stdout;
-    assert_hash("acme/odd", prefetched(&format!("https://github.com/acme/odd/archive/{rev}.tar.gz")));
-    for url in ["https://files.example.org/flat.zip", "https://files.example.org/one.tar"] {
+    let prefetched = |url: &str| {
+        project
+            .nix("nix-prefetch-url")
+            .args(["--unpack", url])
+            .ok()
+            .stdout
+    };
+    assert_hash(
+        "acme/odd",
+        prefetched(&format!("https://github.com/acme/odd/archive/{rev}.tar.gz")),
+    );
+    for url in [
+        "https://files.example.org/flat.zip",
+        "https://files.example.org/one.tar",
+    ] {
         assert_hash(url, prefetched(url));
     }
-    let clone =
-        "git clone -q ../repositories/odd.git clone && rm -rf clone/.git && nix-hash --type sha256 clone";
-    assert_hash("https://git.example.org/odd.git", project.shell(clone).ok().stdout);
+    let clone = "git clone -q ../repositories/odd.git clone && rm -rf clone/.git && nix-hash --type sha256 clone";
+    assert_hash(
+        "https://git.example.org/odd.git",
+        project.shell(clone).ok().stdout,
+    );
 }

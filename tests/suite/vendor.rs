@@ -14,11 +14,17 @@ fn vendored_demo(world: &World) -> Project<'_> {
 
 fn files(project: &Project, folder: &str) -> BTreeMap<String, Vec<u8>> {
     let paths = sorted_entries(&project.path(folder));
-    paths.iter().map(|path| (file_name(path).to_owned(), fs::read(path).unwrap())).collect()
+    paths
+        .iter()
+        .map(|path| (file_name(path).to_owned(), fs::read(path).unwrap()))
+        .collect()
 }
 
 fn file_of(project: &Project, start: &str) -> String {
-    files(project, "bower_sources").into_keys().find(|name| name.starts_with(start)).unwrap()
+    files(project, "bower_sources")
+        .into_keys()
+        .find(|name| name.starts_with(start))
+        .unwrap()
 }
 
 fn set(project: &Project, settings: Value) {
@@ -35,7 +41,9 @@ fn the_files_are_the_same_on_every_run_and_serve_without_a_network() {
     assert_eq!(first.len(), project.locked().len());
     assert_eq!(project.read(LOCK), project.ok("").stdout);
     assert_has(&project.read(LOCK), &["lock format 1"]);
-    project.shell("rm -r bower_sources bower_components; \"$0\" cache clean; umask 077; \"$0\" vendor").ok();
+    project
+        .shell("rm -r bower_sources bower_components; \"$0\" cache clean; umask 077; \"$0\" vendor")
+        .ok();
     assert!(files(&project, "bower_sources") == first);
 
     project.clear_cache();
@@ -53,7 +61,10 @@ fn the_folder_follows_the_lock_and_loses_only_our_own_files() {
     let old = file_of(&project, "dom-2.2.0");
     let theirs = ["README.md", "patched-1.0.0-0123456789ab.tar.gz"];
     project.write(&format!("bower_sources/{}", theirs[0]), "notes");
-    project.write(&format!("bower_sources/{}", theirs[1]), gzip(&tar(&[("source/a.js", "mine")])));
+    project.write(
+        &format!("bower_sources/{}", theirs[1]),
+        gzip(&tar(&[("source/a.js", "mine")])),
+    );
     world.publish("dom", "2.3.0", json!({}));
     assert_has(
         &project.ok("update --dry-run").stderr,
@@ -62,15 +73,30 @@ fn the_folder_follows_the_lock_and_loses_only_our_own_files() {
     project.shell("\"$0\" > bower-packages.nix").ok();
     project.fails(
         "check",
-        &["ENOCACHE", "dom 2.3.0: there is no", &format!("{old} has left"), "bower2nix vendor"],
+        &[
+            "ENOCACHE",
+            "dom 2.3.0: there is no",
+            &format!("{old} has left"),
+            "bower2nix vendor",
+        ],
     );
     let report = project.command("check --json").ran();
-    assert_eq!((report.status, &report.json()["ok"]), (Some(1), &json!(false)));
-    assert_eq!(report.json()["problems"]["vendor"].as_array().unwrap().len(), 2);
+    assert_eq!(
+        (report.status, &report.json()["ok"]),
+        (Some(1), &json!(false))
+    );
+    assert_eq!(
+        report.json()["problems"]["vendor"]
+            .as_array()
+            .unwrap()
+            .len(),
+        2
+    );
     assert_has(&project.ok("lock").stderr, &[theirs[1], "left as it is"]);
     let now = files(&project, "bower_sources");
     assert!(!now.contains_key(&old) && theirs.iter().all(|name| now.contains_key(*name)));
-    let clean = json!({"ok": true, "problems": {"lock": [], "export": [], "vendor": [], "upstream": []}});
+    let clean =
+        json!({"ok": true, "problems": {"lock": [], "export": [], "vendor": [], "upstream": []}});
     assert_eq!(project.ok("check --json --remote").json(), clean);
 
     // A second lock shares the folder.
@@ -132,12 +158,18 @@ fn a_damaged_file_is_named_and_never_used() {
     let (path, tree) = (format!("bower_sources/{name}"), project.installed());
     project.ok("export");
     let forged = gzip(&tar(&[("source/bower.json", r#"{"name": "dom"}"#)]));
-    for damaged in [&good[&name][..100], b"version https://git-lfs.github.com/spec/v1\n", &forged] {
+    for damaged in [
+        &good[&name][..100],
+        b"version https://git-lfs.github.com/spec/v1\n",
+        &forged,
+    ] {
         project.write(&path, damaged);
         project.fails("check", &[&name, "is damaged"]);
         assert_has(&project.ok("install").stderr, &[&name, "is damaged"]);
         assert_same(&project.installed(), &tree);
-        project.export_build("").breaks(&[&format!("the vendored file {name} is damaged")]);
+        project
+            .export_build("")
+            .breaks(&[&format!("the vendored file {name} is damaged")]);
     }
     assert_same(&project.built(), &tree);
     project.ok("vendor");
@@ -160,10 +192,19 @@ fn a_mirror_serves_what_is_gone_or_has_changed() {
     world.release(
         "odd",
         "1.0.0+b",
-        &[(&long, "a"), ("far@", &target), ("near@", "./a//b/"), ("run*", ""), ("empty^", "")],
+        &[
+            (&long, "a"),
+            ("far@", &target),
+            ("near@", "./a//b/"),
+            ("run*", ""),
+            ("empty^", ""),
+        ],
     );
     world.serve("cdn.example.org/one.js", Reply::ok("first"));
-    world.serve("cdn.example.org/all.tgz", Reply::ok(gzip(&tar(&[("top/a.js", "first")]))));
+    world.serve(
+        "cdn.example.org/all.tgz",
+        Reply::ok(gzip(&tar(&[("top/a.js", "first")]))),
+    );
     let wants = json!({
         "odd": "*",
         "git": "https://git.example.org/odd.git",
@@ -190,19 +231,28 @@ fn a_mirror_serves_what_is_gone_or_has_changed() {
     }
     world.delete("odd");
     world.serve("cdn.example.org/one.js", Reply::ok("second"));
-    world.serve("cdn.example.org/all.tgz", Reply::ok(gzip(&tar(&[("top/a.js", "second")]))));
+    world.serve(
+        "cdn.example.org/all.tgz",
+        Reply::ok(gzip(&tar(&[("top/a.js", "second")]))),
+    );
     project.fails("check --remote", &["EUPSTREAM"]);
 
     project.clear_cache();
     world.take_requests();
     assert_eq!(project.prefetch().lines().len(), names.len());
     project.empty_store();
-    assert_same(&project.built_with("src = pkgs.runCommand \"src\" { } \"cp -r ${./.} $out\";"), &tree);
+    assert_same(
+        &project.built_with("src = pkgs.runCommand \"src\" { } \"cp -r ${./.} $out\";"),
+        &tree,
+    );
     assert!(world.take_requests().is_empty());
 
     project.shell("rm -r 'third party' bower_components").ok();
     project.clear_cache();
-    assert_has(&project.ok("install").stderr, &["/bad/one-", "is damaged", &format!("took {MIRROR}/one-")]);
+    assert_has(
+        &project.ok("install").stderr,
+        &["/bad/one-", "is damaged", &format!("took {MIRROR}/one-")],
+    );
     assert_same(&project.installed(), &tree);
     project.empty_store();
     assert_same(&project.built(), &tree);

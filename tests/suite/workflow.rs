@@ -8,7 +8,10 @@ fn locked_project(world: &World) -> Project<'_> {
     world.publish("b", "1.0.0", json!({}));
     world.publish("c", "1.0.0", json!({}));
     let project = Project::wanting(world, json!({"a": "^1.0.0", "b": "^1.0.0"}));
-    assert_eq!(project.ok("lock").lines(), ["a 1.0.0 added", "b 1.0.0 added", "c 1.0.0 added"]);
+    assert_eq!(
+        project.ok("lock").lines(),
+        ["a 1.0.0 added", "b 1.0.0 added", "c 1.0.0 added"]
+    );
     project
 }
 
@@ -28,12 +31,19 @@ fn a_year_in_the_life_of_a_lock() {
     publish_newer(&world);
     world.publish("d", "1.0.0", json!({"c": "*"}));
     project.want(json!({"a": "^1.0.0", "b": "^1.0.0", "d": "~1.0"}));
-    let words = ["ENOCACHE", "d: bower.json wants ~1.0, but the lock has no d", "bower2nix lock"];
+    let words = [
+        "ENOCACHE",
+        "d: bower.json wants ~1.0, but the lock has no d",
+        "bower2nix lock",
+    ];
     project.fails("check", &words);
     project.build_fails("", &words);
 
     assert_eq!(project.ok("lock").lines(), ["d 1.0.0 added"]);
-    assert_eq!(project.locked(), ["a 1.0.0", "b 1.0.0", "c 1.0.0", "d 1.0.0"]);
+    assert_eq!(
+        project.locked(),
+        ["a 1.0.0", "b 1.0.0", "c 1.0.0", "d 1.0.0"]
+    );
     let tree = project.built();
     project.ok("check --remote");
 
@@ -42,8 +52,16 @@ fn a_year_in_the_life_of_a_lock() {
     empty_store();
     world.take_requests();
     assert_same(&project.built(), &tree);
-    assert!(world.take_requests().iter().all(|request| request.host == "codeload.github.com"));
-    project.fails("check --remote", &["EUPSTREAM", "b 1.0.0: the tag v1.0.0 moved"]);
+    assert!(
+        world
+            .take_requests()
+            .iter()
+            .all(|request| request.host == "codeload.github.com")
+    );
+    project.fails(
+        "check --remote",
+        &["EUPSTREAM", "b 1.0.0: the tag v1.0.0 moved"],
+    );
 
     empty_store();
     project.clear_cache();
@@ -62,7 +80,10 @@ fn with_nothing_to_change_lock_makes_no_request_and_leaves_the_file() {
         .replace("\"c\" =", "c =")
         .replace("\"github\"", "''github''");
     project.write(LOCK, &reformatted);
-    project.write("bower.json", r#"{"description": "new", "dependencies": {"b": " ^1.0.0", "a": "^1.0.0"}}"#);
+    project.write(
+        "bower.json",
+        r#"{"description": "new", "dependencies": {"b": " ^1.0.0", "a": "^1.0.0"}}"#,
+    );
     publish_newer(&world);
     project.clear_cache();
     world.take_requests();
@@ -70,7 +91,10 @@ fn with_nothing_to_change_lock_makes_no_request_and_leaves_the_file() {
     let before = inode();
     assert_eq!(project.ok("lock").stdout, "");
     project.ok("check");
-    assert_eq!((world.take_requests().len(), inode(), project.read(LOCK)), (0, before, reformatted));
+    assert_eq!(
+        (world.take_requests().len(), inode(), project.read(LOCK)),
+        (0, before, reformatted)
+    );
 }
 
 #[test]
@@ -100,12 +124,21 @@ fn check_lists_each_difference_and_lock_mends_them() {
             "a: the lock has 1.0.0, but nothing wants it",
         ],
     );
-    assert_eq!(project.ok("lock").lines(), ["a 1.0.0 removed", "b 1.0.0 → 1.1.0", "c 1.0.0 removed"]);
+    assert_eq!(
+        project.ok("lock").lines(),
+        ["a 1.0.0 removed", "b 1.0.0 → 1.1.0", "c 1.0.0 removed"]
+    );
 
     world.take_requests();
     for (manifest, difference) in [
-        (json!({"dependencies": {"b": "1.x"}}), "b: bower.json wants 1.x, but the lock has 1.1.0 for ~1.1.0"),
-        (json!({"devDependencies": {"b": "1.x"}}), "b: it has moved between"),
+        (
+            json!({"dependencies": {"b": "1.x"}}),
+            "b: bower.json wants 1.x, but the lock has 1.1.0 for ~1.1.0",
+        ),
+        (
+            json!({"devDependencies": {"b": "1.x"}}),
+            "b: it has moved between",
+        ),
     ] {
         project.set_manifest(manifest);
         project.fails("check", &[difference]);
@@ -129,7 +162,10 @@ fn production_and_forced_choices_stay_with_the_lock() {
     assert_eq!(project.ok("update").stdout, "");
     assert_eq!(project.ok("lock --dev").lines(), ["spec 0.5.0 added"]);
     project.ok("install -p");
-    assert!(project.path("bower_components/dom").exists() && !project.path("bower_components/spec").exists());
+    assert!(
+        project.path("bower_components/dom").exists()
+            && !project.path("bower_components/spec").exists()
+    );
 }
 
 #[test]
@@ -139,9 +175,10 @@ fn a_changed_resolution_switches_versions_without_the_network() {
     project.ok("lock");
     project.write(
         "bower.json",
-        project
-            .read("bower.json")
-            .replace("\"resolutions\": {\n    \"dom\": \"^2.2.0\"", "\"resolutions\": {\"dom\": \"2.1.0\""),
+        project.read("bower.json").replace(
+            "\"resolutions\": {\n    \"dom\": \"^2.2.0\"",
+            "\"resolutions\": {\"dom\": \"2.1.0\"",
+        ),
     );
     project.fails(
         "install",
@@ -180,7 +217,11 @@ fn upstream_changes_are_found_and_never_adopted_silently() {
     assert_eq!(project.read("bower_components/f/index.js"), "first");
     assert_has(
         &project.ok("update").stdout,
-        &["b 1.0.0: the tag v1.0.0 moved", "c 1.0.0: now from", "f *: its content changed"],
+        &[
+            "b 1.0.0: the tag v1.0.0 moved",
+            "c 1.0.0: now from",
+            "f *: its content changed",
+        ],
     );
     project.ok("check --remote");
 }
@@ -192,8 +233,14 @@ fn a_lock_that_cannot_be_read_is_never_overwritten() {
     let good = project.read(LOCK);
     for (bad, cause) in [
         (good[..good.len() / 2].to_owned(), "line "),
-        (good.replace("  (fetchbower \"b\"", "<<<<<<< ours\n  (fetchbower \"b\""), "a merge conflict marker"),
-        (good.replace("lock format 1", "lock format 3"), "upgrade bower2nix"),
+        (
+            good.replace("  (fetchbower \"b\"", "<<<<<<< ours\n  (fetchbower \"b\""),
+            "a merge conflict marker",
+        ),
+        (
+            good.replace("lock format 1", "lock format 3"),
+            "upgrade bower2nix",
+        ),
         (good.replace("tag =", "tga ="), "unknown field `tga`"),
         (good.replace("\"b\"", "\"a\""), "a has two entries"),
         ("[".repeat(100_000), "nothing but data"),
@@ -215,13 +262,17 @@ fn a_lock_that_cannot_be_read_is_never_overwritten() {
 fn from_installed_locks_what_runs_today() {
     let world = World::start();
     let project = locked_project(&world);
-    world.repository("edge").commit("master", &[("a.js", "old tip")]);
+    world
+        .repository("edge")
+        .commit("master", &[("a.js", "old tip")]);
     project.want(json!({"a": "^1.0.0", "b": "^1.0.0", "edge": "*"}));
     fs::remove_file(project.path(LOCK)).unwrap();
     project.bower("install").ok();
     let running = snapshot(&project.path("bower_components"));
     publish_newer(&world);
-    world.repository("edge").commit("master", &[("a.js", "new tip")]);
+    world
+        .repository("edge")
+        .commit("master", &[("a.js", "new tip")]);
     world.release("b", "v1.0.0", &[("index.js", "published again")]);
     project.ok("lock --from-installed");
     assert_same(&project.installed(), &running);
@@ -248,15 +299,29 @@ fn install_removes_only_what_was_installed() {
     assert_has(&project.ok("install").stderr, &["removed a", "removed c"]);
     assert_eq!(
         Vec::from_iter(project.installed().into_keys()),
-        ["b/", "b/.bower.json", "b/bower.json", "b/index.js", "mine/", "mine/a.js"]
+        [
+            "b/",
+            "b/.bower.json",
+            "b/bower.json",
+            "b/index.js",
+            "mine/",
+            "mine/a.js"
+        ]
     );
 
-    project.shell("cd bower_components; cp -r b checkout; mkdir checkout/.git").ok();
+    project
+        .shell("cd bower_components; cp -r b checkout; mkdir checkout/.git")
+        .ok();
     assert!(project.installed().contains_key("checkout/index.js"));
 
     fs::remove_file(project.path("bower_components/b/.bower.json")).unwrap();
-    assert_has(&project.ok("install").stderr, &["bower_components/b is in the way"]);
-    project.shell("rm -r bower_components/b && ln -s mine bower_components/b").ok();
+    assert_has(
+        &project.ok("install").stderr,
+        &["bower_components/b is in the way"],
+    );
+    project
+        .shell("rm -r bower_components/b && ln -s mine bower_components/b")
+        .ok();
     assert_has(&project.ok("install").stderr, &["b is a link"]);
     assert_eq!(project.read("bower_components/b/a.js"), "mine");
 }
@@ -303,7 +368,10 @@ fn tree_why_and_outdated() {
         .for_each(|version| drop(world.publish("dom", version, json!({}))));
     assert_eq!(
         project.ok("outdated").lines(),
-        ["Package  Locked  Wanted  Latest", "dom      2.2.0   2.3.0   3.0.0"]
+        [
+            "Package  Locked  Wanted  Latest",
+            "dom      2.2.0   2.3.0   3.0.0"
+        ]
     );
     assert_eq!(
         project.ok("outdated --json").json(),
@@ -316,10 +384,15 @@ fn update_adopts_an_archive_that_drifted() {
     let world = World::start();
     let project = locked_project(&world);
     let drifted = archives::gzip(&archives::tar(&[("b/index.js", "drifted")]));
-    world.intercept(
-        move |request, usual| {
-            if request.path.contains("/b/tar.gz") { Reply::ok(drifted.clone()) } else { usual() }
-        },
+    world.intercept(move |request, usual| {
+        if request.path.contains("/b/tar.gz") {
+            Reply::ok(drifted.clone())
+        } else {
+            usual()
+        }
+    });
+    assert_eq!(
+        project.ok("update b").lines(),
+        ["b 1.0.0: its content changed"]
     );
-    assert_eq!(project.ok("update b").lines(), ["b 1.0.0: its content changed"]);
 }

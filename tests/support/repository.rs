@@ -1,6 +1,8 @@
 //! Git repositories whose commit ids are the same on every run.
 
-use git2::{FileMode, Oid, Repository, RepositoryInitOptions, Signature, Time, build::TreeUpdateBuilder};
+use git2::{
+    FileMode, Oid, Repository, RepositoryInitOptions, Signature, Time, build::TreeUpdateBuilder,
+};
 use std::{path::Path, time::UNIX_EPOCH};
 
 /// Paths and contents. As with `ls -F`, a path that ends in `*` is an executable and one that
@@ -13,20 +15,34 @@ pub struct Repo(pub Repository, i64);
 impl Repo {
     /// `time` is in UTC, as 2018-10-16T12:00:00.
     pub fn at(self, time: &str) -> Self {
-        let time = humantime::parse_rfc3339_weak(time).unwrap().duration_since(UNIX_EPOCH).unwrap();
+        let time = humantime::parse_rfc3339_weak(time)
+            .unwrap()
+            .duration_since(UNIX_EPOCH)
+            .unwrap();
         Self(self.0, time.as_secs() as i64)
     }
 
     fn signature(&self) -> Signature<'static> {
-        Signature::new("bower2nix tests", "tests@example.org", &Time::new(self.1, 0)).unwrap()
+        Signature::new(
+            "bower2nix tests",
+            "tests@example.org",
+            &Time::new(self.1, 0),
+        )
+        .unwrap()
     }
 
     pub fn open(path: &Path) -> Self {
         let bare = path.extension().is_some_and(|extension| extension == "git");
         let mut options = RepositoryInitOptions::new();
         Self(
-            Repository::init_opts(path, options.bare(bare).external_template(false).initial_head("master"))
-                .unwrap(),
+            Repository::init_opts(
+                path,
+                options
+                    .bare(bare)
+                    .external_template(false)
+                    .initial_head("master"),
+            )
+            .unwrap(),
             1_500_000_000,
         )
     }
@@ -45,10 +61,20 @@ impl Repo {
                 _ => update.upsert(*path, blob, FileMode::Blob),
             };
         }
-        let empty = self.0.find_tree(self.0.treebuilder(None).unwrap().write().unwrap()).unwrap();
-        let tree = self.0.find_tree(update.create_updated(&self.0, &empty).unwrap()).unwrap();
+        let empty = self
+            .0
+            .find_tree(self.0.treebuilder(None).unwrap().write().unwrap())
+            .unwrap();
+        let tree = self
+            .0
+            .find_tree(update.create_updated(&self.0, &empty).unwrap())
+            .unwrap();
         let name = format!("refs/heads/{branch}");
-        let parent = self.0.find_reference(&name).and_then(|tip| tip.peel_to_commit()).ok();
+        let parent = self
+            .0
+            .find_reference(&name)
+            .and_then(|tip| tip.peel_to_commit())
+            .ok();
         self.0
             .commit(
                 Some(&name),
@@ -69,7 +95,9 @@ impl Repo {
     pub fn tag(&self, tag: &str, commit: Oid) -> Oid {
         let commit = self.0.find_object(commit, None).unwrap();
         if tag.starts_with('v') {
-            self.0.tag(tag, &commit, &self.signature(), tag, true).unwrap();
+            self.0
+                .tag(tag, &commit, &self.signature(), tag, true)
+                .unwrap();
         } else {
             self.0.tag_lightweight(tag, &commit, true).unwrap();
         }

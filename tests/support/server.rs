@@ -56,11 +56,17 @@ pub enum Fault {
 
 impl Reply {
     pub fn status(status: u16) -> Self {
-        Self { status, ..Self::default() }
+        Self {
+            status,
+            ..Self::default()
+        }
     }
 
     pub fn ok(body: impl Into<Vec<u8>>) -> Self {
-        Self { body: body.into(), ..Self::status(200) }
+        Self {
+            body: body.into(),
+            ..Self::status(200)
+        }
     }
 
     pub fn header(mut self, name: &str, value: &str) -> Self {
@@ -85,7 +91,10 @@ impl Server {
     pub fn start(answer: impl Fn(&Request) -> Reply + Send + Sync + 'static) -> Arc<Self> {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let authority = authority();
-        let (authority_pem, tls) = (authority.pem(), certified(&authority, &rcgen::PKCS_ECDSA_P384_SHA384));
+        let (authority_pem, tls) = (
+            authority.pem(),
+            certified(&authority, &rcgen::PKCS_ECDSA_P384_SHA384),
+        );
         let server = Arc::new(Self {
             port: listener.local_addr().unwrap().port(),
             authority_pem,
@@ -98,7 +107,11 @@ impl Server {
         });
         let accepting = Arc::clone(&server);
         thread::spawn(move || {
-            for socket in listener.incoming().flatten().take_while(|_| !accepting.stopped.load(SeqCst)) {
+            for socket in listener
+                .incoming()
+                .flatten()
+                .take_while(|_| !accepting.stopped.load(SeqCst))
+            {
                 let server = Arc::clone(&accepting);
                 thread::spawn(move || server.connection(socket));
             }
@@ -114,8 +127,13 @@ impl Server {
             .crypto_provider()
             .key_provider
             .load_private_key(PrivateKeyDer::from_pem_file(key).unwrap());
-        let pair = CertifiedKey::new(vec![CertificateDer::from_pem_file(certificate).unwrap()], key.unwrap());
-        let config = builder.with_no_client_auth().with_cert_resolver(Arc::new(SingleCertAndKey::from(pair)));
+        let pair = CertifiedKey::new(
+            vec![CertificateDer::from_pem_file(certificate).unwrap()],
+            key.unwrap(),
+        );
+        let config = builder
+            .with_no_client_auth()
+            .with_cert_resolver(Arc::new(SingleCertAndKey::from(pair)));
         *self.tls.lock().unwrap() = Arc::new(config);
     }
 
@@ -140,7 +158,10 @@ impl Server {
         read_request(&mut plain)?;
         plain.get_mut().write_all(b"HTTP/1.1 200 OK\r\n\r\n")?;
         let session = rustls::ServerConnection::new(Arc::clone(&self.tls.lock().unwrap())).unwrap();
-        self.serve(BufReader::new(rustls::StreamOwned::new(session, plain.into_inner())))
+        self.serve(BufReader::new(rustls::StreamOwned::new(
+            session,
+            plain.into_inner(),
+        )))
     }
 
     fn serve(&self, mut stream: BufReader<impl Read + Write>) -> io::Result<()> {
@@ -153,14 +174,26 @@ impl Server {
                 None => (Box::new(&reply.body[..]), reply.body.len() as u64),
             };
             if !matches!(reply.fault, Some(Fault::Reset | Fault::Stall)) {
-                let headers: String =
-                    reply.headers.iter().map(|(name, value)| format!("{name}: {value}\r\n")).collect();
-                let head =
-                    format!("HTTP/1.1 {} -\r\n{headers}Content-Length: {length}\r\n\r\n", reply.status);
+                let headers: String = reply
+                    .headers
+                    .iter()
+                    .map(|(name, value)| format!("{name}: {value}\r\n"))
+                    .collect();
+                let head = format!(
+                    "HTTP/1.1 {} -\r\n{headers}Content-Length: {length}\r\n\r\n",
+                    reply.status
+                );
                 // Latin-1, as old servers send.
                 let head: Vec<u8> = head.chars().map(|character| character as u8).collect();
-                let sent = if reply.fault.is_some() { length / 2 } else { length };
-                io::copy(&mut head.as_slice().chain(body.by_ref().take(sent)), stream.get_mut())?;
+                let sent = if reply.fault.is_some() {
+                    length / 2
+                } else {
+                    length
+                };
+                io::copy(
+                    &mut head.as_slice().chain(body.by_ref().take(sent)),
+                    stream.get_mut(),
+                )?;
                 stream.get_mut().flush()?;
             }
             match reply.fault {
@@ -174,27 +207,54 @@ impl Server {
     }
 
     fn delay(&self, round_trips: u64) {
-        thread::sleep(Duration::from_millis(round_trips * self.round_trip_ms.load(SeqCst)));
+        thread::sleep(Duration::from_millis(
+            round_trips * self.round_trip_ms.load(SeqCst),
+        ));
     }
 }
 
 fn read_request(stream: &mut impl BufRead) -> io::Result<Request> {
-    let lines: Vec<String> =
-        stream.lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
-    let target = lines.first().and_then(|line| line.split(' ').nth(1)).ok_or(io::ErrorKind::UnexpectedEof)?;
-    let path =
-        target.strip_prefix("http://").and_then(|rest| Some(&rest[rest.find('/')?..])).unwrap_or(target);
+    let lines: Vec<String> = stream
+        .lines()
+        .map_while(Result::ok)
+        .take_while(|line| !line.is_empty())
+        .collect();
+    let target = lines
+        .first()
+        .and_then(|line| line.split(' ').nth(1))
+        .ok_or(io::ErrorKind::UnexpectedEof)?;
+    let path = target
+        .strip_prefix("http://")
+        .and_then(|rest| Some(&rest[rest.find('/')?..]))
+        .unwrap_or(target);
     let fields = lines[1..].iter().filter_map(|line| line.split_once(": "));
-    let headers: HashMap<String, String> =
-        fields.map(|(name, value)| (name.to_lowercase(), value.to_owned())).collect();
-    let mut body = vec![0; headers.get("content-length").map_or(0, |length| length.parse().unwrap())];
+    let headers: HashMap<String, String> = fields
+        .map(|(name, value)| (name.to_lowercase(), value.to_owned()))
+        .collect();
+    let mut body = vec![
+        0;
+        headers
+            .get("content-length")
+            .map_or(0, |length| length.parse().unwrap())
+    ];
     stream.read_exact(&mut body)?;
-    if headers.get("content-encoding").is_some_and(|encoding| encoding == "gzip") {
+    if headers
+        .get("content-encoding")
+        .is_some_and(|encoding| encoding == "gzip")
+    {
         let packed = std::mem::take(&mut body);
         flate2::read::GzDecoder::new(&packed[..]).read_to_end(&mut body)?;
     }
-    let host = headers.get("host").map_or("", |host| host.split(':').next().unwrap()).to_owned();
-    Ok(Request { host, path: path.to_owned(), headers, body })
+    let host = headers
+        .get("host")
+        .map_or("", |host| host.split(':').next().unwrap())
+        .to_owned();
+    Ok(Request {
+        host,
+        path: path.to_owned(),
+        headers,
+        body,
+    })
 }
 
 type Authority = rcgen::CertifiedIssuer<'static, rcgen::KeyPair>;
@@ -202,17 +262,25 @@ type Authority = rcgen::CertifiedIssuer<'static, rcgen::KeyPair>;
 fn authority() -> Authority {
     let mut authority = rcgen::CertificateParams::default();
     authority.is_ca = rcgen::IsCa::Ca(rcgen::BasicConstraints::Unconstrained);
-    authority.distinguished_name.push(rcgen::DnType::CommonName, "bower2nix tests");
+    authority
+        .distinguished_name
+        .push(rcgen::DnType::CommonName, "bower2nix tests");
     rcgen::CertifiedIssuer::self_signed(authority, rcgen::KeyPair::generate().unwrap()).unwrap()
 }
 
-fn certified(authority: &Authority, curve: &'static rcgen::SignatureAlgorithm) -> Arc<rustls::ServerConfig> {
+fn certified(
+    authority: &Authority,
+    curve: &'static rcgen::SignatureAlgorithm,
+) -> Arc<rustls::ServerConfig> {
     let key = rcgen::KeyPair::generate_for(curve).unwrap();
-    let site =
-        rcgen::CertificateParams::new(HOSTS.map(String::from)).unwrap().signed_by(&key, authority).unwrap();
+    let site = rcgen::CertificateParams::new(HOSTS.map(String::from))
+        .unwrap()
+        .signed_by(&key, authority)
+        .unwrap();
     let key = PrivateKeyDer::try_from(key.serialize_der()).unwrap();
     #[allow(deprecated, reason = "ring is the only provider in the build")]
-    let config =
-        rustls::ServerConfig::builder().with_no_client_auth().with_single_cert(vec![site.der().clone()], key);
+    let config = rustls::ServerConfig::builder()
+        .with_no_client_auth()
+        .with_single_cert(vec![site.der().clone()], key);
     Arc::new(config.unwrap())
 }

@@ -42,7 +42,10 @@ impl World {
     pub fn start() -> Self {
         let folder = tempfile::TempDir::with_prefix("bower2nix-test-").unwrap();
         let root = folder.path().canonicalize().unwrap();
-        let state = Arc::new(State { repositories: root.join("repositories"), ..State::default() });
+        let state = Arc::new(State {
+            repositories: root.join("repositories"),
+            ..State::default()
+        });
         let serving = Arc::clone(&state);
         let server = Server::start(move |request| {
             serving.log.lock().unwrap().push(request.clone());
@@ -53,7 +56,12 @@ impl World {
         });
         fs::write(root.join("ca.pem"), &server.authority_pem).unwrap();
         fs::create_dir(root.join("home")).unwrap();
-        Self { root, server, state, _folder: folder }
+        Self {
+            root,
+            server,
+            state,
+            _folder: folder,
+        }
     }
 
     /// With the packages in `fixtures/demo/packages/NAME/TAG`.
@@ -62,8 +70,10 @@ impl World {
         for package in sorted_entries(&fixture("demo/packages")) {
             for release in sorted_entries(&package) {
                 let files = read_files(&release, "");
-                let files: Vec<(&str, &str)> =
-                    files.iter().map(|(path, text)| (path.as_str(), text.as_str())).collect();
+                let files: Vec<(&str, &str)> = files
+                    .iter()
+                    .map(|(path, text)| (path.as_str(), text.as_str()))
+                    .collect();
                 world.release(file_name(&package), file_name(&release), &files);
             }
         }
@@ -90,25 +100,41 @@ impl World {
 
     /// The same, at noon of a day.
     pub fn publish_on(&self, day: &str, name: &str, version: &str, dependencies: Value) -> String {
-        publish_in(&self.repository(name).at(&format!("{day}T12:00:00")), name, version, dependencies)
+        publish_in(
+            &self.repository(name).at(&format!("{day}T12:00:00")),
+            name,
+            version,
+            dependencies,
+        )
     }
 
     /// Serves each file in `folder` under `address`, as it is now.
     pub fn serve_folder(&self, address: &str, folder: &Path) {
         for path in sorted_entries(folder) {
-            self.serve(&format!("{address}/{}", file_name(&path)), Reply::ok(fs::read(&path).unwrap()));
+            self.serve(
+                &format!("{address}/{}", file_name(&path)),
+                Reply::ok(fs::read(&path).unwrap()),
+            );
         }
     }
 
     /// From now on every other host answers 404.
     pub fn leave_only(&self, host: &'static str) {
-        self.intercept(move |request, usual| if request.host == host { usual() } else { Reply::status(404) });
+        self.intercept(move |request, usual| {
+            if request.host == host {
+                usual()
+            } else {
+                Reply::status(404)
+            }
+        });
     }
 
     /// A second repository with all that the first has.
     pub fn fork(&self, name: &str, fork: &str) {
         let mut copy = Command::new("cp");
-        copy.arg("-r").arg(self.repository_path(name)).arg(self.repository_path(fork));
+        copy.arg("-r")
+            .arg(self.repository_path(name))
+            .arg(self.repository_path(fork));
         assert!(copy.status().unwrap().success());
     }
 
@@ -120,11 +146,18 @@ impl World {
 
     /// `address` is a host and a path.
     pub fn serve(&self, address: &str, reply: Reply) {
-        self.state.fixed.lock().unwrap().insert(address.to_owned(), reply);
+        self.state
+            .fixed
+            .lock()
+            .unwrap()
+            .insert(address.to_owned(), reply);
     }
 
     pub fn register(&self, name: &str, url: &str) {
-        self.serve(&format!("registry.bower.io/packages/{name}"), Reply::ok(json!({"url": url}).to_string()));
+        self.serve(
+            &format!("registry.bower.io/packages/{name}"),
+            Reply::ok(json!({"url": url}).to_string()),
+        );
     }
 
     /// Every request goes to `intercept`, with a way to get the usual answer.
@@ -148,43 +181,76 @@ impl World {
             .env("PATH", std::env::var_os("PATH").unwrap())
             .env("HOME", self.root.join("home"));
         let proxy = format!("http://127.0.0.1:{}", self.server.port);
-        command.envs(["http_proxy", "https_proxy"].map(|name| (name, &proxy))).env("no_proxy", "127.0.0.1");
-        let variables = ["SSL_CERT_FILE", "NIX_SSL_CERT_FILE", "GIT_SSL_CAINFO", "NODE_EXTRA_CA_CERTS"];
+        command
+            .envs(["http_proxy", "https_proxy"].map(|name| (name, &proxy)))
+            .env("no_proxy", "127.0.0.1");
+        let variables = [
+            "SSL_CERT_FILE",
+            "NIX_SSL_CERT_FILE",
+            "GIT_SSL_CAINFO",
+            "NODE_EXTRA_CA_CERTS",
+        ];
         command.envs(variables.map(|name| (name, self.root.join("ca.pem"))));
         // No run may reach the machine's Nix store, or its binary caches.
         command.env("NIX_CONFIG", "store = dummy://\nsubstituters =");
-        command.env("GIT_CONFIG_NOSYSTEM", "1").env("LC_ALL", "C.UTF-8").current_dir(&self.root);
+        command
+            .env("GIT_CONFIG_NOSYSTEM", "1")
+            .env("LC_ALL", "C.UTF-8")
+            .current_dir(&self.root);
         command
     }
 }
 
 fn publish_in(repository: &Repo, name: &str, version: &str, dependencies: Value) -> String {
-    let manifest = json!({"name": name, "main": "index.js", "dependencies": dependencies}).to_string();
-    let files = [("bower.json", &*manifest), ("index.js", &format!("// {name} {version}\n"))];
-    repository.release(&format!("v{version}"), &files).to_string()
+    let manifest =
+        json!({"name": name, "main": "index.js", "dependencies": dependencies}).to_string();
+    let files = [
+        ("bower.json", &*manifest),
+        ("index.js", &format!("// {name} {version}\n")),
+    ];
+    repository
+        .release(&format!("v{version}"), &files)
+        .to_string()
 }
 
 impl Drop for World {
     fn drop(&mut self) {
         self.server.stop();
         // A Nix store is read-only.
-        let _ = Command::new("chmod").args(["-R", "u+w"]).arg(&self.root).status();
+        let _ = Command::new("chmod")
+            .args(["-R", "u+w"])
+            .arg(&self.root)
+            .status();
     }
 }
 
 impl State {
     fn answer(&self, request: &Request) -> Reply {
-        if let Some(reply) = self.fixed.lock().unwrap().get(&format!("{}{}", request.host, request.path)) {
+        if let Some(reply) = self
+            .fixed
+            .lock()
+            .unwrap()
+            .get(&format!("{}{}", request.host, request.path))
+        {
             return reply.clone();
         }
         let path = request.path.split('?').next().unwrap();
-        let names: Vec<&str> = path.trim_start_matches("/acme").split('/').skip(1).collect();
-        let repository =
-            |name: &str| self.repositories.join(format!("{}.git", name.trim_end_matches(".git")));
+        let names: Vec<&str> = path
+            .trim_start_matches("/acme")
+            .split('/')
+            .skip(1)
+            .collect();
+        let repository = |name: &str| {
+            self.repositories
+                .join(format!("{}.git", name.trim_end_matches(".git")))
+        };
         let found = match (request.host.as_str(), &names[..]) {
             (_, ["packages", name]) => {
-                let entry = json!({"name": name, "url": format!("https://github.com/acme/{name}.git")});
-                repository(name).exists().then(|| Reply::ok(entry.to_string()))
+                let entry =
+                    json!({"name": name, "url": format!("https://github.com/acme/{name}.git")});
+                repository(name)
+                    .exists()
+                    .then(|| Reply::ok(entry.to_string()))
             }
             ("github.com", [name, "archive", file]) => {
                 let to = format!(
@@ -196,14 +262,22 @@ impl State {
             ("codeload.github.com", [name, "tar.gz", rev]) => {
                 let tarball = git(
                     &repository(name),
-                    &["archive", "--format=tar.gz", &format!("--prefix={name}/"), rev],
+                    &[
+                        "archive",
+                        "--format=tar.gz",
+                        &format!("--prefix={name}/"),
+                        rev,
+                    ],
                     "",
                     b"",
                 );
-                tarball.map(|tarball| Reply::ok(tarball).header("Content-Type", "application/x-gzip"))
+                tarball
+                    .map(|tarball| Reply::ok(tarball).header("Content-Type", "application/x-gzip"))
             }
             ("dumb.example.org", [name, file @ ..]) => {
-                fs::read(repository(name).join(file.join("/"))).ok().map(Reply::ok)
+                fs::read(repository(name).join(file.join("/")))
+                    .ok()
+                    .map(Reply::ok)
             }
             (_, [name, "info", "refs"] | [name, "git-upload-pack"]) => {
                 // GitHub does not say that a repository is missing; it asks for a login.
@@ -216,13 +290,20 @@ impl State {
 }
 
 fn upload_pack(repository: &Path, request: &Request) -> Option<Reply> {
-    let protocol = request.headers.get("git-protocol").filter(|_| request.host != "old.example.org");
+    let protocol = request
+        .headers
+        .get("git-protocol")
+        .filter(|_| request.host != "old.example.org");
     // GitHub can leave files out of a pack, and git by itself does not offer to.
     let filter = format!("uploadpack.allowFilter={}", request.host == "github.com");
     let run = |arguments: &[&str]| {
         git(
             repository,
-            &[&["-c", &filter, "upload-pack", "--stateless-rpc", "."], arguments].concat(),
+            &[
+                &["-c", &filter, "upload-pack", "--stateless-rpc", "."],
+                arguments,
+            ]
+            .concat(),
             protocol.map_or("", |text| text),
             &request.body,
         )
@@ -230,12 +311,19 @@ fn upload_pack(repository: &Path, request: &Request) -> Option<Reply> {
     let (kind, body) = if request.body.is_empty() {
         (
             "advertisement",
-            [b"001e# service=git-upload-pack\n0000".to_vec(), run(&["--advertise-refs"])?].concat(),
+            [
+                b"001e# service=git-upload-pack\n0000".to_vec(),
+                run(&["--advertise-refs"])?,
+            ]
+            .concat(),
         )
     } else {
         ("result", run(&[])?)
     };
-    Some(Reply::ok(body).header("Content-Type", &format!("application/x-git-upload-pack-{kind}")))
+    Some(Reply::ok(body).header(
+        "Content-Type",
+        &format!("application/x-git-upload-pack-{kind}"),
+    ))
 }
 
 fn git(repository: &Path, arguments: &[&str], protocol: &str, input: &[u8]) -> Option<Vec<u8>> {
@@ -244,13 +332,20 @@ fn git(repository: &Path, arguments: &[&str], protocol: &str, input: &[u8]) -> O
         .current_dir(repository)
         .env("GIT_PROTOCOL", protocol)
         .env("GIT_CONFIG_GLOBAL", "/dev/null");
-    let mut child = git.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
+    let mut child = git
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .ok()?;
     child.stdin.take()?.write_all(input).ok()?;
     Some(child.wait_with_output().ok()?.stdout).filter(|output| !output.is_empty())
 }
 
 pub fn fixture(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(path)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("fixtures")
+        .join(path)
 }
 
 /// Every file under `folder`, with its path after `prefix`.
@@ -272,7 +367,10 @@ pub fn write_file(path: &Path, content: impl AsRef<[u8]>) {
 }
 
 pub fn sorted_entries(folder: &Path) -> Vec<PathBuf> {
-    let mut paths: Vec<PathBuf> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut paths: Vec<PathBuf> = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     paths.sort();
     paths
 }

@@ -18,12 +18,18 @@ pub struct Target<'a> {
 
 impl Target<'_> {
     pub fn debug_tag(&self) -> Result<String> {
-        self.formatted("Debug", &Object::new()).unwrap_or_else(|| Ok(self.kind.link(&self.url)))
+        self.formatted("Debug", &Object::new())
+            .unwrap_or_else(|| Ok(self.kind.link(&self.url)))
     }
 
     pub fn tag(&self) -> Result<String> {
-        let usual = || Ok(self.kind.link(&format!("{}?v={}", self.url, web::short_hash(self.content))));
-        self.formatted("NonDebug", &Object::new()).unwrap_or_else(usual)
+        let usual = || {
+            Ok(self
+                .kind
+                .link(&format!("{}?v={}", self.url, web::short_hash(self.content))))
+        };
+        self.formatted("NonDebug", &Object::new())
+            .unwrap_or_else(usual)
     }
 
     /// Loads from the CDN that `entry` names, and this file if that fails.
@@ -37,9 +43,17 @@ impl Target<'_> {
                 "a CDN entry for a style sheet needs CssCdnHtmlFormatString in BundlerForBower.json"
             ));
         }
-        let (test, local) = (required(entry, "cdnSuccessTest")?, web::javascript(&self.tag()?.into()));
-        let fallback = self.kind.inline(&format!("({test}) || document.write({local});"));
-        Ok(format!("{}\n{fallback}", self.kind.link(required(entry, "cdnUrl")?)))
+        let (test, local) = (
+            required(entry, "cdnSuccessTest")?,
+            web::javascript(&self.tag()?.into()),
+        );
+        let fallback = self
+            .kind
+            .inline(&format!("({test}) || document.write({local});"));
+        Ok(format!(
+            "{}\n{fallback}",
+            self.kind.link(required(entry, "cdnUrl")?)
+        ))
     }
 
     /// An entry's fields are the project's own HTML or JavaScript, and go in as they are.
@@ -47,7 +61,10 @@ impl Target<'_> {
         let format = self.settings.tag_format(self.kind, occasion)?;
         let fill = || {
             let (mut filled, mut copied) = (String::new(), 0);
-            for slot in Regex::new(r"\{\w+\}").expect("the pattern is a constant").find_iter(format) {
+            for slot in Regex::new(r"\{\w+\}")
+                .expect("the pattern is a constant")
+                .find_iter(format)
+            {
                 filled += &format[copied..slot.start()];
                 filled += &match slot.as_str().trim_matches(['{', '}']) {
                     "fileUrl" => web::attribute(&self.url),
@@ -63,5 +80,6 @@ impl Target<'_> {
 }
 
 pub fn required<'a>(entry: &'a Object, name: &str) -> Result<&'a str> {
-    field(entry, name).ok_or_else(|| error!(Invalid, "its tag needs \"{name}\", a string in a CDN entry"))
+    field(entry, name)
+        .ok_or_else(|| error!(Invalid, "its tag needs \"{name}\", a string in a CDN entry"))
 }

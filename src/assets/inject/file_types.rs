@@ -36,7 +36,10 @@ pub const HTML: FileType = FileType {
     comment: None,
     lines: &[
         (&["js"], r#"<script src="{{filePath}}"{{more}}></script>"#),
-        (&["css"], r#"<link rel="stylesheet" href="{{filePath}}"{{more}} />"#),
+        (
+            &["css"],
+            r#"<link rel="stylesheet" href="{{filePath}}"{{more}} />"#,
+        ),
     ],
     reference: r#"TAG.*(src|href)\s*[=:]\s*['"]"#,
     integrity: r#" integrity="{}""#,
@@ -46,7 +49,10 @@ pub const HTML: FileType = FileType {
 const SHEET: FileType = FileType {
     extensions: &["scss", "less"],
     comment: Some("//"),
-    lines: &[(&["css", "less", "sass", "scss"], r#"@import "{{filePath}}";"#)],
+    lines: &[(
+        &["css", "less", "sass", "scss"],
+        r#"@import "{{filePath}}";"#,
+    )],
     reference: r"@import\s.+TYPE",
     integrity: "",
     language: Language::Sheet,
@@ -58,7 +64,10 @@ const OTHERS: [FileType; 8] = [
         comment: Some("//-?"),
         lines: &[
             (&["js"], "script(src='{{filePath}}'{{more}})"),
-            (&["css"], "link(rel='stylesheet', href='{{filePath}}'{{more}})"),
+            (
+                &["css"],
+                "link(rel='stylesheet', href='{{filePath}}'{{more}})",
+            ),
         ],
         integrity: ", integrity='{}'",
         ..HTML
@@ -68,7 +77,10 @@ const OTHERS: [FileType; 8] = [
         comment: Some("/+!?"),
         lines: &[
             (&["js"], "script src='{{filePath}}'{{more}}"),
-            (&["css"], "link rel='stylesheet' href='{{filePath}}'{{more}}"),
+            (
+                &["css"],
+                "link rel='stylesheet' href='{{filePath}}'{{more}}",
+            ),
         ],
         integrity: " integrity='{}'",
         ..HTML
@@ -78,14 +90,25 @@ const OTHERS: [FileType; 8] = [
         comment: Some("-#"),
         lines: &[
             (&["js"], "%script{src:'{{filePath}}'{{more}}}"),
-            (&["css"], "%link{rel:'stylesheet', href:'{{filePath}}'{{more}}}"),
+            (
+                &["css"],
+                "%link{rel:'stylesheet', href:'{{filePath}}'{{more}}}",
+            ),
         ],
         integrity: ", integrity:'{}'",
         ..HTML
     },
     SHEET,
-    FileType { extensions: &["sass"], lines: &[(&["css", "sass", "scss"], "@import {{filePath}}")], ..SHEET },
-    FileType { extensions: &["styl"], lines: &[(&["css", "styl"], r#"@import "{{filePath}}""#)], ..SHEET },
+    FileType {
+        extensions: &["sass"],
+        lines: &[(&["css", "sass", "scss"], "@import {{filePath}}")],
+        ..SHEET
+    },
+    FileType {
+        extensions: &["styl"],
+        lines: &[(&["css", "styl"], r#"@import "{{filePath}}""#)],
+        ..SHEET
+    },
     FileType {
         extensions: &["js", "cjs", "mjs", "ts"],
         lines: &[(&["js", "css"], r#""{{filePath}}","#)],
@@ -107,16 +130,25 @@ impl FileType {
     /// Any other file is taken for HTML.
     pub fn of(path: &str) -> &'static Self {
         let extension = files::extension(path);
-        OTHERS.iter().find(|one| one.extensions.contains(&extension.as_str())).unwrap_or(&HTML)
+        OTHERS
+            .iter()
+            .find(|one| one.extensions.contains(&extension.as_str()))
+            .unwrap_or(&HTML)
     }
 
     pub fn line(&self, block_type: &str) -> Option<&'static str> {
-        self.lines.iter().find(|(types, _)| types.contains(&block_type)).map(|(_, line)| *line)
+        self.lines
+            .iter()
+            .find(|(types, _)| types.contains(&block_type))
+            .map(|(_, line)| *line)
     }
 
     pub fn reference(&self, block_type: &str) -> Result<regex_lite::Regex> {
         let tag = if block_type == "js" { "script" } else { "link" };
-        let pattern = self.reference.replace("TAG", tag).replace("TYPE", &regex_lite::escape(block_type));
+        let pattern = self
+            .reference
+            .replace("TAG", tag)
+            .replace("TYPE", &regex_lite::escape(block_type));
         regex_lite::Regex::new(&format!("(?i){pattern}")).map_err(|cause| error!(Asset, "{cause}"))
     }
 }
@@ -127,8 +159,12 @@ impl Language {
         if self == Self::Url {
             return Ok(web::attribute(path));
         }
-        if path.contains(|next: char| next.is_control() || matches!(next, '\u{2028}' | '\u{2029}')) {
-            return Err(error!(Asset, "{path} has a control character, which this type of file cannot hold"));
+        if path.contains(|next: char| next.is_control() || matches!(next, '\u{2028}' | '\u{2029}'))
+        {
+            return Err(error!(
+                Asset,
+                "{path} has a control character, which this type of file cannot hold"
+            ));
         }
         let is_plain = |next: char| next.is_alphanumeric() || "._-/+".contains(next);
         let track = |open: Option<char>, next: char| match open {

@@ -42,7 +42,10 @@ pub struct Link {
 
 impl Link {
     pub fn to_existing(path: PathBuf) -> Result<Self> {
-        Ok(Self { content: files::read(&path)?, path })
+        Ok(Self {
+            content: files::read(&path)?,
+            path,
+        })
     }
 }
 
@@ -64,20 +67,32 @@ impl Links<'_> {
         } else {
             format!("{package}.{stem}")
         };
-        let named = |mark: &str| files::destination(&folder, &format!("{stem}{mark}.{}", kind.extension()));
+        let named =
+            |mark: &str| files::destination(&folder, &format!("{stem}{mark}.{}", kind.extension()));
         // Pages can want one file in several forms, also in separate runs.
         let is_ambiguous = piece.is_changed || self.outputs.has_other(&named("")?, &content);
-        let path = if is_ambiguous { named(&format!("-{}", web::short_hash(&content)))? } else { named("")? };
+        let path = if is_ambiguous {
+            named(&format!("-{}", web::short_hash(&content)))?
+        } else {
+            named("")?
+        };
         self.add(path, content)
     }
 
     /// A script loads it by name, so the name has no hash: `js/PACKAGE/FILE`.
     pub fn place_import(&mut self, package: &str, piece: Piece) -> Result<()> {
-        let (kind, name) = (piece.kind, piece.path.with_extension(piece.kind.extension()));
-        let Some(folder) = self.folder_for(kind) else { return Ok(()) };
+        let (kind, name) = (
+            piece.kind,
+            piece.path.with_extension(piece.kind.extension()),
+        );
+        let Some(folder) = self.folder_for(kind) else {
+            return Ok(());
+        };
         let name = name.file_name().unwrap_or_default().to_string_lossy();
         let path = files::destination(&folder, &format!("{package}/{name}"))?;
-        let content = self.joined(kind, &[piece], Some(atomic::parent(&path)))?.into_file();
+        let content = self
+            .joined(kind, &[piece], Some(atomic::parent(&path)))?
+            .into_file();
         self.add(path, content).map(drop)
     }
 
@@ -89,14 +104,20 @@ impl Links<'_> {
         let folder = apart.unwrap_or_else(|| atomic::parent(self.page).to_owned());
         let named = |start: Option<&OsStr>| {
             let start = start.unwrap_or_default().to_string_lossy();
-            files::destination(&folder, &format!("{start}.bind-{}.{}", self.made, kind.extension()))
+            files::destination(
+                &folder,
+                &format!("{start}.bind-{}.{}", self.made, kind.extension()),
+            )
         };
         let short = named(self.page.file_stem())?;
         let path = match &self.options.out {
             // Pages in several folders can have one name.
-            Some(out) => {
-                named(Some(paths::relative(out, self.page).to_string_lossy().replace('/', ".").as_ref()))?
-            }
+            Some(out) => named(Some(
+                paths::relative(out, self.page)
+                    .to_string_lossy()
+                    .replace('/', ".")
+                    .as_ref(),
+            ))?,
             // a.html and a.php have one stem.
             None if self.outputs.is_taken(&short, &self.maker) => named(self.page.file_name())?,
             None => short,
@@ -124,18 +145,30 @@ impl Links<'_> {
     }
 
     pub fn add(&mut self, path: PathBuf, content: Vec<u8>) -> Result<Link> {
-        self.outputs.add(&path, content.clone(), &self.maker).map(|()| Link { path, content })
+        self.outputs
+            .add(&path, content.clone(), &self.maker)
+            .map(|()| Link { path, content })
     }
 
     /// With URLs that work from `folder`, or else from the page.
-    pub fn joined(&mut self, kind: Kind, pieces: &[Piece], folder: Option<&Path>) -> Result<Joined> {
+    pub fn joined(
+        &mut self,
+        kind: Kind,
+        pieces: &[Piece],
+        folder: Option<&Path>,
+    ) -> Result<Joined> {
         join(kind, pieces, &mut |piece, url| {
             let home = atomic::parent(&piece.path);
-            let Some(mirror) = self.mirrored(home)? else { return Ok(Some(self.url(home))) };
+            let Some(mirror) = self.mirrored(home)? else {
+                return Ok(Some(self.url(home)));
+            };
             // A URL that leads to no file is written for bindep's layout of the target folder.
             let is_found = self.bring_along(&piece.path, url)?;
             Ok(is_found.then(|| {
-                folder.map_or_else(|| self.url(&mirror), |folder| web::relative_url(folder, &mirror))
+                folder.map_or_else(
+                    || self.url(&mirror),
+                    |folder| web::relative_url(folder, &mirror),
+                )
             }))
         })
     }
@@ -144,15 +177,30 @@ impl Links<'_> {
     /// no file that the sheet may publish: a package's sheet reaches only packages.
     fn bring_along(&mut self, sheet: &Path, url: &str) -> Result<bool> {
         let Components { dir, site, .. } = self.components;
-        let name = percent_decode_str(url.split(['?', '#']).next().unwrap_or_default()).decode_utf8_lossy();
+        let name = percent_decode_str(url.split(['?', '#']).next().unwrap_or_default())
+            .decode_utf8_lossy();
         let path = paths::absolute(&atomic::parent(sheet).join(&*name));
         let package_of = |path: &Path| {
-            Some(dir.join(paths::absolute(path).strip_prefix(paths::absolute(dir)).ok()?.iter().next()?))
+            Some(
+                dir.join(
+                    paths::absolute(path)
+                        .strip_prefix(paths::absolute(dir))
+                        .ok()?
+                        .iter()
+                        .next()?,
+                ),
+            )
         };
-        let root = package_of(&path).or_else(|| package_of(sheet).is_none().then(|| site.folder.to_owned()));
-        let is_allowed =
-            root.is_some_and(|root| path.is_file() && paths::real(&path).starts_with(paths::real(&root)));
-        let Some(copy) = is_allowed.then(|| self.mirrored(&path)).transpose()?.flatten() else {
+        let root = package_of(&path)
+            .or_else(|| package_of(sheet).is_none().then(|| site.folder.to_owned()));
+        let is_allowed = root.is_some_and(|root| {
+            path.is_file() && paths::real(&path).starts_with(paths::real(&root))
+        });
+        let Some(copy) = is_allowed
+            .then(|| self.mirrored(&path))
+            .transpose()?
+            .flatten()
+        else {
             return Ok(false);
         };
         if !self.outputs.is_taken(&copy, &self.maker) {
@@ -160,7 +208,8 @@ impl Links<'_> {
             self.add(copy, files::read(&path)?)?;
             if files::extension(&name) == "css" {
                 let urls = css::relative_urls(&Piece::read(path.clone(), Kind::Style)?.text);
-                urls.iter().try_for_each(|url| self.bring_along(&path, url).map(drop))?;
+                urls.iter()
+                    .try_for_each(|url| self.bring_along(&path, url).map(drop))?;
             }
         }
         Ok(true)
@@ -189,13 +238,21 @@ impl Links<'_> {
 
     fn reference(&self, path: &Path, language: Language) -> String {
         let from = |folder: &Path| paths::relative(folder, path).to_string_lossy().into_owned();
-        let spell = |path: &str| if language == Language::Url { web::url_of(path) } else { path.to_owned() };
+        let spell = |path: &str| {
+            if language == Language::Url {
+                web::url_of(path)
+            } else {
+                path.to_owned()
+            }
+        };
         let (inside, from_page) = (
             from(self.options.out.as_ref().unwrap_or(&self.components.dir)),
             from(atomic::parent(self.page)),
         );
         match (&self.options.url_prefix, &self.options.strip_prefix) {
-            (Some(prefix), _) if !inside.starts_with("../") => web::under_prefix(prefix, &spell(&inside)),
+            (Some(prefix), _) if !inside.starts_with("../") => {
+                web::under_prefix(prefix, &spell(&inside))
+            }
             (_, Some(prefix)) => spell(from_page.strip_prefix(prefix).unwrap_or(&from_page)),
             _ => spell(&from_page),
         }
@@ -223,8 +280,14 @@ impl Links<'_> {
                 FILE_NAME => language.escape(files::file_name(&reference), before)?,
                 MORE if !options.integrity => String::new(),
                 MORE => {
-                    let attribute = file_type.integrity.replace("{}", &web::integrity(&link.content));
-                    if before.ends_with('\'') { attribute.replace('"', "'") } else { attribute }
+                    let attribute = file_type
+                        .integrity
+                        .replace("{}", &web::integrity(&link.content));
+                    if before.ends_with('\'') {
+                        attribute.replace('"', "'")
+                    } else {
+                        attribute
+                    }
                 }
                 _ => web::integrity(&link.content),
             };

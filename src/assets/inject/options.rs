@@ -31,7 +31,10 @@ pub struct Options {
 
 impl Options {
     pub fn template(&self, block_type: &str) -> Option<&str> {
-        self.templates.iter().rfind(|(of, _)| of == block_type).map(|(_, line)| line.as_str())
+        self.templates
+            .iter()
+            .rfind(|(of, _)| of == block_type)
+            .map(|(_, line)| line.as_str())
     }
 
     /// Whether a template could have made `line`.

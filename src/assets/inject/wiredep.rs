@@ -27,8 +27,9 @@ pub fn lines(
     // A style sheet or a list of files is read by a tool, which finds the sources where they are.
     let is_for_browser = block.file_type.language == Language::Url;
     let kind = Kind::of_extension(block_type).filter(|_| is_for_browser);
-    let is_wanted =
-        |file: &str| files::extension(file) == block_type || kind.is_some() && tools.kind_of(file) == kind;
+    let is_wanted = |file: &str| {
+        files::extension(file) == block_type || kind.is_some() && tools.kind_of(file) == kind
+    };
     let mut lines = Vec::new();
     for component in components.ordered()? {
         for file in files::without_compiled_twins(components.main_files(&component, is_wanted)?) {
@@ -50,20 +51,37 @@ pub fn lines(
 }
 
 /// The user's as it is; else the usual one, with the quotes of the last reference like it.
-fn template(links: &Links, block: &Block, block_type: &str, around: &Surroundings) -> Result<String> {
+fn template(
+    links: &Links,
+    block: &Block,
+    block_type: &str,
+    around: &Surroundings,
+) -> Result<String> {
     if let Some(own) = links.options.template(block_type) {
         return Ok(own.to_owned());
     }
     let usual = block.file_type.line(block_type).ok_or_else(|| {
-        error!(Unsupported, "there is no line for a {block_type} block in this type of file")
-            .hint(format!("give one with --template {block_type}='… {{{{filePath}}}} …'"))
+        error!(
+            Unsupported,
+            "there is no line for a {block_type} block in this type of file"
+        )
+        .hint(format!(
+            "give one with --template {block_type}='… {{{{filePath}}}} …'"
+        ))
     })?;
     let reference = block.file_type.reference(block_type)?;
     let quote_in = |text: &str| {
-        reference.find_iter(text).last()?.as_str().chars().find(|next| matches!(next, '"' | '\''))
+        reference
+            .find_iter(text)
+            .last()?
+            .as_str()
+            .chars()
+            .find(|next| matches!(next, '"' | '\''))
     };
-    Ok(match quote_in(around.outside_blocks).or_else(|| quote_in(around.in_block)) {
-        Some('\'') => usual.replace('"', "'"),
-        _ => usual.to_owned(),
-    })
+    Ok(
+        match quote_in(around.outside_blocks).or_else(|| quote_in(around.in_block)) {
+            Some('\'') => usual.replace('"', "'"),
+            _ => usual.to_owned(),
+        },
+    )
 }

@@ -19,11 +19,22 @@ pub fn join(pieces: &[Piece], relocate: super::Relocate) -> Result<String> {
     let mut sheets = pieces.iter().map(moved).collect::<Result<Vec<String>>>()?;
     let mut joined = String::new();
     // Browsers obey an import only before all other rules.
-    if sheets.iter().skip(1).any(|sheet| !leading_imports(sheet).is_empty()) {
+    if sheets
+        .iter()
+        .skip(1)
+        .any(|sheet| !leading_imports(sheet).is_empty())
+    {
         for sheet in &mut sheets {
             let rules = leading_imports(sheet);
-            joined.extend(rules.iter().flat_map(|rule| [sheet[rule.clone()].trim_end_matches(';'), ";\n"]));
-            rules.into_iter().rev().for_each(|rule| sheet.replace_range(rule, ""));
+            joined.extend(
+                rules
+                    .iter()
+                    .flat_map(|rule| [sheet[rule.clone()].trim_end_matches(';'), ";\n"]),
+            );
+            rules
+                .into_iter()
+                .rev()
+                .for_each(|rule| sheet.replace_range(rule, ""));
             *sheet = sheet.trim_start().to_owned();
         }
     }
@@ -32,21 +43,30 @@ pub fn join(pieces: &[Piece], relocate: super::Relocate) -> Result<String> {
 }
 
 pub fn relative_urls(sheet: &str) -> Vec<String> {
-    Survey::of(sheet).urls.into_iter().map(|(_, url)| url).collect()
+    Survey::of(sheet)
+        .urls
+        .into_iter()
+        .map(|(_, url)| url)
+        .collect()
 }
 
 /// Whether the inside of a comment names a source map, which a joined file no longer fits.
 pub fn is_map_note(inside: &str) -> bool {
     let note = inside.strip_prefix(['#', '@']).map(str::trim);
-    let url =
-        note.and_then(|note| note.strip_prefix("sourceMappingURL=").or(note.strip_prefix("sourceURL=")));
+    let url = note.and_then(|note| {
+        note.strip_prefix("sourceMappingURL=")
+            .or(note.strip_prefix("sourceURL="))
+    });
     url.is_some_and(|url| !url.contains(|next: char| next.is_whitespace() || "\"'`".contains(next)))
 }
 
 fn moved(piece: &Piece, relocate: super::Relocate) -> Result<String> {
     let survey = Survey::of(&piece.text);
-    let mut edits: Vec<(Range<usize>, String)> =
-        survey.map_comments.into_iter().map(|span| (span, String::new())).collect();
+    let mut edits: Vec<(Range<usize>, String)> = survey
+        .map_comments
+        .into_iter()
+        .map(|span| (span, String::new()))
+        .collect();
     for (start, url) in &survey.urls {
         let folder = relocate(piece, url)?.filter(|folder| !folder.is_empty());
         edits.extend(folder.map(|folder| (*start..*start, folder + "/")));
@@ -71,7 +91,9 @@ impl Survey {
         let mut follows_import = false;
         loop {
             let start = parser.position();
-            let Ok(token) = parser.next_including_whitespace_and_comments().cloned() else { return };
+            let Ok(token) = parser.next_including_whitespace_and_comments().cloned() else {
+                return;
+            };
             let (place, written) = (start.byte_index(), parser.slice_from(start));
             match &token {
                 Token::WhiteSpace(_) => continue,
@@ -83,21 +105,30 @@ impl Survey {
                     }
                     continue;
                 }
-                Token::QuotedString(url) if holds_urls || follows_import => self.url(place + 1, url),
+                Token::QuotedString(url) if holds_urls || follows_import => {
+                    self.url(place + 1, url)
+                }
                 Token::UnquotedUrl(url) => {
-                    let inside = written.split_once('(').map_or("", |(_, inside)| inside.trim_start());
+                    let inside = written
+                        .split_once('(')
+                        .map_or("", |(_, inside)| inside.trim_start());
                     self.url(place + written.len() - inside.len(), url);
                 }
                 Token::Function(name) => {
                     let name = name.to_ascii_lowercase();
-                    self.nested(parser, ')', ["url", "src"].contains(&&*name) || name.ends_with("image-set"));
+                    self.nested(
+                        parser,
+                        ')',
+                        ["url", "src"].contains(&&*name) || name.ends_with("image-set"),
+                    );
                 }
                 Token::ParenthesisBlock => self.nested(parser, ')', false),
                 Token::SquareBracketBlock => self.nested(parser, ']', false),
                 Token::CurlyBracketBlock => self.nested(parser, '}', false),
                 _ => {}
             }
-            follows_import = matches!(&token, Token::AtKeyword(name) if name.eq_ignore_ascii_case("import"));
+            follows_import =
+                matches!(&token, Token::AtKeyword(name) if name.eq_ignore_ascii_case("import"));
         }
     }
 
@@ -126,7 +157,9 @@ fn leading_imports(sheet: &str) -> Vec<Range<usize>> {
     'rules: loop {
         parser.skip_whitespace();
         let start = parser.position().byte_index();
-        let Ok(Token::AtKeyword(name)) = parser.next() else { break };
+        let Ok(Token::AtKeyword(name)) = parser.next() else {
+            break;
+        };
         let name = name.to_ascii_lowercase();
         if !["import", "layer", "charset"].contains(&&*name) {
             break;
@@ -161,18 +194,27 @@ mod tests {
             is_changed: false,
         };
         let pieces: Vec<Piece> = sheets.iter().map(piece).collect();
-        join(&pieces, &mut |_, _| Ok(Some(folder.to_owned()))).unwrap().trim_end().to_owned()
+        join(&pieces, &mut |_, _| Ok(Some(folder.to_owned())))
+            .unwrap()
+            .trim_end()
+            .to_owned()
     }
 
     #[test]
     fn relative_urls_move() {
         for (css, moved) in [
-            ("a{b:url(i.png),URL( 'j.png?a:b' )}", "a{b:url(up/i.png),URL( 'up/j.png?a:b' )}"),
+            (
+                "a{b:url(i.png),URL( 'j.png?a:b' )}",
+                "a{b:url(up/i.png),URL( 'up/j.png?a:b' )}",
+            ),
             (
                 r#"@import "a.css";@import url("../b.css");"#,
                 r#"@import "up/a.css";@import url("up/../b.css");"#,
             ),
-            (r"/* it's */ .a\'b{c:url(é.png);d:'e'}", r"/* it's */ .a\'b{c:url(up/é.png);d:'e'}"),
+            (
+                r"/* it's */ .a\'b{c:url(é.png);d:'e'}",
+                r"/* it's */ .a\'b{c:url(up/é.png);d:'e'}",
+            ),
             (
                 r#"a{b:-webkit-image-set("i.png" 1x type("image/png"),url( j.png) 2x)}"#,
                 r#"a{b:-webkit-image-set("up/i.png" 1x type("image/png"),url( up/j.png) 2x)}"#,

@@ -20,12 +20,19 @@ pub fn join(kind: Kind, pieces: &[Piece], relocate: Relocate) -> Result<Joined> 
         Kind::Script => script::join(pieces),
         Kind::Style => css::join(pieces, relocate)?,
     };
-    Ok(Joined { text, states_encoding: pieces.iter().any(|piece| piece.states_encoding) })
+    Ok(Joined {
+        text,
+        states_encoding: pieces.iter().any(|piece| piece.states_encoding),
+    })
 }
 
 impl Joined {
     pub fn into_file(self) -> Vec<u8> {
-        let charset = if self.states_encoding { "@charset \"UTF-8\";\n" } else { "" };
+        let charset = if self.states_encoding {
+            "@charset \"UTF-8\";\n"
+        } else {
+            ""
+        };
         [charset, &self.text].concat().into_bytes()
     }
 }

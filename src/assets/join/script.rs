@@ -20,19 +20,25 @@ pub fn join(pieces: &[Piece]) -> String {
 }
 
 fn is_strict(piece: &Piece) -> bool {
-    let mut prologue =
-        tokens(&piece.text).filter(|token| token.text != ";").map_while(|token| token.quoted());
+    let mut prologue = tokens(&piece.text)
+        .filter(|token| token.text != ";")
+        .map_while(|token| token.quoted());
     prologue.any(|directive| directive == "use strict")
 }
 
 fn without_source_maps(code: &str) -> String {
     // Only a template literal can hold a line that looks like a comment.
     let has_templates = code.contains('`');
-    let lines = code.split_inclusive('\n').filter(|line| has_templates || !is_map_comment(line.trim()));
+    let lines = code
+        .split_inclusive('\n')
+        .filter(|line| has_templates || !is_map_comment(line.trim()));
     let mut kept: String = lines.collect();
     loop {
         let text = kept.trim_end();
-        let last = ["//#", "//@", "/*#", "/*@"].iter().filter_map(|start| text.rfind(start)).max();
+        let last = ["//#", "//@", "/*#", "/*@"]
+            .iter()
+            .filter_map(|start| text.rfind(start))
+            .max();
         match last.filter(|start| is_map_comment(&text[*start..])) {
             Some(start) => kept.truncate(start),
             None => return kept,
@@ -41,7 +47,9 @@ fn without_source_maps(code: &str) -> String {
 }
 
 fn is_map_comment(text: &str) -> bool {
-    let inside = text.strip_prefix("//").or_else(|| text.strip_prefix("/*")?.strip_suffix("*/"));
+    let inside = text
+        .strip_prefix("//")
+        .or_else(|| text.strip_prefix("/*")?.strip_suffix("*/"));
     inside.is_some_and(super::css::is_map_note)
 }
 
@@ -53,13 +61,22 @@ mod tests {
     fn only_comments_that_name_a_map_go() {
         for (code, kept) in [
             ("a;//# sourceMappingURL=a.map\n//# sourceURL=a.js\n", "a;"),
-            ("a\n//@ sourceMappingURL=a.map\nb\n/*# sourceMappingURL=b.map */", "a\nb\n"),
+            (
+                "a\n//@ sourceMappingURL=a.map\nb\n/*# sourceMappingURL=b.map */",
+                "a\nb\n",
+            ),
             (
                 "a = `\n//# sourceMappingURL=x\n`\n//# sourceMappingURL=a.map",
                 "a = `\n//# sourceMappingURL=x\n`\n",
             ),
-            ("a = '//# sourceMappingURL=' + b", "a = '//# sourceMappingURL=' + b"),
-            ("a = \"//# sourceMappingURL=x\";", "a = \"//# sourceMappingURL=x\";"),
+            (
+                "a = '//# sourceMappingURL=' + b",
+                "a = '//# sourceMappingURL=' + b",
+            ),
+            (
+                "a = \"//# sourceMappingURL=x\";",
+                "a = \"//# sourceMappingURL=x\";",
+            ),
         ] {
             assert_eq!(without_source_maps(code), kept);
         }

@@ -18,7 +18,12 @@ pub fn configuration(
     as_json: bool,
 ) -> Result<String> {
     let (own_json, own_script) = match own {
-        Some(path) if as_json || path.extension().is_some_and(|extension| extension == "json") => {
+        Some(path)
+            if as_json
+                || path
+                    .extension()
+                    .is_some_and(|extension| extension == "json") =>
+        {
             (read_lenient_json(path)?, String::new())
         }
         Some(path) => (Object::new(), text::read(path)?),
@@ -28,14 +33,21 @@ pub fn configuration(
     let base = match base {
         Some(base) => base.to_owned(),
         None => {
-            let url = own_json.get("baseUrl").and_then(Value::as_str).or(script.base_url()?);
+            let url = own_json
+                .get("baseUrl")
+                .and_then(Value::as_str)
+                .or(script.base_url()?);
             Path::new(".").join(url.unwrap_or_default().trim_start_matches('/'))
         }
     };
     let mut merged = generate(components, &base)?;
     components.finish()?;
     merge(&mut merged, own_json.into());
-    if as_json { Ok(web::javascript(&merged) + "\n") } else { script.over(&merged) }
+    if as_json {
+        Ok(web::javascript(&merged) + "\n")
+    } else {
+        script.over(&merged)
+    }
 }
 
 fn generate(components: &Components, base: &Path) -> Result<Value> {
@@ -44,11 +56,19 @@ fn generate(components: &Components, base: &Path) -> Result<Value> {
     let mut modules: HashMap<String, Vec<String>> = HashMap::new();
     for component in components.ordered()? {
         let scripts = components.main_files(&component, |file| files::extension(file) == "js")?;
-        let mut before: Vec<String> =
-            component.dependencies().iter().filter_map(|name| modules.get(name)).flatten().cloned().collect();
+        let mut before: Vec<String> = component
+            .dependencies()
+            .iter()
+            .filter_map(|name| modules.get(name))
+            .flatten()
+            .cloned()
+            .collect();
         let is_amd = has_module_type(&component, "amd");
         let name = module_name(&component.name);
-        if let Some(main) = scripts.first().filter(|_| has_module_type(&component, "node") && !is_amd) {
+        if let Some(main) = scripts
+            .first()
+            .filter(|_| has_module_type(&component, "node") && !is_amd)
+        {
             packages.push(
                 json!({"name": name, "main": main, "location": web::relative_url(base, &component.folder)}),
             );
@@ -64,11 +84,19 @@ fn generate(components: &Components, base: &Path) -> Result<Value> {
         }
         let mut own = Vec::new();
         for script in &scripts {
-            let id = if scripts.len() == 1 { name.clone() } else { module_name(files::file_name(script)) };
+            let id = if scripts.len() == 1 {
+                name.clone()
+            } else {
+                module_name(files::file_name(script))
+            };
             let url = web::relative_url(base, &component.path(script));
-            if let Some(other) = paths.insert(id.clone(), url.strip_suffix(".js").unwrap_or(&url).into()) {
-                return Err(error!(Asset, "{other} and {url} would both be the module {id}")
-                    .hint("choose one under \"overrides\" in bower.json"));
+            if let Some(other) =
+                paths.insert(id.clone(), url.strip_suffix(".js").unwrap_or(&url).into())
+            {
+                return Err(
+                    error!(Asset, "{other} and {url} would both be the module {id}")
+                        .hint("choose one under \"overrides\" in bower.json"),
+                );
             }
             // A plain script cannot tell RequireJS what has to run before it.
             if !is_amd && !before.is_empty() {
@@ -84,11 +112,15 @@ fn generate(components: &Components, base: &Path) -> Result<Value> {
 
 /// The folder, if that is all that `main` offers in the way of scripts.
 fn folder_main(components: &Components, component: &Component) -> Result<Option<String>> {
-    let mut entries = component.main(components.selection.environment.as_deref())?.unwrap_or_default();
+    let mut entries = component
+        .main(components.selection.environment.as_deref())?
+        .unwrap_or_default();
     let is_folder = |entry: &str| {
-        files::confined(entry).is_ok_and(|path| component.path(path.trim_start_matches('/')).is_dir())
+        files::confined(entry)
+            .is_ok_and(|path| component.path(path.trim_start_matches('/')).is_dir())
     };
-    entries.retain(|entry| !entry.is_empty() && (is_folder(entry) || files::extension(entry) == "js"));
+    entries
+        .retain(|entry| !entry.is_empty() && (is_folder(entry) || files::extension(entry) == "js"));
     match &entries[..] {
         [only] if is_folder(only) => {
             files::confined(only).map(|path| Some(path.trim_matches('/').to_owned()))
@@ -107,14 +139,18 @@ fn has_module_type(component: &Component, wanted: &str) -> bool {
 
 /// RequireJS takes an id that ends in `.js` for a URL.
 fn module_name(name: &str) -> String {
-    let kept =
-        name.split('.').enumerate().filter(|(index, part)| *index == 0 || !matches!(*part, "js" | "min"));
+    let kept = name
+        .split('.')
+        .enumerate()
+        .filter(|(index, part)| *index == 0 || !matches!(*part, "js" | "min"));
     kept.map(|(_, part)| part).collect::<Vec<_>>().join(".")
 }
 
 fn merge(ours: &mut Value, own: Value) {
     let name = |package: &Value| package.get("name").unwrap_or(package).clone();
-    let (Value::Object(ours), Value::Object(own)) = (ours, own) else { return };
+    let (Value::Object(ours), Value::Object(own)) = (ours, own) else {
+        return;
+    };
     for (key, value) in own {
         match (ours.entry(key).or_insert(Value::Null), value) {
             (Value::Object(ours), Value::Object(own)) => ours.extend(own),

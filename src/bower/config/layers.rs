@@ -14,19 +14,32 @@ pub type Environment = BTreeMap<String, String>;
 
 /// From the weakest to the strongest.
 pub fn files(folder: &Path, environment: &Environment) -> Vec<PathBuf> {
-    let variable = |name: &str| environment.get(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let variable = |name: &str| {
+        environment
+            .get(name)
+            .filter(|value| !value.is_empty())
+            .map(PathBuf::from)
+    };
     let home = variable("HOME");
-    let user_config = variable("XDG_CONFIG_HOME").or_else(|| Some(home.as_ref()?.join(".config/bower")));
+    let user_config =
+        variable("XDG_CONFIG_HOME").or_else(|| Some(home.as_ref()?.join(".config/bower")));
     let mut files = vec![PathBuf::from("/etc/bowerrc")];
     files.extend(home.map(|home| home.join(".bowerrc")));
     files.extend(user_config.map(|config| config.join("bowerrc")));
-    let upwards: Vec<PathBuf> = folder.ancestors().map(|parent| parent.join(".bowerrc")).collect();
+    let upwards: Vec<PathBuf> = folder
+        .ancestors()
+        .map(|parent| parent.join(".bowerrc"))
+        .collect();
     files.extend(upwards.into_iter().rev());
     files
 }
 
 /// Keys come out in lower case without `-` or `_`, which makes every spelling of one the same.
-pub fn merged(files: &[PathBuf], environment: &Environment, notices: &mut Vec<String>) -> Result<Object> {
+pub fn merged(
+    files: &[PathBuf],
+    environment: &Environment,
+    notices: &mut Vec<String>,
+) -> Result<Object> {
     let mut settings = Object::new();
     for path in files.iter().filter(|path| path.exists()) {
         let content = match text::read(path) {
@@ -56,13 +69,17 @@ pub fn merged(files: &[PathBuf], environment: &Environment, notices: &mut Vec<St
             }
         }
     }
-    settings.values_mut().for_each(|value| expand_all(value, environment));
+    settings
+        .values_mut()
+        .for_each(|value| expand_all(value, environment));
     Ok(settings)
 }
 
 fn merge(into: &mut Object, from: Object) {
     for (key, value) in from {
-        let slot = into.entry(key.replace(['-', '_'], "").to_ascii_lowercase()).or_insert(Value::Null);
+        let slot = into
+            .entry(key.replace(['-', '_'], "").to_ascii_lowercase())
+            .or_insert(Value::Null);
         match (slot, value) {
             (Value::Object(old), Value::Object(new)) => merge(old, new),
             (slot, value) => *slot = value,
@@ -72,22 +89,34 @@ fn merge(into: &mut Object, from: Object) {
 
 /// `__` nests, and `[a,b]` is a list.
 fn from_variable(key: &str, text: &str) -> Object {
-    let (key, value) =
-        match (key.split_once("__"), text.trim().strip_prefix('[').and_then(|rest| rest.strip_suffix(']'))) {
-            (Some((outer, inner)), _) => (outer, from_variable(inner, text).into()),
-            (None, Some(items)) => {
-                (key, items.split(',').map(|item| item.trim().trim_matches('"')).collect())
-            }
-            (None, None) => (key, text.into()),
-        };
+    let (key, value) = match (
+        key.split_once("__"),
+        text.trim()
+            .strip_prefix('[')
+            .and_then(|rest| rest.strip_suffix(']')),
+    ) {
+        (Some((outer, inner)), _) => (outer, from_variable(inner, text).into()),
+        (None, Some(items)) => (
+            key,
+            items
+                .split(',')
+                .map(|item| item.trim().trim_matches('"'))
+                .collect(),
+        ),
+        (None, None) => (key, text.into()),
+    };
     Object::from_iter([(key.to_owned(), value)])
 }
 
 fn expand_all(value: &mut Value, environment: &Environment) {
     match value {
         Value::String(text) => *text = expand(text, environment),
-        Value::Array(items) => items.iter_mut().for_each(|item| expand_all(item, environment)),
-        Value::Object(object) => object.values_mut().for_each(|item| expand_all(item, environment)),
+        Value::Array(items) => items
+            .iter_mut()
+            .for_each(|item| expand_all(item, environment)),
+        Value::Object(object) => object
+            .values_mut()
+            .for_each(|item| expand_all(item, environment)),
         _ => {}
     }
 }
@@ -95,7 +124,9 @@ fn expand_all(value: &mut Value, environment: &Environment) {
 /// Replaces a leading `~` and each `${NAME}` that is set and not escaped.
 fn expand(text: &str, environment: &Environment) -> String {
     let (mut expanded, mut rest) = match (text.strip_prefix('~'), environment.get("HOME")) {
-        (Some(rest), Some(home)) if rest.is_empty() || rest.starts_with('/') => (home.clone(), rest),
+        (Some(rest), Some(home)) if rest.is_empty() || rest.starts_with('/') => {
+            (home.clone(), rest)
+        }
         _ => (String::new(), text),
     };
     while let Some((before, opened)) = rest.split_once("${")

@@ -39,7 +39,11 @@ impl Config {
     pub fn load(folder: &Path) -> Result<Self> {
         let absolute = std::fs::canonicalize(folder).cannot("read", folder)?;
         let environment = environment();
-        Self::from_layers(&layers::files(&absolute, &environment), &environment, folder)
+        Self::from_layers(
+            &layers::files(&absolute, &environment),
+            &environment,
+            folder,
+        )
     }
 
     /// For a Nix builder, which must not depend on any file.
@@ -55,13 +59,19 @@ impl Config {
         }
         if settings.is_set("resolvers") {
             notices.push(
-                "JavaScript resolver plug-ins are not supported; \"resolvers\" has no effect".to_owned(),
+                "JavaScript resolver plug-ins are not supported; \"resolvers\" has no effect"
+                    .to_owned(),
             );
         }
         let mut registries = settings.registries()?;
         for registry in &mut registries {
-            if registry.split_once("://").is_some_and(|(_, host)| host == RETIRED_REGISTRY_HOST) {
-                notices.push(format!("{RETIRED_REGISTRY_HOST} is retired; using {PUBLIC_REGISTRY}"));
+            if registry
+                .split_once("://")
+                .is_some_and(|(_, host)| host == RETIRED_REGISTRY_HOST)
+            {
+                notices.push(format!(
+                    "{RETIRED_REGISTRY_HOST} is retired; using {PUBLIC_REGISTRY}"
+                ));
                 *registry = PUBLIC_REGISTRY.to_owned();
             }
         }
@@ -78,7 +88,9 @@ impl Config {
             cwd: settings.string("cwd")?.map(|cwd| folder.join(cwd)),
             directory: directory.into(),
             registries,
-            shorthand: shorthand.unwrap_or("https://github.com/{{owner}}/{{package}}.git").to_owned(),
+            shorthand: shorthand
+                .unwrap_or("https://github.com/{{owner}}/{{package}}.git")
+                .to_owned(),
             ignored_dependencies: ignored.into_iter().flat_map(strings_among).collect(),
             save_exact: settings.get("save-exact").is_some_and(is_on),
             network: settings.network(environment, folder)?,
@@ -107,11 +119,14 @@ struct Settings(Object);
 
 impl Settings {
     fn get(&self, key: &str) -> Option<&Value> {
-        self.0.get(&key.replace('-', "").to_ascii_lowercase()).filter(|value| !value.is_null())
+        self.0
+            .get(&key.replace('-', "").to_ascii_lowercase())
+            .filter(|value| !value.is_null())
     }
 
     fn is_set(&self, key: &str) -> bool {
-        self.get(key).is_some_and(|value| !matches!(value.to_string().as_str(), "{}" | "[]" | "\"\""))
+        self.get(key)
+            .is_some_and(|value| !matches!(value.to_string().as_str(), "{}" | "[]" | "\"\""))
     }
 
     fn string(&self, key: &str) -> Result<Option<&str>> {
@@ -124,40 +139,64 @@ impl Settings {
 
     fn registries(&self) -> Result<Vec<String>> {
         let chosen = match self.get("registry") {
-            Some(Value::Object(by_use)) => {
-                ["search", "default"].iter().filter_map(|key| by_use.get(*key)).find(|value| is_truthy(value))
-            }
+            Some(Value::Object(by_use)) => ["search", "default"]
+                .iter()
+                .filter_map(|key| by_use.get(*key))
+                .find(|value| is_truthy(value)),
             other => other,
         };
         let mut registries = list(chosen, "registry")?;
         if chosen.is_none() {
             registries.push(PUBLIC_REGISTRY.to_owned());
         }
-        Ok(registries.iter().map(|url| url.trim_end_matches('/').to_owned()).collect())
+        Ok(registries
+            .iter()
+            .map(|url| url.trim_end_matches('/').to_owned())
+            .collect())
     }
 
     fn network(&self, environment: &Environment, folder: &Path) -> Result<Network> {
         let variable = |name: &str| {
             let spellings = [name.to_owned(), name.to_ascii_uppercase()];
-            spellings.iter().find_map(|name| environment.get(name).filter(|value| !value.is_empty())).cloned()
+            spellings
+                .iter()
+                .find_map(|name| environment.get(name).filter(|value| !value.is_empty()))
+                .cloned()
         };
         let setting_or = |key: &str, name: &str| -> Result<Option<String>> {
             // An empty or false setting turns the variable off.
-            Ok(if self.get(key).is_some() { self.string(key)?.map(str::to_owned) } else { variable(name) })
+            Ok(if self.get(key).is_some() {
+                self.string(key)?.map(str::to_owned)
+            } else {
+                variable(name)
+            })
         };
         let http_proxy = setting_or("proxy", "http_proxy")?.or_else(|| variable("all_proxy"));
         let certificates = match self.get("ca") {
-            Some(Value::Object(by_use)) => {
-                by_use.values().map(|value| list(Some(value), "ca")).collect::<Result<Vec<_>>>()?.concat()
-            }
+            Some(Value::Object(by_use)) => by_use
+                .values()
+                .map(|value| list(Some(value), "ca"))
+                .collect::<Result<Vec<_>>>()?
+                .concat(),
             other => list(other, "ca")?,
         };
         let locate = |ca: String| {
-            if ca.contains("-----") { ca } else { folder.join(ca).to_string_lossy().into_owned() }
+            if ca.contains("-----") {
+                ca
+            } else {
+                folder.join(ca).to_string_lossy().into_owned()
+            }
         };
         // A variable gives text where a file gives a number or a boolean.
-        let milliseconds = |value: &Value| value.as_f64().or_else(|| value.as_str()?.trim().parse().ok());
-        let timeout = self.get("timeout").and_then(milliseconds).map_or(30_000, |float| float as u32);
+        let milliseconds = |value: &Value| {
+            value
+                .as_f64()
+                .or_else(|| value.as_str()?.trim().parse().ok())
+        };
+        let timeout = self
+            .get("timeout")
+            .and_then(milliseconds)
+            .map_or(30_000, |float| float as u32);
         let no_proxy = match self.get("no-proxy") {
             Some(hosts) => Some(strings_among(hosts).join(",")).filter(|hosts| !hosts.is_empty()),
             None => variable("no_proxy"),
@@ -187,13 +226,23 @@ fn is_on(value: &Value) -> bool {
 
 /// A string, or the strings in a list.
 fn strings_among(value: &Value) -> Vec<String> {
-    let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
-    items.iter().filter_map(Value::as_str).filter(|item| !item.is_empty()).map(str::to_owned).collect()
+    let items = value
+        .as_array()
+        .map_or(std::slice::from_ref(value), Vec::as_slice);
+    items
+        .iter()
+        .filter_map(Value::as_str)
+        .filter(|item| !item.is_empty())
+        .map(str::to_owned)
+        .collect()
 }
 
 fn list(value: Option<&Value>, key: &str) -> Result<Vec<String>> {
-    let Some(value) = value.filter(|value| is_truthy(value)) else { return Ok(Vec::new()) };
-    let items = text::strings(value).ok_or_else(|| wrong_type(key, "a string or a list of strings"))?;
+    let Some(value) = value.filter(|value| is_truthy(value)) else {
+        return Ok(Vec::new());
+    };
+    let items =
+        text::strings(value).ok_or_else(|| wrong_type(key, "a string or a list of strings"))?;
     Ok(items.into_iter().filter(|item| !item.is_empty()).collect())
 }
 
@@ -209,10 +258,17 @@ mod tests {
 
     fn load(files: &[&str], variables: &[(&str, &str)]) -> Result<Config> {
         let folder = tempfile::tempdir().unwrap();
-        let paths: Vec<_> = (0..files.len()).map(|index| folder.path().join(index.to_string())).collect();
-        paths.iter().zip(files).for_each(|(path, text)| std::fs::write(path, text).unwrap());
-        let environment =
-            variables.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect();
+        let paths: Vec<_> = (0..files.len())
+            .map(|index| folder.path().join(index.to_string()))
+            .collect();
+        paths
+            .iter()
+            .zip(files)
+            .for_each(|(path, text)| std::fs::write(path, text).unwrap());
+        let environment = variables
+            .iter()
+            .map(|(name, value)| (name.to_string(), value.to_string()))
+            .collect();
         Config::from_layers(&paths, &environment, Path::new("project"))
     }
 
@@ -223,23 +279,34 @@ mod tests {
             "",
             r#"{"directory": "b", "strictSsl": false, "registry": {"default": "http://unused"}}"#,
         ];
-        let config =
-            load(&files, &[("BOWER_TIMEOUT", "7"), ("bower_ignored_dependencies", "[x, y]")]).unwrap();
+        let config = load(
+            &files,
+            &[
+                ("BOWER_TIMEOUT", "7"),
+                ("bower_ignored_dependencies", "[x, y]"),
+            ],
+        )
+        .unwrap();
         assert_eq!(config.directory, Path::new("b"));
         assert_eq!(config.registries, ["http://one", "http://two"]);
         assert_eq!(config.network.timeout.as_millis(), 7);
         assert!(!config.network.strict_ssl);
         assert_eq!(Vec::from_iter(config.ignored_dependencies), ["x", "y"]);
         assert_eq!(
-            load(&files, &[("bower_registry__search", "http://three")]).unwrap().registries,
+            load(&files, &[("bower_registry__search", "http://three")])
+                .unwrap()
+                .registries,
             ["http://three"]
         );
     }
 
     #[test]
     fn variables_expand_unless_unset_or_escaped() {
-        let config =
-            load(&[r#"{"directory": "~/${A}/${B}/\\${A}"}"#], &[("HOME", "/home"), ("A", "a")]).unwrap();
+        let config = load(
+            &[r#"{"directory": "~/${A}/${B}/\\${A}"}"#],
+            &[("HOME", "/home"), ("A", "a")],
+        )
+        .unwrap();
         assert_eq!(config.directory, Path::new("/home/a/${B}/\\${A}"));
     }
 

@@ -156,7 +156,12 @@ pub struct Filter {
     #[arg(long = "self")]
     with_project: bool,
     /// Which main to take where there is one for each environment
-    #[arg(long = "env", value_name = "NAME", env = "NODE_ENV", hide_env_values = true)]
+    #[arg(
+        long = "env",
+        value_name = "NAME",
+        env = "NODE_ENV",
+        hide_env_values = true
+    )]
     environment: Option<String>,
     /// For a package with no main, go by package.json, scripts and styles, or NAME.js
     #[arg(long)]
@@ -199,7 +204,11 @@ impl Inject {
             tools: self.pipes.tools(),
             development: self.development,
             out: self.out.clone(),
-            resources: self.resources.iter().map(|(kind, folder)| (kind.clone(), folder.into())).collect(),
+            resources: self
+                .resources
+                .iter()
+                .map(|(kind, folder)| (kind.clone(), folder.into()))
+                .collect(),
             locals: self.local.clone(),
             check: self.check,
         }
@@ -208,21 +217,29 @@ impl Inject {
 
 impl Pipes {
     pub fn tools(&self) -> Tools {
-        Tools { minifiers: self.minify.clone(), converters: self.convert.clone() }
+        Tools {
+            minifiers: self.minify.clone(),
+            converters: self.convert.clone(),
+        }
     }
 }
 
 fn parse_layout(text: &str) -> Result<(Option<String>, Layout), String> {
-    let (name, layout) =
-        text.rsplit_once('=').map_or((None, text), |(name, layout)| (Some(name.to_owned()), layout));
+    let (name, layout) = text
+        .rsplit_once('=')
+        .map_or((None, text), |(name, layout)| {
+            (Some(name.to_owned()), layout)
+        });
     Layout::from_str(layout, false)
         .map(|layout| (name, layout))
         .map_err(|_| "expected package, flat, tree or together".to_owned())
 }
 
 fn parse_pair(text: &str) -> Result<(String, String), String> {
-    let (key, value) =
-        text.split_once('=').filter(|(_, value)| !value.is_empty()).ok_or("expected `=` and a value")?;
+    let (key, value) = text
+        .split_once('=')
+        .filter(|(_, value)| !value.is_empty())
+        .ok_or("expected `=` and a value")?;
     Ok((key.to_owned(), value.to_owned()))
 }
 
@@ -235,11 +252,15 @@ fn parse_template(text: &str) -> Result<(String, String), String> {
 
 fn parse_minifier(text: &str) -> Result<(Kind, String), String> {
     let (extension, command) = parse_pair(text)?;
-    Ok((Kind::of_extension(&extension).ok_or("TYPE is js or css")?, command))
+    Ok((
+        Kind::of_extension(&extension).ok_or("TYPE is js or css")?,
+        command,
+    ))
 }
 
 fn parse_converter(text: &str) -> Result<(String, String), String> {
     let (extension, command) = parse_pair(text)?;
-    Kind::compiled_from(&extension).ok_or("EXT is less, sass, scss, styl, coffee, ts, tsx, jsx or es6")?;
+    Kind::compiled_from(&extension)
+        .ok_or("EXT is less, sass, scss, styl, coffee, ts, tsx, jsx or es6")?;
     Ok((extension, command))
 }

@@ -16,11 +16,21 @@ use serde_json::json;
 pub fn run(workspace: &Workspace, arguments: &Arguments, console: &Console) -> Result<()> {
     let select = |filter: &Filter| Components::new(workspace.site(), arguments.selection(filter));
     match &arguments.command {
-        Command::List { json: true, filter } => console.print_json(&json!(list::list(&select(filter)?)?)),
+        Command::List { json: true, filter } => {
+            console.print_json(&json!(list::list(&select(filter)?)?))
+        }
         Command::List { filter, .. } => {
             console.print_lines(list::list(&select(filter)?)?.iter().map(|row| &row.path))
         }
-        Command::Copy { target, layout, strip, map, all_if_no_main, clean, filter } => {
+        Command::Copy {
+            target,
+            layout,
+            strip,
+            map,
+            all_if_no_main,
+            clean,
+            filter,
+        } => {
             let rules = copy::Rules {
                 layouts: layout.clone(),
                 strip: strip.clone(),
@@ -29,17 +39,32 @@ pub fn run(workspace: &Workspace, arguments: &Arguments, console: &Console) -> R
                 clean: *clean,
             };
             console.print_lines(
-                copy::copy(&select(filter)?, &rules, target)?.iter().map(|path| path.to_string_lossy()),
+                copy::copy(&select(filter)?, &rules, target)?
+                    .iter()
+                    .map(|path| path.to_string_lossy()),
             )
         }
-        Command::Requirejs { config, base, json, filter } => console.print(&requirejs::configuration(
+        Command::Requirejs {
+            config,
+            base,
+            json,
+            filter,
+        } => console.print(&requirejs::configuration(
             &select(filter)?,
             config.as_deref(),
             base.as_deref(),
             *json,
         )?),
-        Command::Inject(given) => inject::inject(&select(&given.filter)?, &given.options(), &given.pages),
-        Command::Bundle { file, out, url_prefix, check, pipes } => {
+        Command::Inject(given) => {
+            inject::inject(&select(&given.filter)?, &given.options(), &given.pages)
+        }
+        Command::Bundle {
+            file,
+            out,
+            url_prefix,
+            check,
+            pipes,
+        } => {
             let bundler = Bundler {
                 components: &select(&Filter::default())?,
                 tools: &pipes.tools(),

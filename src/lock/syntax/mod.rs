@@ -49,7 +49,10 @@ mod tests {
             target: text(),
             pin: json!({"url": text(), "dependencies": {text(): text()}}),
         };
-        Document { entries: rounds(1000).map(call).collect(), ..Document::default() }
+        Document {
+            entries: rounds(1000).map(call).collect(),
+            ..Document::default()
+        }
     }
 
     #[test]
@@ -65,8 +68,14 @@ mod tests {
         std::fs::write(folder.path().join("lock.nix"), render(&document, false)).unwrap();
         let call = "import ./lock.nix { fetchbower = name: version: target: pin: { inherit name version target pin; }; buildEnv = x: x.paths; }";
         let mut nix = Command::new("nix-instantiate");
-        nix.args(["--store", "dummy://", "--eval", "--strict", "--json", "-E", call]).current_dir(&folder);
+        nix.args([
+            "--store", "dummy://", "--eval", "--strict", "--json", "-E", call,
+        ])
+        .current_dir(&folder);
         let entries: Value = serde_json::from_str(&output_of(&mut nix)).unwrap();
-        assert_eq!(serde_json::from_value::<Vec<Call>>(entries).unwrap(), document.entries);
+        assert_eq!(
+            serde_json::from_value::<Vec<Call>>(entries).unwrap(),
+            document.entries
+        );
     }
 }

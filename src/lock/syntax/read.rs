@@ -17,9 +17,13 @@ const SHAPE: &str = "{ fetchbower, buildEnv }: buildEnv { paths = [ … ]; }";
 pub fn parse(text: &str) -> Result<Document> {
     check_nesting(text)?;
     let reader = Reader { text };
-    let root = Root::parse(text).ok().map_err(|cause| reader.syntax_error(&cause))?;
+    let root = Root::parse(text)
+        .ok()
+        .map_err(|cause| reader.syntax_error(&cause))?;
     let wrong_shape = || reader.expected(SHAPE, root.syntax());
-    let Some(Expr::Lambda(function)) = root.expr().map(unwrap) else { return Err(wrong_shape()) };
+    let Some(Expr::Lambda(function)) = root.expr().map(unwrap) else {
+        return Err(wrong_shape());
+    };
     let (callee, arguments) = application(function.body().ok_or_else(wrong_shape)?);
     let ("buildEnv", [Expr::AttrSet(set)]) = (callee.as_str(), &arguments[..]) else {
         return Err(wrong_shape());
@@ -29,12 +33,18 @@ pub fn parse(text: &str) -> Result<Document> {
     for (path, value) in reader.bindings(set)? {
         match (path[0].as_str(), unwrap(value)) {
             ("paths", Expr::List(list)) => {
-                entries = Some(list.items().map(|item| reader.call(item)).collect::<Result<_>>()?)
+                entries = Some(
+                    list.items()
+                        .map(|item| reader.call(item))
+                        .collect::<Result<_>>()?,
+                )
             }
             (_, value) => insert(&mut others, &path, reader.data(value)?),
         }
     }
-    let settings = others.get("passthru").and_then(|passthru| passthru.get("bower2nix")?.as_object());
+    let settings = others
+        .get("passthru")
+        .and_then(|passthru| passthru.get("bower2nix")?.as_object());
     Ok(Document {
         entries: entries.ok_or_else(wrong_shape)?,
         settings: settings.cloned().unwrap_or_default(),
@@ -49,13 +59,18 @@ fn check_nesting(text: &str) -> Result<()> {
     let mut offset = 0;
     for (kind, token) in rnix::tokenize(text) {
         let depth = open.len();
-        let Some((is_list, run)) = open.last_mut() else { break };
+        let Some((is_list, run)) = open.last_mut() else {
+            break;
+        };
         match kind {
             Kind::TOKEN_WHITESPACE
             | Kind::TOKEN_COMMENT
             | Kind::TOKEN_STRING_CONTENT
             | Kind::TOKEN_STRING_END => {}
-            Kind::TOKEN_R_BRACE | Kind::TOKEN_R_BRACK | Kind::TOKEN_R_PAREN | Kind::TOKEN_INTERPOL_END
+            Kind::TOKEN_R_BRACE
+            | Kind::TOKEN_R_BRACK
+            | Kind::TOKEN_R_PAREN
+            | Kind::TOKEN_INTERPOL_END
                 if depth > 1 =>
             {
                 _ = open.pop()
@@ -66,7 +81,11 @@ fn check_nesting(text: &str) -> Result<()> {
         }
         let is_code = matches!(
             kind,
-            Kind::TOKEN_LET | Kind::TOKEN_WITH | Kind::TOKEN_ASSERT | Kind::TOKEN_IF | Kind::TOKEN_ERROR
+            Kind::TOKEN_LET
+                | Kind::TOKEN_WITH
+                | Kind::TOKEN_ASSERT
+                | Kind::TOKEN_IF
+                | Kind::TOKEN_ERROR
         );
         if is_code || depth > 12 || open.last().is_some_and(|(_, run)| *run > 24) {
             return Err(Reader { text }.at(
@@ -79,7 +98,10 @@ fn check_nesting(text: &str) -> Result<()> {
         }
         if matches!(
             kind,
-            Kind::TOKEN_L_BRACE | Kind::TOKEN_L_BRACK | Kind::TOKEN_L_PAREN | Kind::TOKEN_INTERPOL_START
+            Kind::TOKEN_L_BRACE
+                | Kind::TOKEN_L_BRACK
+                | Kind::TOKEN_L_PAREN
+                | Kind::TOKEN_INTERPOL_START
         ) {
             open.push((kind == Kind::TOKEN_L_BRACK, 0));
         }
@@ -96,12 +118,27 @@ impl Reader<'_> {
     fn call(&self, item: Expr) -> Result<Call> {
         let node = item.syntax().clone();
         let (callee, arguments) = application(item);
-        let arguments: Vec<Value> =
-            arguments.into_iter().map(|argument| self.data(argument)).collect::<Result<_>>()?;
+        let arguments: Vec<Value> = arguments
+            .into_iter()
+            .map(|argument| self.data(argument))
+            .collect::<Result<_>>()?;
         match (callee.as_str(), <[Value; 4]>::try_from(arguments)) {
-            ("fetchbower", Ok([Value::String(name), Value::String(version), Value::String(target), pin])) => {
-                Ok(Call { name, version, target, pin })
-            }
+            (
+                "fetchbower",
+                Ok(
+                    [
+                        Value::String(name),
+                        Value::String(version),
+                        Value::String(target),
+                        pin,
+                    ],
+                ),
+            ) => Ok(Call {
+                name,
+                version,
+                target,
+                pin,
+            }),
             _ => Err(self.expected("(fetchbower NAME VERSION TARGET PIN)", &node)),
         }
     }
@@ -133,9 +170,15 @@ impl Reader<'_> {
         let mut seen = std::collections::HashSet::new();
         let binding = |entry: ast::Entry| {
             let malformed = || self.expected("NAME = VALUE;", entry.syntax());
-            let ast::Entry::AttrpathValue(pair) = &entry else { return Err(malformed()) };
-            let path: Vec<String> =
-                pair.attrpath().ok_or_else(malformed)?.attrs().map(key).collect::<Result<_>>()?;
+            let ast::Entry::AttrpathValue(pair) = &entry else {
+                return Err(malformed());
+            };
+            let path: Vec<String> = pair
+                .attrpath()
+                .ok_or_else(malformed)?
+                .attrs()
+                .map(key)
+                .collect::<Result<_>>()?;
             if path.is_empty() || !seen.insert(path.clone()) {
                 return Err(self.expected("each name once", entry.syntax()));
             }
@@ -147,7 +190,9 @@ impl Reader<'_> {
     fn string(&self, string: &ast::Str) -> Result<String> {
         let literal = |part| match part {
             InterpolPart::Literal(text) => Ok(text),
-            InterpolPart::Interpolation(_) => Err(self.expected("a string without ${…}", string.syntax())),
+            InterpolPart::Interpolation(_) => {
+                Err(self.expected("a string without ${…}", string.syntax()))
+            }
         };
         string.normalized_parts().into_iter().map(literal).collect()
     }
@@ -166,7 +211,10 @@ impl Reader<'_> {
                 | ParseError::UnexpectedExtra(range)
                 | ParseError::UnexpectedWanted(_, range, _),
             ) => self.at(range.start().into(), "not valid Nix".to_owned()),
-            _ => self.at(self.text.len(), "not valid Nix; is the file cut short?".to_owned()),
+            _ => self.at(
+                self.text.len(),
+                "not valid Nix; is the file cut short?".to_owned(),
+            ),
         }
     }
 
@@ -174,10 +222,16 @@ impl Reader<'_> {
         let before = self.text.get(..offset).unwrap_or(self.text);
         let (line, column) = (
             before.matches('\n').count() + 1,
-            before.chars().rev().take_while(|next| *next != '\n').count() + 1,
+            before
+                .chars()
+                .rev()
+                .take_while(|next| *next != '\n')
+                .count()
+                + 1,
         );
-        error!(Lock, "line {line}, column {column}: {message}")
-            .hint("mend it, or restore it from version control, or delete it and run `bower2nix lock`")
+        error!(Lock, "line {line}, column {column}: {message}").hint(
+            "mend it, or restore it from version control, or delete it and run `bower2nix lock`",
+        )
     }
 }
 
@@ -207,7 +261,8 @@ fn insert(fields: &mut Object, path: &[String], value: Value) {
         [] => {}
         [key] => _ = fields.insert(key.clone(), value),
         [key, rest @ ..] => {
-            if let Value::Object(inner) = fields.entry(key).or_insert_with(|| Object::new().into()) {
+            if let Value::Object(inner) = fields.entry(key).or_insert_with(|| Object::new().into())
+            {
                 insert(inner, rest, value);
             }
         }

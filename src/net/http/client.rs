@@ -11,7 +11,12 @@ use reqwest::{Client, Proxy, redirect::Policy};
 pub fn build(network: &Network) -> Result<Client> {
     // The URL is not shown, as it may hold a password.
     let is_usable = |proxy: &String| Proxy::all(proxy).is_ok();
-    if !network.http_proxy.iter().chain(&network.https_proxy).all(is_usable) {
+    if !network
+        .http_proxy
+        .iter()
+        .chain(&network.https_proxy)
+        .all(is_usable)
+    {
         return Err(error!(Invalid, "the proxy setting is not a URL"));
     }
     let routes = network.clone();
@@ -28,5 +33,11 @@ pub fn build(network: &Network) -> Result<Client> {
         .http1_ignore_invalid_headers_in_responses(true)
         .no_proxy()
         .proxy(Proxy::custom(move |url| routes.proxy_for(url)));
-    builder.build().map_err(|cause| error!(Invalid, "cannot set up HTTP: {}", super::describe(cause).message))
+    builder.build().map_err(|cause| {
+        error!(
+            Invalid,
+            "cannot set up HTTP: {}",
+            super::describe(cause).message
+        )
+    })
 }

@@ -28,11 +28,18 @@ pub struct Credentials {
 
 impl Credentials {
     pub fn take_from(&self, text: &str) -> String {
-        let (prefix, plain) = text.strip_prefix("svn+").map_or(("", text), |plain| ("svn+", plain));
-        let Some(url) = Url::parse(plain).ok().filter(|url| url.scheme().starts_with("http")) else {
+        let (prefix, plain) = text
+            .strip_prefix("svn+")
+            .map_or(("", text), |plain| ("svn+", plain));
+        let Some(url) = Url::parse(plain)
+            .ok()
+            .filter(|url| url.scheme().starts_with("http"))
+        else {
             return text.to_owned();
         };
-        let Some(login) = written_in(&url) else { return text.to_owned() };
+        let Some(login) = written_in(&url) else {
+            return text.to_owned();
+        };
         locked(&self.known).insert(url.origin(), login);
         format!("{prefix}{}", without_login(url))
     }
@@ -55,7 +62,10 @@ impl Credentials {
     pub fn look_up(&self, url: &Url, asked_by_user: bool, prompt: Prompt, waiter: &Waiter) -> bool {
         self.looked_up.get((url.origin(), prompt), || {
             let found = netrc::login_for(url.host_str().unwrap_or_default(), asked_by_user);
-            found.or_else(|| self.ask_git(url, prompt, waiter)).map(|login| self.keep(url, login)).is_some()
+            found
+                .or_else(|| self.ask_git(url, prompt, waiter))
+                .map(|login| self.keep(url, login))
+                .is_some()
         })
     }
 
@@ -64,9 +74,15 @@ impl Credentials {
     }
 
     pub fn confirm(&self, url: &Url, waiter: &Waiter) {
-        let Some(answer) = locked(&self.unconfirmed).remove(&url.origin()) else { return };
+        let Some(answer) = locked(&self.unconfirmed).remove(&url.origin()) else {
+            return;
+        };
         // A helper that cannot keep it only means another prompt.
-        let _ = process::output(process::git().args(["credential", "approve"]), answer.as_bytes(), waiter);
+        let _ = process::output(
+            process::git().args(["credential", "approve"]),
+            answer.as_bytes(),
+            waiter,
+        );
     }
 
     /// Helpers are git's own, so git is asked.
@@ -77,13 +93,28 @@ impl Credentials {
         if prompt == Prompt::Never {
             process::forbid_prompts(&mut git);
         }
-        let repository = url.as_str().trim_end_matches("/git-upload-pack").split("/info/refs").next()?;
+        let repository = url
+            .as_str()
+            .trim_end_matches("/git-upload-pack")
+            .split("/info/refs")
+            .next()?;
         let question = format!("url={repository}\n\n");
-        let answer =
-            process::output(git.args(["credential", "fill"]), question.as_bytes(), &waiter.for_a_person())
-                .ok()?;
-        let field = |name: &str| answer.lines().find_map(|line| line.strip_prefix(name)).map(str::to_owned);
-        let login = Login { user: field("username=")?, password: field("password=")? };
+        let answer = process::output(
+            git.args(["credential", "fill"]),
+            question.as_bytes(),
+            &waiter.for_a_person(),
+        )
+        .ok()?;
+        let field = |name: &str| {
+            answer
+                .lines()
+                .find_map(|line| line.strip_prefix(name))
+                .map(str::to_owned)
+        };
+        let login = Login {
+            user: field("username=")?,
+            password: field("password=")?,
+        };
         if prompt == Prompt::AsGitDoes {
             locked(&self.unconfirmed).insert(url.origin(), answer);
         }
@@ -95,7 +126,9 @@ impl Credentials {
 pub fn inherit_login(mut next: Url, from: &Url) -> Url {
     if next.origin() == from.origin() && written_in(&next).is_none() {
         // These fail only for a URL without a host.
-        let _ = next.set_username(from.username()).and(next.set_password(from.password()));
+        let _ = next
+            .set_username(from.username())
+            .and(next.set_password(from.password()));
     }
     next
 }
@@ -108,6 +141,9 @@ pub fn without_login(mut url: Url) -> Url {
 
 fn written_in(url: &Url) -> Option<Login> {
     let decode = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
-    let login = Login { user: decode(url.username()), password: decode(url.password().unwrap_or_default()) };
+    let login = Login {
+        user: decode(url.username()),
+        password: decode(url.password().unwrap_or_default()),
+    };
     (login != Login::default()).then_some(login)
 }

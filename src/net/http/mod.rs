@@ -108,7 +108,10 @@ impl Http {
     }
 
     pub fn with(&self, network: Network) -> Self {
-        Self { credentials: Arc::clone(&self.credentials), ..Self::new(network, self.waiter.clone()) }
+        Self {
+            credentials: Arc::clone(&self.credentials),
+            ..Self::new(network, self.waiter.clone())
+        }
     }
 
     pub fn settings(&self) -> &Network {
@@ -122,10 +125,16 @@ impl Http {
     /// Sends a login to `url`'s host from now on, though it has not asked: `given`, else the user's.
     /// False if there is none.
     pub fn volunteer_login(&self, url: &str, given: Option<Login>) -> bool {
-        let Ok(url) = Url::parse(url) else { return false };
+        let Ok(url) = Url::parse(url) else {
+            return false;
+        };
         self.credentials.known_for(&url).is_some()
-            || given.map(|login| self.credentials.keep(&url, login)).is_some()
-            || self.credentials.look_up(&url, false, Prompt::Never, &self.waiter)
+            || given
+                .map(|login| self.credentials.keep(&url, login))
+                .is_some()
+            || self
+                .credentials
+                .look_up(&url, false, Prompt::Never, &self.waiter)
     }
 
     /// Returns `url` without its user and password, which are kept for requests to that host.
@@ -138,24 +147,41 @@ impl Http {
     pub fn prepare(&self, url: &str, delay: Duration) {
         // Two, as a package's dependencies tend to outnumber it.
         const SPARES: usize = 2;
-        let (Ok(url), Ok(client)) = (Url::parse(url), self.client()) else { return };
+        let (Ok(url), Ok(client)) = (Url::parse(url), self.client()) else {
+            return;
+        };
         let contacted = locked(&self.contacted);
         for _ in (0..SPARES).filter(|_| !contacted.contains(&url.origin())) {
             let stand_in = async { client.head(url.clone()).send().await };
-            let _ = self.waiter.wait(PURPOSE.scope(Purpose::Spare(url.origin(), delay), stand_in));
+            let _ = self
+                .waiter
+                .wait(PURPOSE.scope(Purpose::Spare(url.origin(), delay), stand_in));
         }
     }
 
     fn client(&self) -> Result<&Client> {
-        self.client.get_or_init(|| client::build(&self.network)).as_ref().map_err(Clone::clone)
+        self.client
+            .get_or_init(|| client::build(&self.network))
+            .as_ref()
+            .map_err(Clone::clone)
     }
 
     pub fn get<T>(&self, url: &str, read: impl FnMut(&mut Reply) -> Result<T>) -> Result<T> {
-        self.fetch(&Request { url, ..Request::default() }, read)
+        self.fetch(
+            &Request {
+                url,
+                ..Request::default()
+            },
+            read,
+        )
     }
 
     /// `read` is called again from the start if the body turns out to be broken.
-    pub fn fetch<T>(&self, request: &Request, mut read: impl FnMut(&mut Reply) -> Result<T>) -> Result<T> {
+    pub fn fetch<T>(
+        &self,
+        request: &Request,
+        mut read: impl FnMut(&mut Reply) -> Result<T>,
+    ) -> Result<T> {
         let mut attempt = 1;
         let error = loop {
             let outcome = self.follow(request).and_then(|mut reply| {
@@ -179,44 +205,77 @@ impl Http {
                 }
                 Err(Failure::Passing(error, asked)) => {
                     request.before_retry.inspect(|tell| tell(&error));
-                    self.waiter.sleep(asked.unwrap_or_default().max(FIRST_PAUSE * (1 << (attempt - 1))))?;
+                    self.waiter.sleep(
+                        asked
+                            .unwrap_or_default()
+                            .max(FIRST_PAUSE * (1 << (attempt - 1))),
+                    )?;
                 }
             }
             attempt += 1;
         };
-        Err(self.with_proxy_named(error, request.url).about(urls::redact(request.url)))
+        Err(self
+            .with_proxy_named(error, request.url)
+            .about(urls::redact(request.url)))
     }
 
     fn with_proxy_named(&self, mut error: Error, url: &str) -> Error {
-        let proxy = Url::parse(url).ok().and_then(|url| self.network.proxy_for(&url));
-        let is_transport = matches!(error.code, Code::Network | Code::InvalidReply | Code::Unsupported);
+        let proxy = Url::parse(url)
+            .ok()
+            .and_then(|url| self.network.proxy_for(&url));
+        let is_transport = matches!(
+            error.code,
+            Code::Network | Code::InvalidReply | Code::Unsupported
+        );
         // Through a tunnel, a refusal is the server's own.
-        let may_be_proxys = url.starts_with("http:") && matches!(error.code, Code::Auth | Code::NotFound);
+        let may_be_proxys =
+            url.starts_with("http:") && matches!(error.code, Code::Auth | Code::NotFound);
         if let Some(proxy) = proxy.filter(|_| is_transport || may_be_proxys) {
-            error.details.push(format!("the request went through the proxy {}", urls::redact(&proxy)));
+            error.details.push(format!(
+                "the request went through the proxy {}",
+                urls::redact(&proxy)
+            ));
         }
         error
     }
 
     fn follow(&self, request: &Request) -> std::result::Result<Reply<'_>, Failure> {
-        let first = Url::parse(request.url).map_err(|cause| error!(InvalidEndpoint, "not a URL: {cause}"))?;
+        let first = Url::parse(request.url)
+            .map_err(|cause| error!(InvalidEndpoint, "not a URL: {cause}"))?;
         let mut url = first.clone();
         for _ in 0..=REDIRECTS {
             if !matches!(url.scheme(), "http" | "https") {
-                return Err(error!(Unsafe, "{}: is not HTTP, and is not followed", url.scheme()).into());
+                return Err(
+                    error!(Unsafe, "{}: is not HTTP, and is not followed", url.scheme()).into(),
+                );
             }
-            let turn = self.hosts.turn(url.origin().ascii_serialization(), HTTP_REQUESTS);
+            let turn = self
+                .hosts
+                .turn(url.origin().ascii_serialization(), HTTP_REQUESTS);
             let response = self.send_with_login(request, &url, url.origin() == first.origin())?;
             let status = response.status();
-            let reply =
-                Reply { url: url.clone(), response, unread: Bytes::new(), waiter: &self.waiter, _turn: turn };
-            match reply.header(header::LOCATION.as_str()).map(|next| url.join(&next)) {
+            let reply = Reply {
+                url: url.clone(),
+                response,
+                unread: Bytes::new(),
+                waiter: &self.waiter,
+                _turn: turn,
+            };
+            match reply
+                .header(header::LOCATION.as_str())
+                .map(|next| url.join(&next))
+            {
                 _ if status.is_success() => return Ok(reply),
-                Some(Ok(next)) if status.is_redirection() => url = credentials::inherit_login(next, &url),
+                Some(Ok(next)) if status.is_redirection() => {
+                    url = credentials::inherit_login(next, &url)
+                }
                 _ => return Err(reply.refusal(request.passing_status)),
             }
         }
-        Err(Failure::Lasting(error!(Network, "more than {REDIRECTS} redirects")))
+        Err(Failure::Lasting(error!(
+            Network,
+            "more than {REDIRECTS} redirects"
+        )))
     }
 
     fn send_with_login(
@@ -226,10 +285,18 @@ impl Http {
         asked_by_user: bool,
     ) -> std::result::Result<Response, Failure> {
         let response = self.send(request, url)?;
-        let prompt = if request.access == Access::Prompting { Prompt::AsGitDoes } else { Prompt::Never };
+        let prompt = if request.access == Access::Prompting {
+            Prompt::AsGitDoes
+        } else {
+            Prompt::Never
+        };
         let needs_login =
             response.status() == StatusCode::UNAUTHORIZED && request.access != Access::Anonymous;
-        if !(needs_login && self.credentials.look_up(url, asked_by_user, prompt, &self.waiter)) {
+        if !(needs_login
+            && self
+                .credentials
+                .look_up(url, asked_by_user, prompt, &self.waiter))
+        {
             return Ok(response);
         }
         let response = self.send(request, url)?;
@@ -250,23 +317,41 @@ impl Http {
         for (name, value) in request.headers {
             builder = builder.header(*name, *value);
         }
-        let login = self.credentials.known_for(url).filter(|_| request.access != Access::Anonymous);
+        let login = self
+            .credentials
+            .known_for(url)
+            .filter(|_| request.access != Access::Anonymous);
         let what = format!(
             "{} {url}{}{}",
-            if request.body.is_some() { "POST" } else { "GET" },
+            if request.body.is_some() {
+                "POST"
+            } else {
+                "GET"
+            },
             if login.is_some() { " with a login" } else { "" },
-            self.network.proxy_for(url).map(|proxy| format!(" through {proxy}")).unwrap_or_default()
+            self.network
+                .proxy_for(url)
+                .map(|proxy| format!(" through {proxy}"))
+                .unwrap_or_default()
         );
         if let Some(login) = login {
             builder = builder.basic_auth(login.user, Some(login.password));
         }
         let started = Instant::now();
-        let sending = PURPOSE.scope(Purpose::Request(url.origin()), async { builder.send().await });
-        let outcome = self.waiter.wait(sending).and_then(|sent| sent.map_err(describe));
+        let sending = PURPOSE.scope(Purpose::Request(url.origin()), async {
+            builder.send().await
+        });
+        let outcome = self
+            .waiter
+            .wait(sending)
+            .and_then(|sent| sent.map_err(describe));
         trace::done(
             started,
             what,
-            outcome.as_ref().map_or_else(|error| error.message.clone(), |sent| sent.status().to_string()),
+            outcome.as_ref().map_or_else(
+                |error| error.message.clone(),
+                |sent| sent.status().to_string(),
+            ),
         );
         outcome.map_err(|error| match tls::advice(&error.message) {
             Some(advice) => Failure::Lasting(error.hint(advice)),
@@ -278,33 +363,46 @@ impl Http {
 /// reqwest's own message is general; the causes under it say what happened.
 fn describe(cause: reqwest::Error) -> Error {
     let cause = cause.without_url();
-    let chain = std::iter::successors(Some(&cause as &dyn std::error::Error), |error| error.source());
+    let chain = std::iter::successors(Some(&cause as &dyn std::error::Error), |error| {
+        error.source()
+    });
     let mut steps: Vec<String> = chain.map(ToString::to_string).collect();
     steps.dedup();
-    error!(Network, "{}", steps[steps.len().saturating_sub(2)..].join(": "))
+    error!(
+        Network,
+        "{}",
+        steps[steps.len().saturating_sub(2)..].join(": ")
+    )
 }
 
 impl Reply<'_> {
     /// Bytes that are not UTF-8 are Latin-1, as to Node.
     pub fn header(&self, name: &str) -> Option<String> {
         let bytes = self.response.headers().get(name)?.as_bytes();
-        Some(
-            str::from_utf8(bytes)
-                .map_or_else(|_| bytes.iter().copied().map(char::from).collect(), str::to_owned),
-        )
+        Some(str::from_utf8(bytes).map_or_else(
+            |_| bytes.iter().copied().map(char::from).collect(),
+            str::to_owned,
+        ))
     }
 
     fn refusal(&self, passing_status: Option<u16>) -> Failure {
         let status = self.response.status();
         let error = |code: Code| Error::new(code, format!("the server answered {status}"));
-        let pause = self.header("retry-after").and_then(|text| match text.trim().parse() {
-            Ok(seconds) => Some(Duration::from_secs(seconds)),
-            Err(_) => httpdate::parse_http_date(&text).ok()?.duration_since(SystemTime::now()).ok(),
-        });
+        let pause = self
+            .header("retry-after")
+            .and_then(|text| match text.trim().parse() {
+                Ok(seconds) => Some(Duration::from_secs(seconds)),
+                Err(_) => httpdate::parse_http_date(&text)
+                    .ok()?
+                    .duration_since(SystemTime::now())
+                    .ok(),
+            });
         match status.as_u16() {
             // GitHub's rate limit is a 403 that asks for a pause.
             403 if pause.is_some() => Failure::Passing(error(Code::Network), pause),
-            passing if Some(passing) == passing_status => Failure::Passing(error(Code::Network), pause),
+            passing if Some(passing) == passing_status => {
+                Failure::Passing(error(Code::Network), pause)
+            }
             407 => Failure::Lasting(error(Code::Network).hint("put the proxy's login in its URL")),
             401 | 403 => Failure::Lasting(error(Code::Auth)),
             404 | 410 => Failure::Lasting(error(Code::NotFound)),
@@ -330,7 +428,9 @@ impl Read for Reply<'_> {
 
 /// The error for a body that could not be read or understood.
 pub fn unreadable(cause: io::Error) -> Error {
-    Error::from_io(&cause, |cause| error!(InvalidReply, "cannot read the reply: {cause}"))
+    Error::from_io(&cause, |cause| {
+        error!(InvalidReply, "cannot read the reply: {cause}")
+    })
 }
 
 pub fn html_instead_of(expected: &str) -> Error {

@@ -10,7 +10,9 @@ pub struct Login {
 }
 
 pub fn login_for(host: &str, with_default: bool) -> Option<Login> {
-    let path = env::var_os("NETRC").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".netrc")))?;
+    let path = env::var_os("NETRC")
+        .map(PathBuf::from)
+        .or_else(|| Some(env::home_dir()?.join(".netrc")))?;
     parse(&text::read(&path).ok()?, host, with_default)
 }
 
@@ -20,7 +22,12 @@ fn parse(text: &str, host: &str, with_default: bool) -> Option<Login> {
     while let Some(word) = words.next() {
         match (word.as_str(), &mut found) {
             ("machine" | "default", Some(_)) => break,
-            ("machine", None) => found = words.next()?.eq_ignore_ascii_case(host).then(Login::default),
+            ("machine", None) => {
+                found = words
+                    .next()?
+                    .eq_ignore_ascii_case(host)
+                    .then(Login::default)
+            }
             ("default", None) if with_default => found = Some(Login::default()),
             ("login", Some(login)) => login.user = words.next()?,
             ("password", Some(login)) => login.password = words.next()?,
@@ -34,15 +41,25 @@ fn parse(text: &str, host: &str, with_default: bool) -> Option<Login> {
 /// Without comments, and without macros, which last until an empty line.
 fn words(text: &str) -> Vec<String> {
     let (mut words, mut in_macro) = (Vec::new(), false);
-    for line in text.split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r')).map(str::trim) {
+    for line in text
+        .split('\n')
+        .flat_map(|line| line.trim_end_matches('\r').split('\r'))
+        .map(str::trim)
+    {
         in_macro = !line.is_empty() && (in_macro || line.starts_with("macdef"));
-        let mut rest = if in_macro || line.starts_with('#') { "" } else { line };
+        let mut rest = if in_macro || line.starts_with('#') {
+            ""
+        } else {
+            line
+        };
         while !rest.is_empty() {
             let (word, after) = match rest.strip_prefix('"') {
                 Some(quoted) => unquote(quoted),
                 None => rest
                     .split_once(char::is_whitespace)
-                    .map_or((rest.to_owned(), ""), |(word, after)| (word.to_owned(), after)),
+                    .map_or((rest.to_owned(), ""), |(word, after)| {
+                        (word.to_owned(), after)
+                    }),
             };
             words.push(word);
             rest = after.trim_start();
@@ -76,8 +93,9 @@ mod tests {
     fn netrc_gives_the_host_its_own_login() {
         let netrc = "# work\nmachine a login x password machine\nmacdef init\nmachine b\n\nmachine b\r login y\r\n \
             password \"z \\\"#\\\\\"\ndefault login d password e";
-        let user =
-            |host, with_default| parse(netrc, host, with_default).map(|login| login.user + &login.password);
+        let user = |host, with_default| {
+            parse(netrc, host, with_default).map(|login| login.user + &login.password)
+        };
         assert_eq!(user("b", true).unwrap(), "yz \"#\\");
         assert_eq!(user("c", true).unwrap(), "de");
         assert_eq!(user("c", false), None);

@@ -58,7 +58,10 @@ impl<S> Layer<S> for Spares {
     type Service = Connector<S>;
 
     fn layer(&self, inner: S) -> Connector<S> {
-        Connector { inner, spares: self.clone() }
+        Connector {
+            inner,
+            spares: self.clone(),
+        }
     }
 }
 
@@ -86,15 +89,21 @@ where
                         tokio::time::sleep(delay).await;
                         connect.await
                     });
-                    host.waiting.push_back((Instant::now() + delay, Box::new(connecting)));
+                    host.waiting
+                        .push_back((Instant::now() + delay, Box::new(connecting)));
                 }
                 return Box::pin(async { Err("only connecting".into()) });
             }
             Ok(Purpose::Request(origin)) => {
                 let host = hosts.entry(origin).or_default();
-                host.waiting.retain(|(opened, _)| opened.elapsed() < KEPT_FOR);
+                host.waiting
+                    .retain(|(opened, _)| opened.elapsed() < KEPT_FOR);
                 let spare = host.waiting.pop_front().and_then(|(begins, any)| {
-                    Some((begins, any.downcast::<JoinHandle<Result<S::Response, AnyError>>>().ok()?))
+                    Some((
+                        begins,
+                        any.downcast::<JoinHandle<Result<S::Response, AnyError>>>()
+                            .ok()?,
+                    ))
                 });
                 match spare {
                     Some((begins, connecting)) if begins <= Instant::now() => {
@@ -114,7 +123,9 @@ where
 }
 
 /// For a host that has had all the connections it can use, unless it has closed some.
-async fn unless_one_returns<T>(connect: impl Future<Output = Result<T, AnyError>>) -> Result<T, AnyError> {
+async fn unless_one_returns<T>(
+    connect: impl Future<Output = Result<T, AnyError>>,
+) -> Result<T, AnyError> {
     tokio::time::sleep(RETURNS_WITHIN).await;
     // Once the pool has served the request, it goes on with this in a task of its own.
     PURPOSE.try_with(|_| ()).map_err(|_| "no longer needed")?;

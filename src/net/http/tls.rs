@@ -6,7 +6,8 @@ use crate::{
     parallel::locked,
 };
 use rustls::{
-    CertificateError, ClientConfig, DigitallySignedStruct, NamedGroup, RootCertStore, SignatureScheme,
+    CertificateError, ClientConfig, DigitallySignedStruct, NamedGroup, RootCertStore,
+    SignatureScheme,
     client::{
         danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier},
         verify_server_cert_signed_by_trust_anchor, verify_server_name,
@@ -23,14 +24,23 @@ use std::{
 };
 
 /// The Nix library sets the last two: to its `cacert`, and to where Nix mounts `ssl-cert-file`.
-const VARIABLES: [&str; 5] =
-    ["NIX_SSL_CERT_FILE", "SSL_CERT_FILE", "GIT_SSL_CAINFO", "BOWER2NIX_CACERT", "BOWER2NIX_NIX_CACERT"];
+const VARIABLES: [&str; 5] = [
+    "NIX_SSL_CERT_FILE",
+    "SSL_CERT_FILE",
+    "GIT_SSL_CAINFO",
+    "BOWER2NIX_CACERT",
+    "BOWER2NIX_NIX_CACERT",
+];
 
 /// The bundles named in the environment. One that is missing is passed over, because Nix hands
 /// these variables to a sandbox that may not hold the file.
 pub fn certificate_files() -> Vec<PathBuf> {
-    let mut files: Vec<PathBuf> =
-        VARIABLES.iter().filter_map(env::var_os).map(PathBuf::from).filter(|path| path.is_file()).collect();
+    let mut files: Vec<PathBuf> = VARIABLES
+        .iter()
+        .filter_map(env::var_os)
+        .map(PathBuf::from)
+        .filter(|path| path.is_file())
+        .collect();
     files.sort();
     files.dedup();
     files
@@ -48,7 +58,10 @@ fn extra_certificates(network: &Network) -> Result<Vec<CertificateDer<'static>>>
         };
         let found = parse(&pem);
         if found.is_empty() {
-            return Err(error!(Invalid, "the setting \"ca\" holds no PEM certificate"));
+            return Err(error!(
+                Invalid,
+                "the setting \"ca\" holds no PEM certificate"
+            ));
         }
         extra.extend(found);
     }
@@ -60,7 +73,11 @@ fn usual_certificates() -> Result<Vec<CertificateDer<'static>>> {
     for path in certificate_files() {
         usual.extend(parse(&fs::read(&path).cannot("read", &path)?));
     }
-    Ok(if usual.is_empty() { rustls_native_certs::load_native_certs().certs } else { usual })
+    Ok(if usual.is_empty() {
+        rustls_native_certs::load_native_certs().certs
+    } else {
+        usual
+    })
 }
 
 /// All that we trust, as PEM for another program; `None` if that is only what the system trusts.
@@ -75,7 +92,13 @@ pub fn added_certificates(network: &Network) -> Result<Option<String>> {
             data_encoding::BASE64_MIME.encode(der)
         )
     };
-    Ok(Some(usual_certificates()?.iter().chain(&extra).map(pem).collect()))
+    Ok(Some(
+        usual_certificates()?
+            .iter()
+            .chain(&extra)
+            .map(pem)
+            .collect(),
+    ))
 }
 
 const BAD_FORM: &str = "the server's certificate is refused for its form";
@@ -94,7 +117,9 @@ pub fn advice(message: &str) -> Option<&'static str> {
 
 /// Trusting the issuer does not help with these, so they must not read as if it would.
 fn in_words(error: rustls::Error) -> rustls::Error {
-    let rustls::Error::InvalidCertificate(cause) = &error else { return error };
+    let rustls::Error::InvalidCertificate(cause) = &error else {
+        return error;
+    };
     let why = match (cause, format!("{cause:?}")) {
         (CertificateError::NotValidForNameContext { presented, .. }, _) if presented.is_empty() => {
             "it has no subjectAltName, and a common name alone is not accepted"
@@ -124,10 +149,17 @@ pub fn configure(network: &Network) -> Result<ClientConfig> {
     )]
     let mut provider = crypto::ring::default_provider();
     // The first group is the one that is offered, and X25519 costs a tenth of what P-384 does.
-    provider.kx_groups.sort_by_key(|group| group.name() != NamedGroup::X25519);
+    provider
+        .kx_groups
+        .sort_by_key(|group| group.name() != NamedGroup::X25519);
     let algorithms = provider.signature_verification_algorithms;
-    let verifier =
-        Verifier { strict: network.strict_ssl, roots, trusted, algorithms, accepted: Mutex::default() };
+    let verifier = Verifier {
+        strict: network.strict_ssl,
+        roots,
+        trusted,
+        algorithms,
+        accepted: Mutex::default(),
+    };
     let mut config = ClientConfig::builder_with_provider(Arc::new(provider))
         .with_safe_default_protocol_versions()
         .map_err(|cause| error!(Invalid, "cannot set up TLS: {cause}"))?

@@ -48,9 +48,14 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
 pub fn zip(files: Files) -> Vec<u8> {
     let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (path, content) in files {
-        let options =
-            SimpleFileOptions::default().unix_permissions(if path.ends_with('*') { 0o755 } else { 0o644 });
-        writer.start_file(path.trim_end_matches('*'), options).unwrap();
+        let options = SimpleFileOptions::default().unix_permissions(if path.ends_with('*') {
+            0o755
+        } else {
+            0o644
+        });
+        writer
+            .start_file(path.trim_end_matches('*'), options)
+            .unwrap();
         writer.write_all(content.as_bytes()).unwrap();
     }
     writer.finish().unwrap().into_inner()

@@ -11,9 +11,15 @@ pub fn demo(world: &World) -> Project<'_> {
 
 /// Writes a component by hand. Each file holds its own path.
 pub fn component(project: &Project, name: &str, manifest: Value, files: &[&str]) {
-    project.write(&format!("bower_components/{name}/.bower.json"), manifest.to_string());
+    project.write(
+        &format!("bower_components/{name}/.bower.json"),
+        manifest.to_string(),
+    );
     files.iter().for_each(|file| {
-        project.write(&format!("bower_components/{name}/{file}"), format!("/* {name}/{file} */"))
+        project.write(
+            &format!("bower_components/{name}/{file}"),
+            format!("/* {name}/{file} */"),
+        )
     });
 }
 
@@ -37,8 +43,9 @@ pub fn browse(project: &Project, folder: &str, page: &str) -> String {
             "js" => "text/javascript".to_owned(),
             extension => format!("text/{extension}"),
         };
-        fs::read(site.join(&path[1..]))
-            .map_or(Reply::status(404), |body| Reply::ok(body).header("Content-Type", &kind))
+        fs::read(site.join(&path[1..])).map_or(Reply::status(404), |body| {
+            Reply::ok(body).header("Content-Type", &kind)
+        })
     });
     let mut chromium = project.program("timeout");
     chromium.args([
@@ -56,16 +63,26 @@ pub fn browse(project: &Project, folder: &str, page: &str) -> String {
         "--virtual-time-budget=10000",
         "--dump-dom",
     ]);
-    chromium.args(rustix::process::geteuid().is_root().then_some("--no-sandbox"));
+    chromium.args(
+        rustix::process::geteuid()
+            .is_root()
+            .then_some("--no-sandbox"),
+    );
     let profile = tempfile::tempdir_in(&world.root).unwrap();
     chromium.arg(format!("--user-data-dir={}", profile.path().display()));
-    chromium.arg(format!("http://127.0.0.1:{}/{page}", world.server.port)).ok().stdout
+    chromium
+        .arg(format!("http://127.0.0.1:{}/{page}", world.server.port))
+        .ok()
+        .stdout
 }
 
 /// A shell line with bower2nix and the Node tools on its path.
 pub fn with_tools(project: &Project, line: &str) -> Command {
     let programs = Path::new(BOWER2NIX).parent().unwrap().display().to_string();
     let mut shell = project.shell(line);
-    shell.env("PATH", [programs, node_tool(""), std::env::var("PATH").unwrap()].join(":"));
+    shell.env(
+        "PATH",
+        [programs, node_tool(""), std::env::var("PATH").unwrap()].join(":"),
+    );
     shell
 }

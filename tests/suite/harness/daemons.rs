@@ -14,7 +14,9 @@ fn listen(mut daemon: Command) -> u16 {
     let port = listener.local_addr().unwrap().port();
     thread::spawn(move || {
         for socket in listener.incoming().flatten() {
-            daemon.stdin(OwnedFd::from(socket.try_clone().unwrap())).stdout(OwnedFd::from(socket));
+            daemon
+                .stdin(OwnedFd::from(socket.try_clone().unwrap()))
+                .stdout(OwnedFd::from(socket));
             let mut child = daemon.stderr(Stdio::null()).spawn().unwrap();
             // The command would else keep the socket open.
             daemon.stdin(Stdio::null()).stdout(Stdio::null());
@@ -38,7 +40,9 @@ pub fn git(world: &World) -> u16 {
 /// Serves the repositories in `svn/`.
 pub fn svn(world: &World) -> u16 {
     let mut daemon = world.command("svnserve");
-    daemon.args(["--inetd", "--root"]).arg(world.root.join("svn"));
+    daemon
+        .args(["--inetd", "--root"])
+        .arg(world.root.join("svn"));
     listen(daemon)
 }
 
@@ -52,7 +56,15 @@ pub fn ssh(world: &World) -> (u16, String) {
     for key in ["host", "user"] {
         world
             .command("ssh-keygen")
-            .args(["-q", "-t", "ed25519", "-N", "", "-f", &format!("{folder}/{key}")])
+            .args([
+                "-q",
+                "-t",
+                "ed25519",
+                "-N",
+                "",
+                "-f",
+                &format!("{folder}/{key}"),
+            ])
             .ok();
     }
     let mut daemon = world.command("/usr/sbin/sshd");

@@ -35,7 +35,9 @@ impl<'a> Project<'a> {
         static COUNT: AtomicUsize = AtomicUsize::new(0);
         let project = Self {
             world,
-            folder: world.root.join(format!("project-{}", COUNT.fetch_add(1, Ordering::SeqCst))),
+            folder: world
+                .root
+                .join(format!("project-{}", COUNT.fetch_add(1, Ordering::SeqCst))),
         };
         project.set_manifest(manifest);
         project
@@ -47,7 +49,12 @@ impl<'a> Project<'a> {
 
     pub fn from_fixture(world: &'a World, name: &str) -> Self {
         let project = Self::new(world, json!({}));
-        project.program("cp").arg("-r").arg(fixture(name).join(".")).arg(".").ok();
+        project
+            .program("cp")
+            .arg("-r")
+            .arg(fixture(name).join("."))
+            .arg(".")
+            .ok();
         project
     }
 
@@ -125,7 +132,12 @@ impl<'a> Project<'a> {
     pub fn bower(&self, arguments: &str) -> Command {
         let mut bower = self.program("timeout");
         bower
-            .args(["120", &node_tool("bower"), "--allow-root", "--config.interactive=false"])
+            .args([
+                "120",
+                &node_tool("bower"),
+                "--allow-root",
+                "--config.interactive=false",
+            ])
             .args(arguments.split_whitespace());
         bower
     }
@@ -145,10 +157,14 @@ impl<'a> Project<'a> {
 /// The seed and the number of rounds, as the unit tests take them.
 pub fn seeded(quick: u64) -> (fastrand::Rng, std::ops::Range<u64>) {
     let setting = |name: &str| std::env::var(name).map_or(1, |text| text.parse().unwrap());
-    (fastrand::Rng::with_seed(setting("BOWER2NIX_TEST_SEED")), 0..quick * setting("BOWER2NIX_TEST_SCALE"))
+    (
+        fastrand::Rng::with_seed(setting("BOWER2NIX_TEST_SEED")),
+        0..quick * setting("BOWER2NIX_TEST_SCALE"),
+    )
 }
 
-pub const GIT: &str = "git -c user.name=tests -c user.email=tests@example.org -c protocol.file.allow=always";
+pub const GIT: &str =
+    "git -c user.name=tests -c user.email=tests@example.org -c protocol.file.allow=always";
 
 pub fn node_tool(name: &str) -> String {
     format!("{CHECKOUT}/tests/tools/node_modules/.bin/{name}")
@@ -159,7 +175,9 @@ pub fn versions(lock: &str) -> Vec<String> {
         .lines()
         .filter_map(|line| line.strip_prefix("  (fetchbower "))
         .map(|rest| rest.split('"').collect::<Vec<_>>());
-    entries.map(|parts| format!("{} {}", parts[1], parts[3])).collect()
+    entries
+        .map(|parts| format!("{} {}", parts[1], parts[3]))
+        .collect()
 }
 
 #[derive(Debug)]
@@ -184,7 +202,14 @@ impl Ran {
 pub fn documented(page: &str, heading: &str, language: &str) -> String {
     let text = fs::read_to_string(format!("{CHECKOUT}/{page}")).unwrap();
     let section = text.split_once(&format!("# {heading}\n")).unwrap().1;
-    section.split_once(&format!("```{language}\n")).unwrap().1.split_once("```").unwrap().0.to_owned()
+    section
+        .split_once(&format!("```{language}\n"))
+        .unwrap()
+        .1
+        .split_once("```")
+        .unwrap()
+        .0
+        .to_owned()
 }
 
 pub trait Run {
@@ -210,7 +235,12 @@ pub trait Run {
     #[track_caller]
     fn fails(&mut self, expected: &[&str]) -> Ran {
         let ran = self.ran();
-        assert_eq!((ran.status, ran.stdout.as_str()), (Some(1), ""), "{}", ran.stderr);
+        assert_eq!(
+            (ran.status, ran.stdout.as_str()),
+            (Some(1), ""),
+            "{}",
+            ran.stderr
+        );
         assert_has(&ran.stderr, expected);
         ran
     }
@@ -218,10 +248,15 @@ pub trait Run {
 
 impl Run for Command {
     fn ran(&mut self) -> Ran {
-        let output =
-            self.output().unwrap_or_else(|cause| panic!("cannot run {:?}: {cause}", self.get_program()));
+        let output = self
+            .output()
+            .unwrap_or_else(|cause| panic!("cannot run {:?}: {cause}", self.get_program()));
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Ran { status: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+        Ran {
+            status: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
     }
 }
 
@@ -242,22 +277,33 @@ pub fn snapshot(folder: &Path) -> Snapshot {
     for path in sorted_entries(folder) {
         let (name, metadata) = (file_name(&path), path.symlink_metadata().unwrap());
         if metadata.is_symlink() {
-            found.insert(format!("{name}@"), path.read_link().unwrap().display().to_string());
+            found.insert(
+                format!("{name}@"),
+                path.read_link().unwrap().display().to_string(),
+            );
         } else if metadata.is_dir() {
             found.insert(format!("{name}/"), String::new());
             found.extend(
-                snapshot(&path).into_iter().map(|(inner, content)| (format!("{name}/{inner}"), content)),
+                snapshot(&path)
+                    .into_iter()
+                    .map(|(inner, content)| (format!("{name}/{inner}"), content)),
             );
         } else {
             let mut content = String::from_utf8_lossy(&fs::read(&path).unwrap()).into_owned();
             if name == ".bower.json" {
-                let mut meta: serde_json::Map<String, Value> = serde_json::from_str(&content).unwrap();
+                let mut meta: serde_json::Map<String, Value> =
+                    serde_json::from_str(&content).unwrap();
                 meta.retain(|key, value| {
-                    key != "_cacheHeaders" && (key != "_source" || value.as_str().unwrap().contains(':'))
+                    key != "_cacheHeaders"
+                        && (key != "_source" || value.as_str().unwrap().contains(':'))
                 });
                 content = Value::from(meta).to_string();
             }
-            let mark = if metadata.permissions().mode() & 0o100 == 0 { "" } else { "*" };
+            let mark = if metadata.permissions().mode() & 0o100 == 0 {
+                ""
+            } else {
+                "*"
+            };
             found.insert(format!("{name}{mark}"), content);
         }
     }
@@ -273,5 +319,10 @@ pub fn assert_same(ours: &Snapshot, theirs: &Snapshot) {
             .map(|(path, content)| format!("{path}: {content}"))
             .collect::<Vec<_>>()
     };
-    assert!(ours == theirs, "only ours: {:#?}\nonly theirs: {:#?}", only(ours, theirs), only(theirs, ours));
+    assert!(
+        ours == theirs,
+        "only ours: {:#?}\nonly theirs: {:#?}",
+        only(ours, theirs),
+        only(theirs, ours)
+    );
 }

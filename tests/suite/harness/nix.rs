@@ -17,7 +17,11 @@ impl Project<'_> {
              experimental-features = nix-command flakes",
             store.display()
         );
-        fs::write(self.world.root.join("registry.json"), r#"{"flakes": [], "version": 2}"#).unwrap();
+        fs::write(
+            self.world.root.join("registry.json"),
+            r#"{"flakes": [], "version": 2}"#,
+        )
+        .unwrap();
         command.env("NIX_CONFIG", settings);
         command
     }
@@ -40,8 +44,16 @@ impl Project<'_> {
     pub fn stand_in(&self) -> String {
         let folder = self.world.root.join("nixpkgs");
         if !folder.exists() {
-            self.program("cp").arg("-r").arg(fixture("nixpkgs")).arg(&folder).ok();
-            self.program("cp").arg("-r").arg(self.package()).arg(folder.join("built")).ok();
+            self.program("cp")
+                .arg("-r")
+                .arg(fixture("nixpkgs"))
+                .arg(&folder)
+                .ok();
+            self.program("cp")
+                .arg("-r")
+                .arg(self.package())
+                .arg(folder.join("built"))
+                .ok();
         }
         folder.display().to_string()
     }
@@ -54,8 +66,10 @@ impl Project<'_> {
     /// The Nix files of this repository, in a folder of their own.
     pub fn checkout(&self) -> String {
         let copy = self.world.root.join("checkout").display().to_string();
-        self.shell(&format!("mkdir -p {copy}; cd {CHECKOUT}; cp -r Cargo.* *.nix flake.lock nix {copy}"))
-            .ok();
+        self.shell(&format!(
+            "mkdir -p {copy}; cd {CHECKOUT}; cp -r Cargo.* *.nix flake.lock nix {copy}"
+        ))
+        .ok();
         copy
     }
 
@@ -65,16 +79,29 @@ impl Project<'_> {
 
     /// Builds `bower-components.nix` with nothing of ours in reach.
     pub fn export_build(&self, arguments: &str) -> Command {
-        let call =
-            format!("(import {} {{ }}).callPackage ./bower-components.nix {{ {arguments} }}", self.nixpkgs());
+        let call = format!(
+            "(import {} {{ }}).callPackage ./bower-components.nix {{ {arguments} }}",
+            self.nixpkgs()
+        );
         let mut nix = self.nix("nix-build");
-        nix.args(["--no-out-link", "--option", "allow-import-from-derivation", "false", "-E", &call]);
+        nix.args([
+            "--no-out-link",
+            "--option",
+            "allow-import-from-derivation",
+            "false",
+            "-E",
+            &call,
+        ]);
         nix
     }
 
     #[track_caller]
     pub fn export_built(&self, arguments: &str) -> Snapshot {
-        snapshot(&self.in_store(&self.export_build(arguments).ok().stdout).join("bower_components"))
+        snapshot(
+            &self
+                .in_store(&self.export_build(arguments).ok().stdout)
+                .join("bower_components"),
+        )
     }
 
     #[track_caller]
@@ -99,7 +126,13 @@ impl Project<'_> {
 
     #[track_caller]
     pub fn nix_build(&self, expression: &str) -> PathBuf {
-        self.in_store(&self.nix_expression("nix-build", expression).arg("--no-out-link").ok().stdout)
+        self.in_store(
+            &self
+                .nix_expression("nix-build", expression)
+                .arg("--no-out-link")
+                .ok()
+                .stdout,
+        )
     }
 
     pub fn in_store(&self, path: &str) -> PathBuf {
@@ -108,7 +141,11 @@ impl Project<'_> {
 
     #[track_caller]
     pub fn built_with(&self, arguments: &str) -> Snapshot {
-        snapshot(&self.nix_build(&format!("components {{ {arguments} }}")).join("bower_components"))
+        snapshot(
+            &self
+                .nix_build(&format!("components {{ {arguments} }}"))
+                .join("bower_components"),
+        )
     }
 
     #[track_caller]

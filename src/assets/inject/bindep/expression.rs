@@ -11,12 +11,17 @@ use std::{cmp::Ordering, collections::HashMap, sync::LazyLock};
 
 const MOST_TOKENS: usize = 200;
 /// From the loosest to the tightest.
-const OPERATORS: [&[&str]; 6] =
-    [&["||"], &["&&"], &["==", "!=", "===", "!=="], &["<", "<=", ">", ">="], &["+", "-"], &["*", "/", "%"]];
+const OPERATORS: [&[&str]; 6] = [
+    &["||"],
+    &["&&"],
+    &["==", "!=", "===", "!=="],
+    &["<", "<=", ">", ">="],
+    &["+", "-"],
+    &["*", "/", "%"],
+];
 
 static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
-    let pattern =
-        r#""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\d*\.?\d+(?:[eE][+-]?\d+)?|[\w$]+|[=!]==?|[<>]=|&&|\|\||\S"#;
+    let pattern = r#""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\d*\.?\d+(?:[eE][+-]?\d+)?|[\w$]+|[=!]==?|[<>]=|&&|\|\||\S"#;
     Regex::new(pattern).expect("the pattern is a constant")
 });
 
@@ -39,9 +44,15 @@ pub enum Operand {
 
 impl Operand {
     pub fn given(value: &Value) -> Self {
-        let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-        let is_false = text.is_empty() || !value.is_string() && matches!(&*text, "false" | "0" | "null");
-        Self::Given { text, is_true: !is_false }
+        let text = value
+            .as_str()
+            .map_or_else(|| value.to_string(), str::to_owned);
+        let is_false =
+            text.is_empty() || !value.is_string() && matches!(&*text, "false" | "0" | "null");
+        Self::Given {
+            text,
+            is_true: !is_false,
+        }
     }
 
     pub fn is_true(&self) -> bool {
@@ -65,7 +76,9 @@ impl Operand {
     fn number(&self) -> f64 {
         match (self, self.text().trim()) {
             (Self::Number(number), _) => *number,
-            (Self::Truth(_) | Self::Given { .. }, word @ ("true" | "false")) => f64::from(word == "true"),
+            (Self::Truth(_) | Self::Given { .. }, word @ ("true" | "false")) => {
+                f64::from(word == "true")
+            }
             (_, "") => 0.0,
             (_, digits) => digits.parse().unwrap_or(f64::NAN),
         }
@@ -81,11 +94,18 @@ impl Operand {
     }
 
     fn combine(self, operator: &str, right: Self) -> Self {
-        let strings = [&self, &right].iter().filter(|side| side.type_name() == "string").count();
+        let strings = [&self, &right]
+            .iter()
+            .filter(|side| side.type_name() == "string")
+            .count();
         let (a, b) = (self.number(), right.number());
-        let order = if strings == 2 { Some(self.text().cmp(&right.text())) } else { a.partial_cmp(&b) };
-        let is_equal =
-            order == Some(Ordering::Equal) && (operator.len() == 2 || self.type_name() == right.type_name());
+        let order = if strings == 2 {
+            Some(self.text().cmp(&right.text()))
+        } else {
+            a.partial_cmp(&b)
+        };
+        let is_equal = order == Some(Ordering::Equal)
+            && (operator.len() == 2 || self.type_name() == right.type_name());
         match (operator, &self, &right) {
             (_, Self::Unknown(_), _) => self,
             ("||" | "&&", ..) => {
@@ -113,14 +133,23 @@ impl Operand {
 }
 
 pub fn evaluate(expression: &str, names: &Names) -> Result<Operand> {
-    let mut tokens: Vec<&str> = TOKEN.find_iter(expression).map(|token| token.as_str()).collect();
+    let mut tokens: Vec<&str> = TOKEN
+        .find_iter(expression)
+        .map(|token| token.as_str())
+        .collect();
     if tokens.len() > MOST_TOKENS {
-        return Err(error!(Limit, "an expression is past the limit of {MOST_TOKENS} tokens"));
+        return Err(error!(
+            Limit,
+            "an expression is past the limit of {MOST_TOKENS} tokens"
+        ));
     }
     tokens.pop_if(|last| *last == ";");
     tokens.reverse();
     let mut reader = Reader { tokens, names };
-    let value = reader.choice().filter(|_| reader.tokens.is_empty()).ok_or_else(|| refusal(expression))?;
+    let value = reader
+        .choice()
+        .filter(|_| reader.tokens.is_empty())
+        .ok_or_else(|| refusal(expression))?;
     match value {
         Operand::Unknown(name) => Err(error!(Asset, "{name} has no value")
             .hint(format!("give it one in the block: preprocess ({name}:1)"))),
@@ -164,7 +193,9 @@ impl<'a> Reader<'a> {
     }
 
     fn binary(&mut self, level: usize) -> Option<Operand> {
-        let Some(operators) = OPERATORS.get(level) else { return self.single() };
+        let Some(operators) = OPERATORS.get(level) else {
+            return self.single();
+        };
         let mut value = self.binary(level + 1)?;
         while let Some(operator) = self.take(operators) {
             value = value.combine(operator, self.binary(level + 1)?);
@@ -181,14 +212,20 @@ impl<'a> Reader<'a> {
             "!" | "-" | "+" => match self.single()? {
                 unknown @ Operand::Unknown(_) => unknown,
                 value if token == "!" => Operand::Truth(!value.is_true()),
-                value => Operand::Number(if token == "-" { -value.number() } else { value.number() }),
+                value => Operand::Number(if token == "-" {
+                    -value.number()
+                } else {
+                    value.number()
+                }),
             },
             "true" | "false" => Operand::Truth(token == "true"),
             _ if matches!(first, '"' | '\'') => Operand::Text(unquoted(token)?),
             _ if first.is_ascii_digit() || first == '.' => Operand::Number(token.parse().ok()?),
-            _ if first.is_alphabetic() || "_$".contains(first) => {
-                self.names.get(token).cloned().unwrap_or_else(|| Operand::Unknown(token.to_owned()))
-            }
+            _ if first.is_alphabetic() || "_$".contains(first) => self
+                .names
+                .get(token)
+                .cloned()
+                .unwrap_or_else(|| Operand::Unknown(token.to_owned())),
             _ => return None,
         })
     }
@@ -208,5 +245,8 @@ fn unquoted(literal: &str) -> Option<String> {
             _ => json.push(next),
         }
     }
-    text::parse_json(&format!("\"{json}\"")).ok()?.as_str().map(str::to_owned)
+    text::parse_json(&format!("\"{json}\""))
+        .ok()?
+        .as_str()
+        .map(str::to_owned)
 }

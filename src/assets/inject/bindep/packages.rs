@@ -27,25 +27,40 @@ impl Locals {
                 manifests.extend(read_manifests(Path::new(text))?);
                 continue;
             };
-            let main = manifests.entry(name.to_owned()).or_default().entry("main").or_insert(json!([]));
-            *main = text::strings(main).into_iter().flatten().chain([file.to_owned()]).collect();
+            let main = manifests
+                .entry(name.to_owned())
+                .or_default()
+                .entry("main")
+                .or_insert(json!([]));
+            *main = text::strings(main)
+                .into_iter()
+                .flatten()
+                .chain([file.to_owned()])
+                .collect();
         }
-        let component = |(name, json): (String, Object)| (name.clone(), components.in_project(&name, json));
+        let component =
+            |(name, json): (String, Object)| (name.clone(), components.in_project(&name, json));
         Ok(Self(manifests.into_iter().map(component).collect()))
     }
 }
 
 fn read_manifests(path: &Path) -> Result<Vec<(String, Object)>> {
-    let named = |entry: &Value| Some((entry.get("name")?.as_str()?.to_owned(), entry.as_object()?.clone()));
+    let named = |entry: &Value| {
+        Some((
+            entry.get("name")?.as_str()?.to_owned(),
+            entry.as_object()?.clone(),
+        ))
+    };
     let json = read_lenient_json(path)?;
     let list = json.get("localDependencies").and_then(Value::as_array);
-    list.and_then(|list| list.iter().map(named).collect()).ok_or_else(|| {
-        error!(
-            Invalid,
-            "{}: expected {{\"localDependencies\": [{{\"name\": …, \"main\": …}}]}}",
-            path.display()
-        )
-    })
+    list.and_then(|list| list.iter().map(named).collect())
+        .ok_or_else(|| {
+            error!(
+                Invalid,
+                "{}: expected {{\"localDependencies\": [{{\"name\": …, \"main\": …}}]}}",
+                path.display()
+            )
+        })
 }
 
 /// A package with the options that hold for it.
@@ -81,9 +96,18 @@ pub fn choose(components: &Components, locals: &Locals, line: &Package) -> Resul
         context: line.preprocess.clone(),
         preprocesses: line.preprocess.as_ref().map(|_| true),
     };
-    let mut walk = Walk { components, locals, seen: HashSet::new(), chosen: Vec::new() };
+    let mut walk = Walk {
+        components,
+        locals,
+        seen: HashSet::new(),
+        chosen: Vec::new(),
+    };
     if line.without_dependencies {
-        let component = locals.0.get(&line.name).cloned().map_or_else(|| components.read(&line.name), Ok)?;
+        let component = locals
+            .0
+            .get(&line.name)
+            .cloned()
+            .map_or_else(|| components.read(&line.name), Ok)?;
         return Ok(vec![Chosen::new(component, request, false)?]);
     }
     walk.visit(&line.name, request, false).map(|()| walk.chosen)
@@ -95,18 +119,23 @@ impl Walk<'_> {
             return Ok(());
         }
         let local = self.locals.0.get(name).cloned();
-        let Some(component) =
-            local.map_or_else(|| self.components.read_if_wanted(name), |local| Ok(Some(local)))?
+        let Some(component) = local.map_or_else(
+            || self.components.read_if_wanted(name),
+            |local| Ok(Some(local)),
+        )?
         else {
             return Ok(());
         };
         let chosen = Chosen::new(component, request, is_imported)?;
         let (needed, imported) = (chosen.names("dependencies"), chosen.names("imports"));
         for other in needed.iter().chain(&imported) {
-            let visited =
-                self.visit(other, chosen.request_for(other), is_imported || imported.contains(other));
-            let is_unknown_to_bower =
-                !chosen.component.dependencies().contains(other) && !self.components.dir.join(other).exists();
+            let visited = self.visit(
+                other,
+                chosen.request_for(other),
+                is_imported || imported.contains(other),
+            );
+            let is_unknown_to_bower = !chosen.component.dependencies().contains(other)
+                && !self.components.dir.join(other).exists();
             visited.map_err(|error| match is_unknown_to_bower {
                 true => error.hint(format!("{name} needs it for a module or an import, which nothing installs by itself; `bower2nix add {other}`")),
                 false => error,
@@ -126,29 +155,42 @@ impl Chosen {
         let mut context = own.context.unwrap_or_default();
         context.extend(request.context.unwrap_or_default());
         let is_on = request.preprocesses.or(own.preprocesses) == Some(true);
-        Ok(Self { component, modules, context: is_on.then_some(context), is_imported })
+        Ok(Self {
+            component,
+            modules,
+            context: is_on.then_some(context),
+            is_imported,
+        })
     }
 
     /// A field of the package, and then of each module.
     pub fn fields(&self, key: &str) -> impl Iterator<Item = &Value> {
-        self.component
-            .json
-            .get(key)
-            .into_iter()
-            .chain(self.modules.iter().filter_map(move |(_, fields)| fields.get(key)))
+        self.component.json.get(key).into_iter().chain(
+            self.modules
+                .iter()
+                .filter_map(move |(_, fields)| fields.get(key)),
+        )
     }
 
     fn names(&self, key: &str) -> Vec<String> {
-        self.fields(key).flat_map(|table| names_in(Some(table))).collect()
+        self.fields(key)
+            .flat_map(|table| names_in(Some(table)))
+            .collect()
     }
 
     /// bindep's manual and its code spell this in three ways.
     fn request_for(&self, dependency: &str) -> Request {
         let defaults = self.component.json.get("defaults").unwrap_or(&Value::Null);
         let (components, given) = (&defaults["components"], &defaults["components"][dependency]);
-        let lists =
-            [&given["modules"], &components["modules"][dependency], &defaults["submodules"][dependency]];
-        Request { modules: lists.into_iter().find_map(text::strings), ..Request::of(&given["defaults"]) }
+        let lists = [
+            &given["modules"],
+            &components["modules"][dependency],
+            &defaults["submodules"][dependency],
+        ];
+        Request {
+            modules: lists.into_iter().find_map(text::strings),
+            ..Request::of(&given["defaults"])
+        }
     }
 }
 
@@ -166,13 +208,23 @@ fn find_module(component: &Component, name: &str, chosen: &[String]) -> Result<V
     let (package, all) = (&component.name, component.json.get("modules"));
     let fields = all.and_then(|all| all.get(name)).ok_or_else(|| {
         let known = names_in(all);
-        let hint =
-            if known.is_empty() { "it has none".to_owned() } else { format!("it has {}", known.join(", ")) };
+        let hint = if known.is_empty() {
+            "it has none".to_owned()
+        } else {
+            format!("it has {}", known.join(", "))
+        };
         error!(Asset, "{package} has no module {name}").hint(hint)
     })?;
-    match text::strings(&fields["require"]).into_iter().flatten().find(|needed| !chosen.contains(needed)) {
-        Some(needed) => Err(error!(Asset, "the module {name} of {package} requires the module {needed}")
-            .hint(format!("name both: {package} ({needed}, {name})"))),
+    match text::strings(&fields["require"])
+        .into_iter()
+        .flatten()
+        .find(|needed| !chosen.contains(needed))
+    {
+        Some(needed) => Err(error!(
+            Asset,
+            "the module {name} of {package} requires the module {needed}"
+        )
+        .hint(format!("name both: {package} ({needed}, {name})"))),
         None => Ok(fields.clone()),
     }
 }
