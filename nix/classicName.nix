@@ -1,5 +1,5 @@
 # The store name that the fetchbower of nixpkgs gave, so that old stores and binary caches still
-# serve. `classic_name` in src/store.rs must agree.
+# serve. `classic_name` in src/store/mod.rs must agree.
 name: version:
 let
   inherit (builtins) concatStringsSep elemAt isList match split stringLength substring;

@@ -1,4 +1,4 @@
-# Any text as a legal store name. `legal_name` in src/store.rs must agree.
+# Any text as a legal store name. `legal_name` in src/store/mod.rs must agree.
 text:
 let
   pieces = builtins.split "[^A-Za-z0-9+._-]+" text;

@@ -11,9 +11,8 @@ use crate::{
     git::protocol::{self, Greeting},
     lock::Lock,
     refs::{self, Refs},
-    text,
+    text::{self, urls},
     tree::{self, File, Folder, Node},
-    urls,
 };
 
 /// Space around a range, and a second copy of it, change nothing.

@@ -6,33 +6,27 @@
 #![forbid(unsafe_code)]
 
 mod assets;
-mod atomic;
 mod bower;
 mod classic;
 mod cli;
-mod date;
 mod error;
 mod export;
+mod files;
 mod git;
-mod javascript;
-mod json_edit;
 mod limits;
 mod link;
 mod lock;
 mod net;
 mod parallel;
-mod paths;
 mod refs;
 mod report;
 mod resolve;
-mod sniff;
 mod source;
 mod store;
 #[cfg(test)]
 mod testing;
 mod text;
 mod tree;
-mod urls;
 mod workflow;
 
 #[cfg(any(test, fuzzing))]

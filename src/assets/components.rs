@@ -9,7 +9,7 @@ use super::{
 use crate::{
     bower::{config::Config, manifest::Project},
     error::{Result, error},
-    paths,
+    files::paths,
     report::Report,
     text::{self, Object},
     tree,

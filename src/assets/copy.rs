@@ -3,7 +3,8 @@
 use super::{Components, component::Component, files, guess};
 use crate::{
     error::{IoContext, Result, error},
-    paths, text,
+    files::paths,
+    text,
 };
 use clap::ValueEnum;
 use std::{

@@ -1,9 +1,9 @@
 //! Finding files by pattern, and writing them, without leaving the folder in question.
 
 use crate::{
-    atomic,
     bower::{glob::Glob, ignore::normalise},
     error::{IoContext, Result, error},
+    files::atomic,
     tree::{self, Node, disk},
 };
 use std::{

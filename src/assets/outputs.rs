@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     error::{Result, error},
-    paths,
+    files::paths,
 };
 use std::{
     collections::{BTreeMap, BTreeSet},

@@ -3,9 +3,9 @@
 
 use super::web::content_hash;
 use crate::{
-    atomic,
     error::{Result, error},
-    limits, paths, text,
+    files::{atomic, paths},
+    limits, text,
 };
 use serde::{Deserialize, Serialize};
 use serde_json::json;

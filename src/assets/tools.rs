@@ -3,10 +3,9 @@
 
 use super::{files, piece::Piece, web::Kind};
 use crate::{
-    atomic,
     error::{Result, error},
+    files::{atomic, paths},
     net::trace,
-    paths,
 };
 use std::{
     env,

@@ -1,6 +1,9 @@
 //! URLs and tags, with everything escaped for where it goes.
 
-use crate::{javascript, paths, text};
+use crate::{
+    files::paths,
+    text::{self, javascript},
+};
 use data_encoding::{BASE64, HEXLOWER};
 use serde_json::Value;
 use sha2::{Digest, Sha256, Sha384};

@@ -6,8 +6,8 @@ use super::{
     range::{Range, parse_version},
     target::Selected,
 };
-use crate::refs::{Refs, Tag};
 use crate::{
+    refs::{Refs, Tag},
     testing::*,
     tree::{File, Folder, Node, disk},
 };

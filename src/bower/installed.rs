@@ -9,10 +9,9 @@ use super::{
 };
 use crate::{
     error::{Result, error},
-    javascript, refs,
-    text::Object,
+    refs,
+    text::{Object, javascript, urls},
     tree::{self, File, Folder, Node},
-    urls,
 };
 use semver::Version;
 use serde_json::{Value, json};

@@ -2,7 +2,7 @@
 
 use crate::{
     error::{Result, error},
-    urls::{github_repository, is_local_url},
+    text::urls::{github_repository, is_local_url},
 };
 
 #[derive(Debug, Clone, PartialEq, Eq)]

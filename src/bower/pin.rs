@@ -1,7 +1,7 @@
 //! Where a package's bytes are. Each kind holds just its own fields; `docs/lock.md` describes them.
 
 use super::range::parse_version;
-use crate::{refs::Tag, tree::NarHash, urls};
+use crate::{refs::Tag, text::urls, tree::NarHash};
 use semver::Version;
 use serde::{Deserialize, Serialize};
 

@@ -3,8 +3,8 @@
 use super::pin::{Download, Format, Label, Packing, Pin, Place, Revision, Top};
 use crate::{
     refs,
+    text::urls,
     tree::{self, NarHash},
-    urls,
 };
 use serde::{Deserialize, Serialize};
 

@@ -13,8 +13,7 @@ use crate::{
         manifest,
     },
     error::Result,
-    javascript,
-    text::encode_component,
+    text::{encode_component, javascript},
     tree::{self, File, Folder, Node},
 };
 use data_encoding::HEXLOWER;

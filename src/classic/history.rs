@@ -3,7 +3,7 @@
 use super::bower_cache::Form;
 use crate::{
     bower::config::{PUBLIC_REGISTRY, RETIRED_REGISTRY_HOST},
-    urls,
+    text::urls,
 };
 
 /// Repositories on GitHub that have moved: each one's address today, and an earlier one.

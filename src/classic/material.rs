@@ -2,7 +2,6 @@
 
 use super::{bower_cache::Form, history};
 use crate::{
-    atomic,
     bower::{
         config::PUBLIC_REGISTRY,
         endpoint::Endpoint,
@@ -12,11 +11,11 @@ use crate::{
         pin::Pin,
     },
     error::{IoContext, Result, error},
+    files::atomic,
     lock::Classic,
     source::Sources,
-    text,
+    text::{self, urls},
     tree::{self, Folder, Node, disk, nar},
-    urls,
 };
 
 use std::{

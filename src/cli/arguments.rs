@@ -1,7 +1,7 @@
 //! The command line of `bower2nix`. The help, the man page and the completions come from this.
 
 use super::{assets, help};
-use crate::{date::Date, workflow::Options};
+use crate::{text::date::Date, workflow::Options};
 use clap::{
     ArgAction, Args, CommandFactory, Parser, Subcommand, builder::RangedU64ValueParser,
     error::ErrorKind,

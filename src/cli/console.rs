@@ -4,7 +4,7 @@ use crate::{
     error::{Error, Result, error},
     parallel::locked,
     report::Report,
-    urls::redact,
+    text::urls::redact,
 };
 use anstyle::{AnsiColor, Style};
 use std::{

@@ -8,10 +8,11 @@ use crate::{
         pin::{Download, Packing, Pin, Place},
     },
     error::Result,
+    files::paths,
     lock::syntax::string,
-    paths, store,
+    store,
+    text::urls,
     tree::{self, Node},
-    urls,
 };
 use data_encoding::HEXLOWER;
 use sha2::{Digest, Sha256};

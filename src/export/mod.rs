@@ -11,13 +11,14 @@ pub use header::{Header, is_export};
 use crate::{
     bower::{extras, manifest::Project, package::Package},
     error::{Result, error},
+    files::paths,
     link::{Linker, Supply},
     lock::{
         Lock,
         plan::{Plan, Role},
         syntax::{inline, string},
     },
-    parallel, paths, text,
+    parallel, text,
 };
 use data_encoding::HEXLOWER;
 use fetcher::Fetcher;
@@ -223,8 +224,8 @@ impl Export<'_> {
 
     /// A Nix path from the file's own folder. A link in the last name is kept.
     fn path(&self, path: &Path) -> String {
-        let real =
-            paths::real(crate::atomic::parent(path)).join(path.file_name().unwrap_or_default());
+        let real = paths::real(crate::files::atomic::parent(path))
+            .join(path.file_name().unwrap_or_default());
         let relative = paths::relative(&paths::real(self.folder), &real)
             .to_string_lossy()
             .into_owned();

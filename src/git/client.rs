@@ -9,7 +9,7 @@ use super::{
 use crate::{
     error::{Code, Result, error},
     refs::{Refs, Tag},
-    urls,
+    text::urls,
 };
 use git2::Repository;
 use std::collections::BTreeSet;

@@ -6,6 +6,7 @@ use super::{
 };
 use crate::{
     error::{Code, Error, Result, error},
+    files::sniff,
     net::{
         Net,
         hosts::{STREAMS, Turn},
@@ -13,8 +14,7 @@ use crate::{
         process::Running,
         trace, wait,
     },
-    sniff,
-    urls::is_safe_ssh_name,
+    text::urls::is_safe_ssh_name,
 };
 use percent_encoding::percent_decode_str;
 use std::{

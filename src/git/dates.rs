@@ -2,9 +2,9 @@
 
 use super::objects::Header;
 use crate::{
-    date::Date,
     error::{Result, error},
     refs::Tag,
+    text::date::Date,
 };
 use git2::{Oid, Repository};
 use std::iter;

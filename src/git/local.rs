@@ -52,7 +52,7 @@ pub fn refs(path: &Path, waiter: &Waiter) -> Result<Refs> {
             match process::output(
                 process::git()
                     .args(["ls-remote", "--symref", "--"])
-                    .arg(crate::paths::absolute(path)),
+                    .arg(crate::files::paths::absolute(path)),
                 b"",
                 waiter,
             ) {

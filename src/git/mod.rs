@@ -17,12 +17,11 @@ pub use local::{beside_commits, read_local};
 pub use objects::Checkout;
 
 use crate::{
-    date::Date,
     error::{Code, Error, IoContext, Result},
+    files::paths,
     net::{Net, http::Http, process, wait},
-    paths,
     refs::{self, Refs, Tag},
-    urls,
+    text::{date::Date, urls},
 };
 use git2::Repository;
 use program::Program;

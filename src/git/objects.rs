@@ -1,9 +1,9 @@
 //! Git's object store, through libgit2.
 
 use crate::{
-    date::Date,
     error::{Error, Result, error},
     limits,
+    text::date::Date,
     tree::{self, Builder, Folder},
 };
 use git2::{ErrorClass, ErrorCode, ObjectType, Oid, Repository, RepositoryInitOptions};

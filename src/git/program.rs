@@ -101,7 +101,7 @@ impl Program<'_> {
             process::forbid_prompts(&mut git);
         }
         // A stranger's manifest may name only the protocols that git thinks safe for a submodule.
-        if url == written && !crate::urls::is_local_url(url) {
+        if url == written && !crate::text::urls::is_local_url(url) {
             git.env("GIT_PROTOCOL_FROM_USER", "0");
         }
         for name in ["all_proxy", "no_proxy", "http_proxy", "https_proxy"] {

@@ -3,10 +3,10 @@
 use super::remote::is_throttling;
 use crate::{
     error::{Code, Error, Result, error},
+    files::sniff,
     limits::{self, Capped},
     net::http,
     refs::{self, Refs, Tag},
-    sniff,
 };
 use std::io::{BufRead, BufReader, Read};
 

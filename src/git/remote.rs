@@ -7,7 +7,7 @@ use crate::{
         http::{Http, Login},
     },
     refs::Tag,
-    urls,
+    text::urls,
 };
 use std::{env, path::Path, sync::Arc};
 

@@ -1,8 +1,8 @@
 //! What the user's git configuration says about reaching a remote.
 
 use crate::{
+    files::paths,
     net::{Network, process, wait::Waiter},
-    paths,
 };
 use git2::Config;
 use std::{collections::BTreeMap, env, path::Path};

@@ -1,7 +1,10 @@
 //! What `install` has put in a components folder that others may share. It is kept in the user's
 //! state folder, so that the tree stays Bower's. Without it, nothing there is removed.
 
-use crate::{atomic, paths, tree::NarHash};
+use crate::{
+    files::{atomic, paths},
+    tree::NarHash,
+};
 use data_encoding::HEXLOWER;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};

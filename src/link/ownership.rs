@@ -4,7 +4,8 @@ use super::ledger::{Entry, Ledger};
 use crate::{
     bower::installed::META_FILE,
     error::Result,
-    paths, text,
+    files::paths,
+    text,
     tree::{NarHash, disk, nar},
 };
 use std::{

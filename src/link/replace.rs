@@ -2,9 +2,8 @@
 
 use super::ownership::{Owner, Site, Verdict};
 use crate::{
-    atomic,
     error::{IoContext, Result},
-    paths,
+    files::{atomic, paths},
 };
 use std::{
     fs, io,

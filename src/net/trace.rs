@@ -1,6 +1,6 @@
 //! `--verbose`: a line for each request and each child process.
 
-use crate::urls;
+use crate::text::urls;
 use std::{fmt::Display, sync::OnceLock, time::Instant};
 
 struct Listener {

@@ -6,9 +6,9 @@ use crate::{
         pin::Format,
     },
     error::{Error, IoContext, Result, error},
+    files::sniff::{self, peek},
     limits::{self, Capped},
     net::http,
-    sniff::{self, peek},
     tree::{Builder, Folder, Node},
 };
 use flate2::read::MultiGzDecoder;

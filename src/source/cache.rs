@@ -3,7 +3,7 @@
 
 use crate::{
     error::{IoContext, Result},
-    paths,
+    files::paths,
     tree::{NarHash, Node, nar},
 };
 use data_encoding::HEXLOWER;
@@ -145,7 +145,7 @@ impl Cache {
         if let Err(refused) = staged.persist(&path) {
             // The folder is not there yet, or damage has put a folder in the entry's place.
             let _ = fs::remove_dir_all(&path);
-            fs::create_dir_all(crate::atomic::parent(&path))?;
+            fs::create_dir_all(crate::files::atomic::parent(&path))?;
             refused.file.persist(&path)?;
         }
         Ok(value)

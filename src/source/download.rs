@@ -7,11 +7,11 @@ use super::{
 use crate::{
     bower::pin::{Download, Packing, Pin, Place},
     error::Result,
+    files::sniff,
     net::{
         Net,
         http::{self, Reply},
     },
-    sniff,
     text::Object,
     tree::{self, Node},
 };

@@ -11,7 +11,8 @@ use crate::{
         range,
     },
     error::Result,
-    sniff, text,
+    files::sniff,
+    text,
     tree::{self, Folder, Node},
 };
 use serde::{Deserialize, Serialize};

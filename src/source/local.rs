@@ -12,7 +12,8 @@ use crate::{
         pin::{Download, Packing, Pin, Place},
     },
     error::{IoContext, Result},
-    git, paths, text,
+    files::paths,
+    git, text,
     tree::{self, File, Folder, Node, disk},
 };
 use std::{fs, path::Path};

@@ -6,11 +6,10 @@ use crate::{
         pin::{Label, Repository, Revision},
         target::Selected,
     },
-    date::Date,
     error::{Result, error},
     git::Git,
     refs::{Refs, Tag},
-    urls,
+    text::{date::Date, urls},
 };
 use std::collections::BTreeMap;
 

@@ -4,12 +4,13 @@ use super::cache::Cache;
 use crate::{
     bower::{config::PUBLIC_REGISTRY, location::Location},
     error::{Code, Result, error},
+    files::sniff,
     limits,
     net::{
         Net,
         http::{self, Request},
     },
-    sniff, text, urls,
+    text::{self, urls},
 };
 use serde::{Deserialize, Serialize};
 use std::time::{Duration, SystemTime};

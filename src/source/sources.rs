@@ -24,15 +24,14 @@ use crate::{
         replace,
         target::Selected,
     },
-    date::Date,
     error::{Code, Error, Result, error},
+    files::paths,
     git::Git,
     net::Net,
     parallel::{OnceMap, locked},
-    paths,
     refs::{self, Refs},
+    text::{date::Date, urls},
     tree::Node,
-    urls,
 };
 use std::{
     collections::HashMap,

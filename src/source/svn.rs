@@ -3,13 +3,12 @@
 use super::kind::{Fetched, Job, Source};
 use crate::{
     bower::pin::{Pin, Revision},
-    date::Date,
     error::{Code, IoContext, Result, error},
+    files::paths,
     net::{Net, Network, http, process},
-    paths,
     refs::{Refs, Tag},
+    text::{date::Date, urls},
     tree::{Builder, Node, disk},
-    urls,
 };
 use std::{collections::BTreeMap, os::unix::ffi::OsStrExt, path::Path, process::Command};
 use url::Url;

@@ -2,12 +2,12 @@
 //! `$requestPath`. That contract is private: the library and the binary are released together.
 
 use crate::{
-    atomic,
     bower::{
         config::Config, installed::Prepared, manifest::Project, package::Package, pin::Pin, replace,
     },
     classic,
     error::{Code, Error, IoContext, Result, error},
+    files::atomic,
     git, limits,
     link::{Linker, Override, Supply},
     lock::{self, Call, Classic, Document, entry},

@@ -7,9 +7,9 @@ use crate::{
         package::{Elected, Package},
     },
     error::{Result, error},
+    files::paths,
     link::Linker,
     lock::{Lock, plan, staleness},
-    paths,
     source::Sources,
     tree::disk,
 };

@@ -2,7 +2,8 @@
 
 use crate::{
     bower::{config::Config, installed::META_FILE, manifest::Project},
-    lock, paths,
+    files::paths,
+    lock,
 };
 use std::{
     fs,

@@ -10,11 +10,10 @@ use crate::{
         range::parse_version,
     },
     error::{Error, Result, error},
-    json_edit::JsonFile,
+    files::paths,
     lock::Lock,
-    paths,
     source::Sources,
-    text,
+    text::{self, json_edit::JsonFile},
 };
 use std::path::Path;
 

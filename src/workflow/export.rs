@@ -2,12 +2,12 @@
 
 use super::{Workspace, supply::FromSources};
 use crate::{
-    atomic,
     error::{Result, error},
     export::{self, Export, Header},
+    files::{atomic, paths},
     limits,
     lock::Lock,
-    paths, text,
+    text,
 };
 use std::path::{Path, PathBuf};
 

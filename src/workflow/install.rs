@@ -4,13 +4,13 @@ use super::{Workspace, supply::FromSources};
 use crate::{
     bower::{location::Location, package::Elected},
     error::Result,
+    files::paths,
     link::{
         Linker,
         ownership::Site,
         replace::{Verdicts, replace},
     },
     lock::Lock,
-    paths,
 };
 use std::path::PathBuf;
 

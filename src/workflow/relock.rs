@@ -7,7 +7,6 @@ use super::{
     save::Pending,
 };
 use crate::{
-    atomic,
     bower::{
         manifest::Dependencies,
         package::{Elected, Package, Settlement},
@@ -15,8 +14,8 @@ use crate::{
     },
     classic,
     error::{Error, Result, error},
+    files::{atomic, paths},
     lock::{self, Classic, Lock, Settings, changes},
-    paths,
     resolve::{self, Kept, Request},
     source::Sources,
     text,

@@ -4,7 +4,7 @@ use super::{
     Workspace, export,
     vendor::{self, Survey},
 };
-use crate::{atomic::Staged, error::Result, lock::Lock};
+use crate::{error::Result, files::atomic::Staged, lock::Lock};
 use std::{
     fs,
     io::Write,

@@ -5,9 +5,9 @@ use crate::{
     bower::{installed::Prepared, package::Package, pin::Pin, replace},
     classic,
     error::Result,
+    files::paths,
     link::Supply,
     lock::{Classic, entry::Entry},
-    paths,
     source::{Sources, copies::Copies},
     tree::Node,
 };

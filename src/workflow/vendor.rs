@@ -2,14 +2,14 @@
 
 use super::{Workspace, discover, install, supply::FromSources};
 use crate::{
-    atomic::Staged,
     error::{IoContext, Result, error},
+    files::{atomic::Staged, paths},
     limits,
     lock::{
         Lock,
         entry::{self, Entry},
     },
-    parallel, paths,
+    parallel,
     source::vendored::{self, Unchecked},
     store::Store,
     text,

@@ -3,22 +3,23 @@
 use super::discover::{self, Found};
 use crate::{
     assets::Site,
-    atomic,
     bower::{config::Config, manifest::Project},
-    date::Date,
     error::{Code, Error, Result},
+    files::{
+        atomic,
+        paths::{self, within},
+    },
     limits,
     lock::{
         self, Lock,
         plan::{self, Plan},
     },
-    paths::{self, within},
     report::Report,
     source::{
         self, Sources,
         cache::{self, Cache},
     },
-    text,
+    text::{self, date::Date},
 };
 use std::path::{Path, PathBuf};
 

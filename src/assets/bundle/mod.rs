@@ -13,9 +13,8 @@ use super::{
     web::{self, Kind},
 };
 use crate::{
-    atomic,
     error::{Result, error},
-    paths,
+    files::{atomic, paths},
     text::{self, Object},
 };
 use serde::Deserialize;

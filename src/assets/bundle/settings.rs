@@ -2,8 +2,8 @@
 
 use crate::{
     assets::{files, tokens::read_lenient_json, web::Kind},
-    atomic,
     error::{Result, error},
+    files::atomic,
     report::Report,
     text::Object,
 };

@@ -13,9 +13,8 @@ use crate::{
         record::Maker,
         web::{self, Kind},
     },
-    atomic,
     error::Result,
-    paths,
+    files::{atomic, paths},
 };
 use percent_encoding::percent_decode_str;
 use std::{

@@ -11,7 +11,10 @@ mod wiredep;
 pub use options::Options;
 
 use super::{Components, files};
-use crate::{atomic, error::Result, paths};
+use crate::{
+    error::Result,
+    files::{atomic, paths},
+};
 use bindep::{Binder, Locals};
 use blocks::{Block, Dialect};
 use file_types::FileType;

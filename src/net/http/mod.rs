@@ -18,7 +18,7 @@ use super::{
 use crate::{
     error::{Code, Error, Result, error},
     parallel::locked,
-    urls,
+    text::urls,
 };
 use bytes::Bytes;
 use credentials::{Credentials, Prompt};

@@ -2,7 +2,7 @@
 
 use crate::{
     error::{IoContext, Result},
-    paths,
+    files::paths,
 };
 use rustix::fs::{CWD, RenameFlags, renameat_with};
 use std::{

@@ -1,8 +1,13 @@
 //! Text and JSON as people save them.
 
+pub mod date;
+pub mod javascript;
+pub mod json_edit;
+pub mod urls;
+
 use crate::{
     error::{Code, IoContext, Result, error},
-    javascript, limits,
+    limits,
 };
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};

@@ -1,10 +1,7 @@
 //! Changes one member of a JSON file, and no other byte: not its layout, escapes or encoding.
 //! The file must be one that `text::parse_object` accepts.
 
-use crate::{
-    javascript,
-    text::{self, Units},
-};
+use crate::text::{self, Units, javascript};
 use serde_json::Value;
 use std::ops::Range;
 
