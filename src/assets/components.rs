@@ -7,7 +7,7 @@ use super::{
     outputs::Outputs,
 };
 use crate::{
-    bower::{config::Config, manifest::Project},
+    bower::{config::Config, manifest::ProjectManifest},
     error::{Result, error},
     files::paths,
     report::Report,
@@ -40,8 +40,8 @@ pub struct Selection {
 }
 
 /// The project whose components they are.
-pub struct Site<'a> {
-    pub project: &'a Project,
+pub struct AssetProject<'a> {
+    pub project: &'a ProjectManifest,
     pub config: &'a Config,
     pub folder: &'a Path,
     pub manifest_path: &'a Path,
@@ -49,7 +49,7 @@ pub struct Site<'a> {
 }
 
 pub struct Components<'a> {
-    pub(super) site: Site<'a>,
+    pub(super) site: AssetProject<'a>,
     pub(super) selection: Selection,
     pub(super) filter: Filter,
     pub dir: PathBuf,
@@ -58,7 +58,7 @@ pub struct Components<'a> {
 }
 
 impl<'a> Components<'a> {
-    pub fn new(site: Site<'a>, selection: Selection) -> Result<Self> {
+    pub fn new(site: AssetProject<'a>, selection: Selection) -> Result<Self> {
         let dir = selection
             .dir
             .clone()

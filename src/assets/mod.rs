@@ -19,6 +19,6 @@ mod tokens;
 mod tools;
 mod web;
 
-pub use components::{Components, Selection, Site};
+pub use components::{AssetProject, Components, Selection};
 pub use tools::Tools;
 pub use web::Kind;

@@ -1,6 +1,6 @@
 //! `bower.json`, of a project and of a package.
 
-use super::{endpoint::Endpoint, extras::Extras};
+use super::{endpoint::Endpoint, settings::ManifestSettings};
 use crate::{
     error::{Error, Result, error},
     limits,
@@ -20,19 +20,28 @@ pub fn endpoints(dependencies: &Dependencies) -> Result<Vec<Endpoint>> {
         .collect()
 }
 
+/// Which of the project's dependencies count.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    /// `dependencies` and `devDependencies`.
+    All,
+    /// `dependencies` alone, as with `--production`.
+    Production,
+}
+
 /// The project's own `bower.json`.
 #[derive(Debug, Clone, Default)]
-pub struct Project {
+pub struct ProjectManifest {
     pub json: Object,
     pub dependencies: Vec<Endpoint>,
     pub dev_dependencies: Vec<Endpoint>,
     pub resolutions: Dependencies,
-    pub extras: Extras,
+    pub settings: ManifestSettings,
     /// What is wrong with devDependencies, which matters only where they are used.
     dev_fault: Option<Error>,
 }
 
-impl Project {
+impl ProjectManifest {
     pub fn read(path: &Path) -> Result<Self> {
         Self::parse(path, &text::read_bytes(path, limits::MANIFEST_BYTES)?)
     }
@@ -48,7 +57,7 @@ impl Project {
             dev_fault: dev.as_ref().err().cloned(),
             dev_dependencies: dev.unwrap_or_default(),
             resolutions: resolutions(&json),
-            extras: Extras::of(&json)?,
+            settings: ManifestSettings::of(&json)?,
             json,
         })
     }
@@ -91,8 +100,8 @@ impl Project {
     }
 
     /// What the project asks for, by name. For a name in both tables, Bower takes the dev one.
-    pub fn wants(&self, with_dev: bool) -> Vec<Endpoint> {
-        let dev = self.dev_dependencies.iter().filter(|_| with_dev);
+    pub fn wants(&self, scope: Scope) -> Vec<Endpoint> {
+        let dev = self.dev_dependencies.iter().filter(|_| scope == Scope::All);
         let by_name: BTreeMap<_, _> = self
             .dependencies
             .iter()

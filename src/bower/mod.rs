@@ -4,7 +4,6 @@ pub mod argument;
 mod braces;
 pub mod config;
 pub mod endpoint;
-pub mod extras;
 pub mod glob;
 pub mod ignore;
 pub mod installed;
@@ -15,6 +14,7 @@ pub mod pin;
 mod pin_fields;
 pub mod range;
 pub mod replace;
+pub mod settings;
 pub mod target;
 
 #[cfg(test)]

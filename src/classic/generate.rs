@@ -5,13 +5,13 @@ use crate::{
     bower::{
         endpoint::Endpoint,
         installed::Contents,
-        manifest::Project,
+        manifest::ProjectManifest,
         package::{Elected, Package, Settlement},
         pin::Pin,
         range::Range,
     },
     error::{Result, error},
-    lock::{Classic, Lock},
+    lock::{ClassicEntry, Lock},
     parallel,
     source::Sources,
     text::Object,
@@ -23,9 +23,9 @@ use std::collections::{HashMap, VecDeque};
 /// An entry of `previous` whose package has not changed stays as it is.
 pub fn generate(
     sources: &Sources,
-    project: &Project,
+    project: &ProjectManifest,
     lock: &Lock,
-    previous: &[(&Classic, &Package)],
+    previous: &[(&ClassicEntry, &Package)],
     jobs: usize,
 ) -> Result<Lock> {
     refuse_what_it_cannot_hold(lock)?;
@@ -44,7 +44,7 @@ pub fn generate(
     }
     let hash_one = |(package, want): &(&Package, Endpoint)| {
         let exact = Endpoint::parse(&want.name, &version_argument(package, want))?;
-        let is_same = |(entry, old): &&(&Classic, &Package)| {
+        let is_same = |(entry, old): &&(&ClassicEntry, &Package)| {
             old.pin == package.pin
                 && entry.want.name == want.name
                 && entry.want.source == want.source
@@ -59,7 +59,7 @@ pub fn generate(
         let material = Material::new(sources, package, &exact, &want.written)
             .map_err(|error| error.about(package))?;
         let hash = nar::hash(&material.tree())?;
-        Ok(Classic {
+        Ok(ClassicEntry {
             want: want.clone(),
             exact,
             hash,
@@ -122,7 +122,7 @@ fn refuse_what_it_cannot_hold(lock: &Lock) -> Result<()> {
 /// breadth first in the order in which the manifests are written.
 fn first_requests(
     sources: &Sources,
-    project: &Project,
+    project: &ProjectManifest,
     lock: &Lock,
 ) -> Result<HashMap<String, Endpoint>> {
     let table = |json: &Object, key: &str| {

@@ -12,7 +12,7 @@ use crate::{
     },
     error::{IoContext, Result, error},
     files::atomic,
-    lock::Classic,
+    lock::ClassicEntry,
     source::Sources,
     text::{self, urls},
     tree::{self, Folder, Node, disk, nar},
@@ -141,7 +141,7 @@ impl Material {
     }
 
     /// The cache in whichever of its past forms has `entry`'s hash.
-    pub fn matching(&self, entry: &Classic) -> Result<Option<Node>> {
+    pub fn matching(&self, entry: &ClassicEntry) -> Result<Option<Node>> {
         for form in history::forms(&self.today) {
             let mut meta = self.package.meta.clone();
             if let Some(repository) =

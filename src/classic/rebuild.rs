@@ -4,9 +4,9 @@ use super::Material;
 use crate::{
     bower::{endpoint::Endpoint, package::Package, range::parse_version},
     error::{Error, Result, error},
-    lock::Classic,
+    lock::ClassicEntry,
     source::Sources,
-    store::{self, Store},
+    store,
     tree::Node,
 };
 
@@ -22,7 +22,7 @@ pub enum Rebuilt {
 }
 
 impl Rebuilt {
-    pub fn into_tree(self, entry: &Classic) -> Result<Node> {
+    pub fn into_tree(self, entry: &ClassicEntry) -> Result<Node> {
         match self {
             Self::Confirmed(_, tree) | Self::Empty(Some(tree)) => Ok(tree),
             Self::Different(_) | Self::Empty(None) => Err(mismatch(entry)),
@@ -31,7 +31,7 @@ impl Rebuilt {
 }
 
 /// The cache that has `entry`'s hash, from wherever it can be had.
-pub fn tree(sources: &Sources, entry: &Classic) -> Result<Node> {
+pub fn tree(sources: &Sources, entry: &ClassicEntry) -> Result<Node> {
     if let Some(tree) = sources.cache().tree(entry.hash) {
         return Ok(tree);
     }
@@ -42,27 +42,20 @@ pub fn tree(sources: &Sources, entry: &Classic) -> Result<Node> {
 }
 
 /// What our cache, the Nix store or a binary cache has kept. It may be the only copy.
-pub fn surviving_copy(sources: &Sources, entry: &Classic) -> Option<Node> {
+pub fn surviving_copy(sources: &Sources, entry: &ClassicEntry) -> Option<Node> {
     // Release 4.0.0 named a classic entry as it did a pinned one.
     let names = [
         entry.store_name(),
         store::pinned_name(&entry.want.name, &entry.exact.written),
     ];
-    let stored = |name: &String| {
-        Store::default().read(
-            name,
-            entry.hash,
-            sources.is_offline(),
-            sources.cache().scratch().ok()?,
-        )
-    };
+    let stored = |name: &String| sources.tree_in_nix_store(name, entry.hash);
     sources
         .cache()
         .tree(entry.hash)
         .or_else(|| names.iter().find_map(stored))
 }
 
-pub fn rebuild(sources: &Sources, entry: &Classic) -> Result<Rebuilt> {
+pub fn rebuild(sources: &Sources, entry: &ClassicEntry) -> Result<Rebuilt> {
     if entry.is_placeholder() {
         return Ok(Rebuilt::Empty(None));
     }
@@ -119,7 +112,7 @@ pub fn rebuild(sources: &Sources, entry: &Classic) -> Result<Rebuilt> {
 }
 
 /// Whether some form of `package` has `entry`'s hash.
-pub fn confirm(sources: &Sources, entry: &Classic, package: Package) -> Result<Rebuilt> {
+pub fn confirm(sources: &Sources, entry: &ClassicEntry, package: Package) -> Result<Rebuilt> {
     let package = Package {
         want: entry.want.clone(),
         ..package
@@ -134,7 +127,7 @@ pub fn confirm(sources: &Sources, entry: &Classic, package: Package) -> Result<R
     )
 }
 
-fn mismatch(entry: &Classic) -> Error {
+fn mismatch(entry: &ClassicEntry) -> Error {
     error!(Integrity, "no form of this package has the classic hash {}", entry.hash.to_base32())
         .details([
             "probably its tag was published again, or the registry now names another repository".to_owned(),

@@ -1,7 +1,7 @@
 //! The command line of `bower2nix`. The help, the man page and the completions come from this.
 
 use super::{assets, help};
-use crate::{text::date::Date, workflow::Options};
+use crate::{text::date::Date, workflow::ProjectOptions};
 use clap::{
     ArgAction, Args, CommandFactory, Parser, Subcommand, builder::RangedU64ValueParser,
     error::ErrorKind,
@@ -323,7 +323,7 @@ impl Arguments {
         }
     }
 
-    pub fn options(&self) -> Options {
+    pub fn options(&self) -> ProjectOptions {
         let Common {
             classic,
             production,
@@ -333,7 +333,7 @@ impl Arguments {
             jobs,
             ..
         } = self.common;
-        Options {
+        ProjectOptions {
             manifest: self
                 .input
                 .clone()

@@ -57,7 +57,7 @@ fn run(arguments: Arguments, console: &Console) -> Result<()> {
         config,
         here,
         Cache::new(cache::user_folder()),
-        source::Options::default(),
+        source::FetchOptions::default(),
     );
     let material = classic::Material::fetch(
         &sources,

@@ -5,7 +5,7 @@ use crate::{
     bower::package::Package,
     error::{Result, error},
     lock::{
-        entry::Entry,
+        entry::HashedEntry,
         syntax::{inline, string},
     },
     tree::{File, Node},
@@ -25,7 +25,7 @@ impl Export<'_> {
         let vendor = self
             .vendor
             .filter(|_| !self.lock.hashed_entries(false).is_empty())?;
-        let mirrors = inline(&self.project.extras.mirrors.clone().into());
+        let mirrors = inline(&self.project.settings.mirrors.clone().into());
         Some(format!(
             "  vendor = {};\n  mirrors = {mirrors};\n",
             self.path(vendor)
@@ -39,7 +39,7 @@ impl Export<'_> {
     ) -> Result<Fetcher> {
         let is_out_of_reach = self.obstacle(package).is_some();
         let needs_copies = self.vendor.is_some() && (is_out_of_reach || !package.pin.is_local());
-        let Some(entry) = Entry::of(package).filter(|_| needs_copies) else {
+        let Some(entry) = HashedEntry::of(package).filter(|_| needs_copies) else {
             return self.fetcher(package, upstream);
         };
         let mut fetcher = if is_out_of_reach {

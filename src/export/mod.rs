@@ -9,10 +9,10 @@ mod recipe;
 pub use header::{Header, is_export};
 
 use crate::{
-    bower::{extras, manifest::Project, package::Package},
+    bower::{manifest::ProjectManifest, package::Package, settings},
     error::{Result, error},
     files::paths,
-    link::{Linker, Supply},
+    link::{Linker, TreeProvider},
     lock::{
         Lock,
         plan::{Plan, Role},
@@ -30,9 +30,9 @@ use std::{collections::BTreeSet, path::Path};
 pub const FILE_NAME: &str = "bower-components.nix";
 
 pub struct Export<'a> {
-    pub project: &'a Project,
+    pub project: &'a ProjectManifest,
     pub lock: &'a Lock,
-    pub supply: &'a dyn Supply,
+    pub supply: &'a dyn TreeProvider,
     /// Where the build looks for vendored files. `None` if the project has no copies of any kind.
     pub vendor: Option<&'a Path>,
     /// They are there now.
@@ -205,7 +205,7 @@ impl Export<'_> {
             "dependencies",
             "devDependencies",
             "resolutions",
-            extras::KEY,
+            settings::KEY,
         ]
         .into_iter()
         .filter(is_used)

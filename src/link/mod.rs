@@ -7,7 +7,7 @@ pub mod replace;
 use crate::{
     bower::{
         installed::{self, Arrival, Contents, Prepared},
-        manifest::Project,
+        manifest::ProjectManifest,
         manifest::dependency_table,
         package::Package,
         pin::{Packing, Pin, Top},
@@ -15,7 +15,7 @@ use crate::{
     },
     error::{Result, error},
     lock::{
-        Classic, Lock,
+        ClassicEntry, Lock,
         plan::{self, Candidate, Plan, Role},
     },
     parallel, text,
@@ -27,10 +27,10 @@ use std::{
 };
 
 /// Hands over trees whose hashes have been checked.
-pub trait Supply: Sync {
+pub trait TreeProvider: Sync {
     fn pinned(&self, package: &Package) -> Result<Node>;
     /// `None` if the entry never held a package.
-    fn classic(&self, entry: &Classic) -> Result<Option<Prepared>>;
+    fn classic(&self, entry: &ClassicEntry) -> Result<Option<Prepared>>;
     /// What `.bower.json` gives as `_source`.
     fn source_name(&self, pin: &Pin) -> String {
         pin.place().to_owned()
@@ -49,13 +49,13 @@ pub struct Override {
 
 pub struct Linker<'a, 'supply> {
     pub lock: &'a Lock,
-    pub supply: &'supply dyn Supply,
+    pub supply: &'supply dyn TreeProvider,
     pub overrides: BTreeMap<String, Override>,
     pub jobs: usize,
 }
 
 impl<'a> Linker<'a, '_> {
-    pub fn plan(&self, project: &Project, production: bool) -> Result<Plan<'a>> {
+    pub fn plan(&self, project: &ProjectManifest, production: bool) -> Result<Plan<'a>> {
         if let Some(name) = self
             .overrides
             .keys()
@@ -190,7 +190,7 @@ impl<'a> Linker<'a, '_> {
         }
     }
 
-    fn classic_contents(&self, entry: &Classic) -> Result<Option<Prepared>> {
+    fn classic_contents(&self, entry: &ClassicEntry) -> Result<Option<Prepared>> {
         let cached = self.supply.classic(entry)?;
         let Some(given) = self.overrides.get(&entry.want.name) else {
             return Ok(cached);

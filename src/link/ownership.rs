@@ -16,7 +16,7 @@ use std::{
 };
 
 /// Where packages go, and what must come to no harm there.
-pub struct Site {
+pub struct Destination {
     pub components: PathBuf,
     pub project: PathBuf,
     /// The local sources, the manifest and the lock.
@@ -66,7 +66,7 @@ pub struct Owner {
 }
 
 impl Owner {
-    pub fn of(site: &Site) -> Self {
+    pub fn of(site: &Destination) -> Self {
         let (components, project) = (paths::real(&site.components), paths::real(&site.project));
         let holds_components = |source: &PathBuf| {
             let source = paths::real(source);

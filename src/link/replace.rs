@@ -1,6 +1,6 @@
 //! Puts freshly written packages in the place of a components folder's old ones.
 
-use super::ownership::{Owner, Site, Verdict};
+use super::ownership::{Destination, Owner, Verdict};
 use crate::{
     error::{IoContext, Result},
     files::{atomic, paths},
@@ -19,7 +19,7 @@ pub type Verdicts = Vec<(String, Verdict)>;
 /// Calls `write` with an empty folder, in which it must create `names`. Until that has succeeded,
 /// the components folder is not touched.
 pub fn replace(
-    site: &Site,
+    site: &Destination,
     names: &[&str],
     write: impl FnOnce(&Path) -> Result<()>,
 ) -> Result<Verdicts> {

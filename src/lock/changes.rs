@@ -1,6 +1,6 @@
 //! What moved between two sets of installed packages, a line for each.
 
-use super::Classic;
+use super::ClassicEntry;
 use crate::bower::{package::Package, pin::Pin};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -11,7 +11,7 @@ pub struct Change {
 }
 
 /// The classic entries that came or went, for the names that `told` does not cover.
-pub fn of_entries(old: &[Classic], new: &[Classic], told: &[Change]) -> Vec<String> {
+pub fn of_entries(old: &[ClassicEntry], new: &[ClassicEntry], told: &[Change]) -> Vec<String> {
     let went = old
         .iter()
         .filter(|entry| !new.contains(entry))
@@ -23,7 +23,7 @@ pub fn of_entries(old: &[Classic], new: &[Classic], told: &[Change]) -> Vec<Stri
     let untold = went
         .chain(came)
         .filter(|(entry, _)| !told.iter().any(|change| change.name == entry.want.name));
-    let describe = |(entry, what): (&Classic, &str)| {
+    let describe = |(entry, what): (&ClassicEntry, &str)| {
         format!(
             "{what} the entry {}, for {}",
             entry.exact, entry.want.written

@@ -1,6 +1,6 @@
 //! The lock as plain data, which is how both our reader and Nix's evaluator deliver it.
 
-use super::{Classic, Lock, Locked, Settings};
+use super::{ClassicEntry, Lock, LockSettings, Locked};
 use crate::{
     bower::{
         endpoint::Endpoint,
@@ -54,7 +54,7 @@ impl Document {
         let classic = lock
             .classic
             .iter()
-            .map(|Classic { want, exact, hash }| Call {
+            .map(|ClassicEntry { want, exact, hash }| Call {
                 name: want.name.clone(),
                 version: exact.written.clone(),
                 target: want.written.clone(),
@@ -86,7 +86,7 @@ impl Document {
 
     pub(super) fn into_entries(self, text: &str) -> Result<Lock> {
         check_format(text)?;
-        let settings: Settings =
+        let settings: LockSettings =
             typed(self.settings.into()).map_err(|error| error.about("passthru.bower2nix"))?;
         let failures = text
             .lines()
@@ -111,9 +111,9 @@ impl Document {
 }
 
 impl Call {
-    pub fn into_classic(self) -> Result<Classic> {
+    pub fn into_classic(self) -> Result<ClassicEntry> {
         let hash: NarHash = typed(self.pin)?;
-        Ok(Classic {
+        Ok(ClassicEntry {
             want: Endpoint::parse(&self.name, &self.target)?,
             exact: Endpoint::parse(&self.name, &self.version)?,
             hash,

@@ -1,6 +1,6 @@
 //! An entry that has a hash, of either kind: what can be stored, vendored and checked.
 
-use super::{Classic, Lock};
+use super::{ClassicEntry, Lock};
 use crate::{bower::package::Package, store, tree::NarHash};
 use std::fmt;
 
@@ -8,31 +8,31 @@ const DIGEST_LENGTH: usize = 12;
 const EXTENSION: &str = ".tar.gz";
 
 #[derive(Clone, Copy)]
-pub enum Entry<'a> {
+pub enum HashedEntry<'a> {
     Pinned(&'a Package, NarHash),
-    Classic(&'a Classic),
+    Classic(&'a ClassicEntry),
 }
 
 impl Lock {
     /// `production` leaves out what is known to be there only for devDependencies.
-    pub fn hashed_entries(&self, production: bool) -> Vec<Entry<'_>> {
+    pub fn hashed_entries(&self, production: bool) -> Vec<HashedEntry<'_>> {
         let wanted = self
             .pinned
             .iter()
             .filter(|locked| !(locked.dev && production));
-        let pinned = wanted.filter_map(|locked| Entry::of(&locked.elected.winner));
+        let pinned = wanted.filter_map(|locked| HashedEntry::of(&locked.elected.winner));
         pinned
             .chain(
                 self.classic
                     .iter()
                     .filter(|entry| !entry.is_placeholder())
-                    .map(Entry::Classic),
+                    .map(HashedEntry::Classic),
             )
             .collect()
     }
 }
 
-impl<'a> Entry<'a> {
+impl<'a> HashedEntry<'a> {
     /// `None` for a local folder.
     pub fn of(package: &'a Package) -> Option<Self> {
         Some(Self::Pinned(package, package.pin.hash()?))
@@ -71,7 +71,7 @@ impl<'a> Entry<'a> {
     }
 }
 
-impl fmt::Display for Entry<'_> {
+impl fmt::Display for HashedEntry<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Pinned(package, _) => package.fmt(formatter),

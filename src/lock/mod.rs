@@ -13,7 +13,7 @@ pub use document::{Call, Document, parse_pin};
 use crate::{
     bower::{
         endpoint::Endpoint,
-        manifest::Project,
+        manifest::{ProjectManifest, Scope},
         package::{Elected, Package},
     },
     error::{Result, error},
@@ -32,9 +32,9 @@ pub const REGENERATE: &str =
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Lock {
-    pub settings: Settings,
+    pub settings: LockSettings,
     pub pinned: Vec<Locked>,
-    pub classic: Vec<Classic>,
+    pub classic: Vec<ClassicEntry>,
     /// The comments that bower2nix 3 left where it could not fetch a package.
     pub failures: Vec<String>,
 }
@@ -43,13 +43,23 @@ pub struct Lock {
 /// build, which cannot read that while it evaluates, finds copies.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
-pub struct Settings {
+pub struct LockSettings {
     pub production: bool,
     pub ignored_dependencies: BTreeSet<String>,
     /// Only the entries for names that are locked.
     pub replace: BTreeMap<String, String>,
     pub vendor: Option<String>,
     pub mirrors: Vec<String>,
+}
+
+impl LockSettings {
+    pub fn scope(&self) -> Scope {
+        if self.production {
+            Scope::Production
+        } else {
+            Scope::All
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -61,7 +71,7 @@ pub struct Locked {
 
 /// An entry as bower2nix 3 wrote them.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Classic {
+pub struct ClassicEntry {
     /// From the first and third arguments.
     pub want: Endpoint,
     /// From the first and second: what is fetched.
@@ -69,7 +79,7 @@ pub struct Classic {
     pub hash: NarHash,
 }
 
-impl Classic {
+impl ClassicEntry {
     pub fn store_name(&self) -> String {
         store::classic_name(&self.want.name, &self.exact.written)
     }
@@ -93,7 +103,11 @@ pub fn is_lock_file(path: &Path) -> bool {
 }
 
 impl Lock {
-    pub fn new(elected: Vec<Elected>, settings: Settings, project: &Project) -> Result<Self> {
+    pub fn new(
+        elected: Vec<Elected>,
+        settings: LockSettings,
+        project: &ProjectManifest,
+    ) -> Result<Self> {
         let pinned = elected
             .into_iter()
             .map(|elected| Locked {
@@ -108,7 +122,7 @@ impl Lock {
         };
         let names: BTreeSet<&str> = lock.winners().map(Package::name).collect();
         let used = project
-            .extras
+            .settings
             .replace
             .iter()
             .filter(|(name, _)| names.contains(name.as_str()));

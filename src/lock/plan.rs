@@ -1,11 +1,11 @@
 //! Follows bower.json through a lock: what gets installed, who asks for it, and what is lacking.
 //! The Nix build, `install`, `check`, `tree` and `why` all start here, so they cannot disagree.
 
-use super::{Classic, Lock, REGENERATE};
+use super::{ClassicEntry, Lock, REGENERATE};
 use crate::{
     bower::{
         endpoint::Endpoint,
-        manifest::{self, Dependencies, Project},
+        manifest::{self, Dependencies, ProjectManifest},
         package::{Package, Settlement, resolution_names},
         range::parse_version,
         replace::Replacement,
@@ -31,7 +31,7 @@ pub struct Candidate<'a> {
 pub enum Role<'a> {
     Winner(&'a Package, Option<&'a Settlement>),
     Loser(&'a Package),
-    Classic(&'a Classic),
+    Classic(&'a ClassicEntry),
 }
 
 #[derive(Debug)]
@@ -137,7 +137,7 @@ impl<'a> Candidate<'a> {
 impl<'a> Plan<'a> {
     /// `production` leaves out what only devDependencies lead to, at the versions that are locked.
     pub fn new(
-        project: &Project,
+        project: &ProjectManifest,
         lock: &Lock,
         candidates: Vec<Candidate<'a>>,
         production: bool,
@@ -159,7 +159,7 @@ impl<'a> Plan<'a> {
         if !production && !lock.settings.production {
             project.check_dev_dependencies()?;
         }
-        let mut wants = project.wants(!lock.settings.production);
+        let mut wants = project.wants(lock.settings.scope());
         let runtime: BTreeSet<&String> =
             project.dependencies.iter().map(|want| &want.name).collect();
         wants.retain(|want| !production || runtime.contains(&want.name));
@@ -174,7 +174,7 @@ impl<'a> Plan<'a> {
                 .get(name.as_str())
                 .map(Vec::as_slice)
                 .unwrap_or_default();
-            let replacement = project.extras.replace.get(&name);
+            let replacement = project.settings.replace.get(&name);
             if let Some(replacement) = replacement {
                 ask.want = plan.replaced(&ask.original, replacement, entries);
             }

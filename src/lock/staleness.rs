@@ -2,19 +2,19 @@
 //! calls problems; the rest leave it working but out of date.
 
 use super::{
-    Lock, Settings,
+    Lock, LockSettings,
     plan::{Candidate, Plan, Role},
 };
 use crate::{
-    bower::{manifest::Project, package::Settlement},
+    bower::{manifest::ProjectManifest, package::Settlement},
     error::Result,
 };
 
 pub fn differences(
-    project: &Project,
+    project: &ProjectManifest,
     lock: &Lock,
     candidates: Vec<Candidate>,
-    settings: &Settings,
+    settings: &LockSettings,
 ) -> Result<Vec<String>> {
     let runtime = Plan::new(project, lock, candidates.clone(), true)?;
     let plan = Plan::new(project, lock, candidates, false)?;

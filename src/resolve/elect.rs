@@ -1,7 +1,7 @@
 //! Chooses among the versions fetched for one name, or says why none will do.
 
 use super::{
-    Request,
+    Requirements,
     walk::{Ask, Pick},
 };
 use crate::{
@@ -18,7 +18,7 @@ use std::{
 };
 
 /// `None` is a conflict.
-pub fn elect(name: &str, picks: &[Pick], request: &Request) -> Option<Elected> {
+pub fn elect(name: &str, picks: &[Pick], request: &Requirements) -> Option<Elected> {
     let sorted = oldest_first(picks);
     let resolved = || {
         let resolution = request.resolutions.get(name)?;
@@ -121,7 +121,7 @@ fn may_have_drifted(conflicts: &[&[Pick]], all: &BTreeMap<String, Vec<Pick>>) ->
 pub fn conflict_error(
     conflicts: &[&[Pick]],
     all: &BTreeMap<String, Vec<Pick>>,
-    request: &Request,
+    request: &Requirements,
 ) -> Error {
     let (mut names, mut lines, mut entries) = (Vec::new(), Vec::new(), Vec::new());
     for picks in conflicts {

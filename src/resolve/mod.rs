@@ -27,7 +27,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use walk::Walk;
 
 /// Where packages come from.
-pub trait Provider: Sync {
+pub trait PackageProvider: Sync {
     /// The newest package that `want` means. `notice` may be told of its dependencies early.
     fn fetch(&self, want: &Endpoint, notice: &dyn Fn(&Dependencies)) -> Result<Package>;
 
@@ -36,7 +36,7 @@ pub trait Provider: Sync {
 }
 
 #[derive(Default)]
-pub struct Request {
+pub struct Requirements {
     pub wants: Vec<Endpoint>,
     pub resolutions: Dependencies,
     pub replace: Replacements,
@@ -48,7 +48,7 @@ pub struct Request {
     pub jobs: usize,
 }
 
-impl Request {
+impl Requirements {
     fn replaced(&self, want: Endpoint) -> Endpoint {
         match self.replace.get(&want.name) {
             Some(replacement) => replacement.apply(&want),
@@ -72,7 +72,7 @@ struct Retry {
     unshared: BTreeSet<String>,
 }
 
-pub fn resolve(request: &Request, provider: &dyn Provider) -> Result<Resolution> {
+pub fn resolve(request: &Requirements, provider: &dyn PackageProvider) -> Result<Resolution> {
     pool::run(request, provider, |pool| {
         let mut retry = Retry::default();
         loop {
@@ -106,7 +106,7 @@ pub fn resolve(request: &Request, provider: &dyn Provider) -> Result<Resolution>
 
 impl Retry {
     /// True if another walk could end better for `name`.
-    fn learn(&mut self, name: &str, outcome: Option<&Elected>, request: &Request) -> bool {
+    fn learn(&mut self, name: &str, outcome: Option<&Elected>, request: &Requirements) -> bool {
         // A kept version that lost would stay on as a loser, with its dependencies.
         let holds = outcome.is_some_and(|elected| request.kept.holds(&elected.winner));
         if !holds && request.kept.has(name) && self.released.insert(name.to_owned()) {
@@ -119,7 +119,7 @@ impl Retry {
     }
 }
 
-fn idle_resolutions(elected: &[Elected], request: &Request) -> Vec<String> {
+fn idle_resolutions(elected: &[Elected], request: &Requirements) -> Vec<String> {
     let idle = |(name, resolution): (&String, &String)| {
         let why = match elected.iter().find(|elected| elected.winner.name() == name) {
             Some(Elected {
@@ -136,7 +136,7 @@ fn idle_resolutions(elected: &[Elected], request: &Request) -> Vec<String> {
     request.resolutions.iter().filter_map(idle).collect()
 }
 
-fn idle_replacements(elected: &[Elected], request: &Request) -> Vec<String> {
+fn idle_replacements(elected: &[Elected], request: &Requirements) -> Vec<String> {
     let is_absent = |name: &&String| !elected.iter().any(|elected| elected.winner.name() == *name);
     let warning = |name: &String| {
         format!(
@@ -158,7 +158,7 @@ fn why_absent(name: &str, elected: &[Elected]) -> String {
 }
 
 /// A name that nothing asks for is usual in a shared `.bowerrc`, so only a near miss is reported.
-fn mistyped_ignores(elected: &[Elected], request: &Request) -> Vec<String> {
+fn mistyped_ignores(elected: &[Elected], request: &Requirements) -> Vec<String> {
     let bare = |name: &str| {
         name.to_lowercase()
             .replace(|next: char| !next.is_alphanumeric(), "")

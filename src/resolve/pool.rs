@@ -1,6 +1,6 @@
 //! Threads that fetch what the walk asks for, and guess what it will ask for next.
 
-use super::{Provider, Request};
+use super::{PackageProvider, Requirements};
 use crate::{
     bower::{endpoint::Endpoint, location::Location, manifest::Dependencies, package::Package},
     error::{Error, Result, error},
@@ -15,8 +15,8 @@ use std::{
 };
 
 pub struct Pool<'a> {
-    request: &'a Request,
-    provider: &'a dyn Provider,
+    request: &'a Requirements,
+    provider: &'a dyn PackageProvider,
     state: Mutex<State>,
     queued: Condvar,
     finished: Condvar,
@@ -34,8 +34,8 @@ struct State {
 }
 
 pub fn run<T>(
-    request: &Request,
-    provider: &dyn Provider,
+    request: &Requirements,
+    provider: &dyn PackageProvider,
     walk: impl FnOnce(&Pool) -> Result<T>,
 ) -> Result<T> {
     // No guess may take a name that the project itself asks for.

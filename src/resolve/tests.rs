@@ -3,13 +3,13 @@
 use super::*;
 use crate::{
     bower::{
-        manifest::Project,
+        manifest::{ProjectManifest, Scope},
         package::Settlement,
         pin::{Label, Pin, Place, Revision},
         range,
     },
     error::{Code, error},
-    lock::{Lock, Settings, plan, staleness},
+    lock::{Lock, LockSettings, plan, staleness},
     testing::*,
     tree::NarHash,
 };
@@ -66,8 +66,8 @@ impl Graph {
         }
     }
 
-    fn project(&self) -> Project {
-        Project::from_json(
+    fn project(&self) -> ProjectManifest {
+        ProjectManifest::from_json(
             serde_json::from_value(
                 json!({"dependencies": self.wants, "resolutions": self.resolutions}),
             )
@@ -78,17 +78,17 @@ impl Graph {
 
     fn lock(&self, kept: Kept) -> Result<Lock> {
         let (project, force_latest) = (self.project(), self.force_latest);
-        let request = Request {
-            wants: project.wants(true),
+        let request = Requirements {
+            wants: project.wants(Scope::All),
             resolutions: project.resolutions.clone(),
             force_latest,
             kept,
             jobs: 4,
-            ..Request::default()
+            ..Requirements::default()
         };
         Lock::new(
             resolve(&request, self)?.elected,
-            Settings::default(),
+            LockSettings::default(),
             &project,
         )
     }
@@ -104,7 +104,7 @@ impl Graph {
     }
 }
 
-impl Provider for Graph {
+impl PackageProvider for Graph {
     fn fetch(&self, want: &Endpoint, _: &dyn Fn(&Dependencies)) -> Result<Package> {
         let delay = self
             .delays

@@ -4,7 +4,7 @@
 //! likely to fit, or gets a fetch of its own. Only the order of landing is ours. It is level by
 //! level, and within a level a package lands before those that depend on it, so they can share it.
 
-use super::{Request, Retry, pool::Pool};
+use super::{Requirements, Retry, pool::Pool};
 use crate::{
     bower::{endpoint::Endpoint, location::Location, manifest, package::Package, range, replace},
     error::{Error, Result, error},
@@ -48,7 +48,7 @@ struct Flight {
 }
 
 pub struct Walk<'a> {
-    request: &'a Request,
+    request: &'a Requirements,
     retry: &'a Retry,
     pool: &'a Pool<'a>,
     /// What has taken off since the last level landed.
@@ -59,7 +59,7 @@ pub struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(request: &'a Request, retry: &'a Retry, pool: &'a Pool<'a>) -> Self {
+    pub fn new(request: &'a Requirements, retry: &'a Retry, pool: &'a Pool<'a>) -> Self {
         Self {
             request,
             retry,

@@ -4,6 +4,7 @@
 mod archive;
 pub mod cache;
 pub mod copies;
+mod dated_refs;
 mod download;
 mod git;
 mod github;
@@ -11,10 +12,9 @@ mod inspect;
 pub mod kind;
 pub mod local;
 mod packing;
-mod past;
 mod registry;
 mod sources;
 mod svn;
 pub mod vendored;
 
-pub use sources::{Options, Sources};
+pub use sources::{CachePolicy, FetchOptions, Sources};

@@ -3,13 +3,13 @@
 use super::{
     archive::EarlyNotice,
     cache::Cache,
+    dated_refs::DatedRefs,
     download::{Downloaded, Url},
     git::Commit,
     github::{self, Tarball},
     inspect::{Facts, inspect},
     kind::{Fetched, Job, Source},
     local::Local,
-    past::Past,
     registry::{Listing, Registries},
     svn::{self, Export, Subversion},
 };
@@ -30,8 +30,9 @@ use crate::{
     net::Net,
     parallel::{OnceMap, locked},
     refs::{self, Refs},
+    store::Store,
     text::{date::Date, urls},
-    tree::Node,
+    tree::{NarHash, Node},
 };
 use std::{
     collections::HashMap,
@@ -39,11 +40,19 @@ use std::{
     sync::{Arc, Mutex},
 };
 
+/// Whether a run believes what the cache remembers about the registry and about commits.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum CachePolicy {
+    #[default]
+    Reuse,
+    /// Ask the registry and download again. With `--offline` the cache is still used.
+    Refresh,
+}
+
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Options {
+pub struct FetchOptions {
     pub offline: bool,
-    /// Ask the registry and download again, whatever the cache remembers.
-    pub refresh: bool,
+    pub cache_policy: CachePolicy,
     /// Leave out what was published later.
     pub before: Option<Date>,
 }
@@ -51,7 +60,7 @@ pub struct Options {
 pub struct Sources {
     config: Config,
     project: PathBuf,
-    options: Options,
+    options: FetchOptions,
     cache: Cache,
     net: Arc<Net>,
     git: Git,
@@ -71,7 +80,7 @@ enum Found {
 
 impl Sources {
     /// Cheap: nothing is opened until it is needed.
-    pub fn new(config: Config, project: &Path, cache: Cache, options: Options) -> Self {
+    pub fn new(config: Config, project: &Path, cache: Cache, options: FetchOptions) -> Self {
         let net = Arc::new(Net::new(config.network.clone(), options.offline));
         // A locked URL has lost the login that the shorthand gave it.
         net.take_credentials(&config.expand_shorthand("owner/package"));
@@ -119,7 +128,7 @@ impl Sources {
             urls: &self.config.registries,
             net: &self.net,
             cache: &self.cache,
-            refresh: self.options.refresh,
+            refresh: self.options.cache_policy == CachePolicy::Refresh,
             // Nearly all that it lists is on GitHub.
             before_public: &|| github::prepare(&self.git),
         };
@@ -310,6 +319,16 @@ impl Sources {
         .checked(pin)
     }
 
+    /// A tree that the Nix store has, or that one of its binary caches has unless we are offline.
+    pub fn tree_in_nix_store(&self, store_name: &str, hash: NarHash) -> Option<Node> {
+        Store::default().read(
+            store_name,
+            hash,
+            self.is_offline(),
+            self.cache.scratch().ok()?,
+        )
+    }
+
     /// What a pin's URL gives now, with the headers of the reply.
     pub fn download_with_headers(&self, pin: &Pin) -> Result<Downloaded> {
         Url {
@@ -374,7 +393,7 @@ impl Sources {
         }
         let refs = self.refs(repository)?;
         if let Some(at) = self
-            .past(repository, &refs)
+            .dated_refs(repository, &refs)
             .map(|past| past.select(target))
             .transpose()?
             .flatten()
@@ -400,9 +419,13 @@ impl Sources {
     }
 
     /// `None` without `--before`.
-    pub fn past<'a>(&'a self, repository: &'a Repository, refs: &'a Refs) -> Option<Past<'a>> {
+    pub fn dated_refs<'a>(
+        &'a self,
+        repository: &'a Repository,
+        refs: &'a Refs,
+    ) -> Option<DatedRefs<'a>> {
         let before = self.options.before?;
-        Some(Past {
+        Some(DatedRefs {
             git: &self.git,
             svn: self.svn(),
             cache: &self.cache,
@@ -437,7 +460,8 @@ impl Sources {
         let [key, old_key] =
             ["public revision", "revision"].map(|kind| [kind, &place, &at.rev, &folder]);
         let mut facts = self.revisions.get(key.join(" "), || {
-            let may_reuse = !is_local && (self.options.offline || !self.options.refresh);
+            let may_reuse = !is_local
+                && (self.options.offline || self.options.cache_policy == CachePolicy::Reuse);
             let known = self
                 .cache
                 .get(&key)

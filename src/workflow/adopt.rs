@@ -2,7 +2,9 @@
 
 use super::Workspace;
 use crate::{
-    bower::{endpoint::Endpoint, installed::META_FILE, package::Package, pin::Label},
+    bower::{
+        endpoint::Endpoint, installed::META_FILE, manifest::Scope, package::Package, pin::Label,
+    },
     error::{IoContext, Result, error},
     parallel,
     source::Sources,
@@ -59,7 +61,7 @@ pub fn installed_package(
     // Bower recorded `_originalSource` only from 1.5 on.
     let own = workspace
         .project
-        .wants(true)
+        .wants(Scope::All)
         .into_iter()
         .find(|want| want.name == name);
     let source = field("/_originalSource")
@@ -71,7 +73,7 @@ pub fn installed_package(
     )?;
     let want = workspace
         .project
-        .extras
+        .settings
         .replace
         .get(name)
         .map_or(want.clone(), |with| with.apply(&want));

@@ -3,14 +3,15 @@
 
 use crate::{
     bower::{
-        config::Config, installed::Prepared, manifest::Project, package::Package, pin::Pin, replace,
+        config::Config, installed::Prepared, manifest::ProjectManifest, package::Package, pin::Pin,
+        replace,
     },
     classic,
     error::{Code, Error, IoContext, Result, error},
     files::atomic,
     git, limits,
-    link::{Linker, Override, Supply},
-    lock::{self, Call, Classic, Document, entry},
+    link::{Linker, Override, TreeProvider},
+    lock::{self, Call, ClassicEntry, Document, entry},
     parallel,
     report::Report,
     source::{
@@ -218,7 +219,7 @@ fn fetch(
         Config::from_variables()?,
         Path::new("."),
         Cache::new(None),
-        source::Options::default(),
+        source::FetchOptions::default(),
     );
     let (name, version) = (call.name.clone(), call.version.clone());
     let explain = |error| replace::suggest_if_lost(suggest_prefetch(error), &name);
@@ -305,7 +306,8 @@ fn link(request: Link, components: &Path) -> Result<()> {
         .iter()
         .find(|path| path.exists())
         .or(request.manifests.first());
-    let project = Project::read(manifest.ok_or_else(|| error!(NoFile, "`src` has no manifest"))?)?;
+    let project =
+        ProjectManifest::read(manifest.ok_or_else(|| error!(NoFile, "`src` has no manifest"))?)?;
     let plan = linker.plan(&project, request.production)?;
     fs::create_dir_all(components).cannot("create", atomic::parent(components))?;
     linker.write(&plan, components)
@@ -327,12 +329,12 @@ impl FromStore {
     }
 }
 
-impl Supply for FromStore {
+impl TreeProvider for FromStore {
     fn pinned(&self, Package { want, pin, .. }: &Package) -> Result<Node> {
         self.read(&(want.name.clone(), None), |local| local.read(pin))
     }
 
-    fn classic(&self, Classic { want, exact, .. }: &Classic) -> Result<Option<Prepared>> {
+    fn classic(&self, ClassicEntry { want, exact, .. }: &ClassicEntry) -> Result<Option<Prepared>> {
         let key = (
             want.name.clone(),
             Some((exact.written.clone(), want.written.clone())),

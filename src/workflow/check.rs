@@ -10,7 +10,7 @@ use crate::{
     files::paths,
     link::Linker,
     lock::{Lock, plan, staleness},
-    source::Sources,
+    source::{CachePolicy, Sources},
     tree::disk,
 };
 use serde::Serialize;
@@ -73,7 +73,7 @@ impl Problems {
 
 /// Makes no request, unless `read_classic` allows fetching classic entries for their dependencies.
 pub fn differences(workspace: &Workspace, lock: &Lock, read_classic: bool) -> Result<Vec<String>> {
-    let sources = &workspace.sources(false);
+    let sources = &workspace.sources(CachePolicy::Reuse);
     let candidates = if read_classic && !lock.classic.is_empty() {
         let supply = FromSources { workspace, sources };
         Linker {

@@ -1,7 +1,7 @@
 //! Finds the project from one of its subfolders, a lock that has another name, and a vendor folder.
 
 use crate::{
-    bower::{config::Config, installed::META_FILE, manifest::Project},
+    bower::{config::Config, installed::META_FILE, manifest::ProjectManifest},
     files::paths,
     lock,
 };
@@ -47,7 +47,7 @@ pub fn project() -> Option<Found> {
 
 /// With the real path of its components folder.
 fn project_at(start: PathBuf) -> Option<(Found, PathBuf)> {
-    if Project::file_in(&start).is_none()
+    if ProjectManifest::file_in(&start).is_none()
         && !start.join(".bowerrc").exists()
         && start != Path::new(".")
     {
@@ -59,7 +59,7 @@ fn project_at(start: PathBuf) -> Option<(Found, PathBuf)> {
     let folder = moved
         .into_iter()
         .chain([start.clone()])
-        .find(|folder| Project::file_in(folder).is_some())?;
+        .find(|folder| ProjectManifest::file_in(folder).is_some())?;
     let directory = config.map_or_else(|| "bower_components".into(), |config| config.directory);
     let components = paths::real(&folder.join(directory));
     Some((Found { start, folder }, components))
@@ -72,13 +72,13 @@ pub fn locks_near(project: &Path) -> impl Iterator<Item = PathBuf> + use<> {
         let name = folder.file_name().unwrap_or_default().to_string_lossy();
         let is_foreign =
             name.starts_with('.') || ["node_modules", "bower_components"].contains(&&*name);
-        folder.is_dir() && !is_foreign && Project::file_in(folder).is_none()
+        folder.is_dir() && !is_foreign && ProjectManifest::file_in(folder).is_none()
     };
     let below = entries(project)
         .into_iter()
         .filter(is_plain)
         .take(MOST_FOLDERS);
-    let has_plain_parent = Project::file_in(&parent).is_none();
+    let has_plain_parent = ProjectManifest::file_in(&parent).is_none();
     let above = [parent.clone(), parent.join("nix")]
         .into_iter()
         .filter(move |_| has_plain_parent);

@@ -7,12 +7,12 @@ use super::{
 use crate::{
     bower::{
         argument::Argument, endpoint::Endpoint, installed::Contents, location::Location,
-        range::parse_version,
+        manifest::Scope, range::parse_version,
     },
     error::{Error, Result, error},
     files::paths,
     lock::Lock,
-    source::Sources,
+    source::{CachePolicy, Sources},
     text::{self, json_edit::JsonFile},
 };
 use std::path::Path;
@@ -31,7 +31,7 @@ struct Addition {
 }
 
 pub fn add(workspace: &mut Workspace, arguments: &[String], saving: Saving) -> Result<Relocked> {
-    let sources = workspace.sources(false);
+    let sources = workspace.sources(CachePolicy::Reuse);
     let read =
         |text: &String| addition(workspace, &sources, text).map_err(|error| error.about(text));
     let mut additions = arguments.iter().map(read).collect::<Result<Vec<_>>>()?;
@@ -180,7 +180,7 @@ fn not_listed(workspace: &Workspace, name: &str) -> Error {
         "{} does not list {name}",
         workspace.manifest_path.display()
     );
-    let wants = workspace.project.wants(true);
+    let wants = workspace.project.wants(Scope::All);
     if workspace
         .lock()
         .is_ok_and(|lock| lock.names().any(|locked| locked == name))

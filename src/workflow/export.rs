@@ -7,6 +7,7 @@ use crate::{
     files::{atomic, paths},
     limits,
     lock::Lock,
+    source::CachePolicy,
     text,
 };
 use std::path::{Path, PathBuf};
@@ -61,9 +62,9 @@ fn with_export<T>(
     path: &Path,
     work: impl FnOnce(&Export) -> T,
 ) -> T {
-    let sources = workspace.sources(false);
+    let sources = workspace.sources(CachePolicy::Reuse);
     // With a mirror the folder may be out of git, and the export must be the same without it.
-    let has_mirrors = !workspace.project.extras.mirrors.is_empty();
+    let has_mirrors = !workspace.project.settings.mirrors.is_empty();
     let vendor = workspace
         .vendor
         .clone()

@@ -136,7 +136,15 @@ pub fn reasons(workspace: &Workspace, name: &str) -> Result<Reasons> {
 }
 
 fn replacement(workspace: &Workspace, name: &str) -> Option<String> {
-    Some(workspace.project.extras.replace.get(name)?.written.clone())
+    Some(
+        workspace
+            .project
+            .settings
+            .replace
+            .get(name)?
+            .written
+            .clone(),
+    )
 }
 
 /// A name's first request is nearer to the project than any version of it, so this ends.

@@ -7,16 +7,17 @@ use crate::{
     files::paths,
     link::{
         Linker,
-        ownership::Site,
+        ownership::Destination,
         replace::{Verdicts, replace},
     },
     lock::Lock,
+    source::CachePolicy,
 };
 use std::path::PathBuf;
 
 pub fn install(workspace: &Workspace, prune: bool) -> Result<Verdicts> {
     let lock = workspace.lock()?;
-    let sources = workspace.sources(false);
+    let sources = workspace.sources(CachePolicy::Reuse);
     let supply = FromSources {
         workspace,
         sources: &sources,
@@ -36,7 +37,7 @@ pub fn install(workspace: &Workspace, prune: bool) -> Result<Verdicts> {
     let plan = linker.plan(&workspace.project, workspace.wants_production())?;
     workspace.warn_of_working_trees(&lock);
     let names: Vec<&str> = plan.chosen.keys().map(String::as_str).collect();
-    let site = Site {
+    let site = Destination {
         components: workspace.components_folder(),
         project: workspace.folder.clone(),
         protected: protected(workspace, &lock),
@@ -59,7 +60,7 @@ pub(super) fn protected(workspace: &Workspace, lock: &Lock) -> Vec<PathBuf> {
         .clone()
         .flat_map(|package| package.dependencies.values());
     let replacing = project
-        .extras
+        .settings
         .replace
         .values()
         .map(|replacement| &replacement.source);

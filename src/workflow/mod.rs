@@ -22,4 +22,4 @@ mod workspace;
 
 pub use goal::Goal;
 
-pub use workspace::{Options, Workspace};
+pub use workspace::{ProjectOptions, Workspace};

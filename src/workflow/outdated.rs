@@ -10,7 +10,7 @@ use crate::{
     lock::plan::{Ask, Candidate, Role},
     parallel,
     refs::Refs,
-    source::Sources,
+    source::{CachePolicy, Sources},
 };
 use semver::Version;
 use serde::Serialize;
@@ -27,7 +27,7 @@ pub struct Row {
 pub fn outdated(workspace: &Workspace) -> Result<Vec<Row>> {
     let lock = workspace.lock()?;
     let plan = workspace.plan(&lock)?;
-    let sources = workspace.sources(false);
+    let sources = workspace.sources(CachePolicy::Reuse);
     let chosen = plan
         .chosen
         .iter()
@@ -66,7 +66,7 @@ fn row(sources: &Sources, candidate: &Candidate, asks: &[Ask]) -> Result<Option<
         return Ok(None);
     };
     let refs = sources.refs(&repository)?;
-    let past = sources.past(&repository, &refs);
+    let past = sources.dated_refs(&repository, &refs);
     let best = |fitting: Vec<(Version, &str)>| -> Result<Option<String>> {
         let names: Vec<&str> = fitting.iter().map(|(_, name)| *name).collect();
         let name = past

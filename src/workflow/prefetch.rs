@@ -3,8 +3,9 @@
 use super::{Workspace, supply::FromSources};
 use crate::{
     error::{IoContext, Result},
-    lock::entry::Entry,
+    lock::entry::HashedEntry,
     parallel,
+    source::CachePolicy,
     store::{self, Store},
     tree::case,
 };
@@ -18,14 +19,14 @@ use std::{
 const BATCH: usize = 100;
 
 struct Wanted<'a> {
-    entry: Entry<'a>,
+    entry: HashedEntry<'a>,
     path: String,
 }
 
 /// Returns the store paths. `root` names a link that keeps them from the garbage collector.
 pub fn prefetch(workspace: &Workspace, store: Store, root: Option<&Path>) -> Result<Vec<String>> {
     let lock = workspace.lock()?;
-    let sources = workspace.sources(false);
+    let sources = workspace.sources(CachePolicy::Reuse);
     let supply = FromSources {
         workspace,
         sources: &sources,

@@ -5,7 +5,7 @@ use crate::{
     error::{Code, Error, Result},
     refs,
     report::Report,
-    resolve::Provider,
+    resolve::PackageProvider,
     source::Sources,
 };
 
@@ -16,7 +16,7 @@ pub struct FromUpstream<'a> {
     pub displaced: Vec<Package>,
 }
 
-impl Provider for FromUpstream<'_> {
+impl PackageProvider for FromUpstream<'_> {
     fn fetch(&self, want: &Endpoint, notice: &dyn Fn(&Dependencies)) -> Result<Package> {
         self.report.working_on(&want.name);
         let old = self

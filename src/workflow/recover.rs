@@ -11,7 +11,7 @@ use crate::{
     },
     classic::{self, Rebuilt},
     error::{Code, Result, error},
-    lock::{Classic, Lock, entry::Entry},
+    lock::{ClassicEntry, Lock, entry::HashedEntry},
     parallel,
     source::Sources,
     text::Object,
@@ -29,7 +29,7 @@ pub enum Standing {
 }
 
 pub struct Recovered {
-    pub entry: Classic,
+    pub entry: ClassicEntry,
     pub package: Package,
     pub standing: Standing,
 }
@@ -39,7 +39,7 @@ pub struct Recovery {
     /// Newest first.
     pub entries: Vec<Recovered>,
     /// The entries that a migration cannot vouch for, each with the reason.
-    doubts: Vec<(Classic, String)>,
+    doubts: Vec<(ClassicEntry, String)>,
 }
 
 enum Outcome {
@@ -55,7 +55,7 @@ pub fn recover(
     lock: &Lock,
     goal: &Goal,
 ) -> Result<Recovery> {
-    let examine = |entry: &Classic| {
+    let examine = |entry: &ClassicEntry| {
         workspace.report.working_on(&entry.want.name);
         examine(workspace, sources, entry, goal)
             .map_err(|error| replace::suggest_if_lost(error, &entry.want.name).about(&entry.exact))
@@ -91,13 +91,13 @@ pub fn recover(
 fn examine(
     workspace: &Workspace,
     sources: &Sources,
-    entry: &Classic,
+    entry: &ClassicEntry,
     goal: &Goal,
 ) -> Result<Outcome> {
     let is_migration = matches!(goal, Goal::Migrate);
     if workspace
         .project
-        .extras
+        .settings
         .replace
         .contains_key(&entry.want.name)
     {
@@ -133,7 +133,7 @@ fn examine(
     let lost =
         || classic::surviving_copy(sources, entry).ok_or_else(|| error!(NotFound, "{trouble}"));
     let copy = FromSources { workspace, sources }
-        .copies(Entry::Classic(entry))
+        .copies(HashedEntry::Classic(entry))
         .around(lost);
     if let Some(copy) = copy.ok().map(classic::package_in).transpose()?.flatten() {
         // The copy names its commit, which may have outlived its tag.
@@ -190,7 +190,7 @@ fn examine(
 }
 
 /// Takes the entry's place while versions are elected. Its pin never reaches a lock.
-fn stand_in(entry: &Classic, meta: Option<&Object>) -> Result<Package> {
+fn stand_in(entry: &ClassicEntry, meta: Option<&Object>) -> Result<Package> {
     let stated = meta
         .and_then(|meta| meta.get("version"))
         .and_then(Value::as_str);
@@ -226,7 +226,7 @@ impl Recovery {
 
     /// What `new` has in the place of each entry that could not be confirmed.
     pub fn doubts(&self, new: &Lock) -> Vec<String> {
-        let describe = |(entry, why): &(Classic, String)| {
+        let describe = |(entry, why): &(ClassicEntry, String)| {
             let packages = new.elected().flat_map(|elected| elected.all());
             let named = packages.filter(|package| package.name() == entry.want.name);
             let pin = &named
@@ -288,7 +288,7 @@ impl Recovery {
                 .classic
                 .iter()
                 .filter(|entry| !new.names().any(|name| name == entry.want.name));
-            let dropped: Vec<Classic> = dropped.cloned().collect();
+            let dropped: Vec<ClassicEntry> = dropped.cloned().collect();
             new.classic.extend(dropped);
         }
     }

@@ -8,16 +8,16 @@ use super::{
 };
 use crate::{
     bower::{
-        manifest::Dependencies,
+        manifest::{Dependencies, Scope},
         package::{Elected, Package, Settlement},
         replace::{Replacement, Replacements},
     },
     classic,
     error::{Error, Result, error},
     files::{atomic, paths},
-    lock::{self, Classic, Lock, Settings, changes},
-    resolve::{self, Kept, Request},
-    source::Sources,
+    lock::{self, ClassicEntry, Lock, LockSettings, changes},
+    resolve::{self, Kept, Requirements},
+    source::{CachePolicy, Sources},
     text,
 };
 use std::path::Path;
@@ -52,7 +52,7 @@ struct Start {
 }
 
 pub fn generate(workspace: &Workspace) -> Result<Lock> {
-    let sources = workspace.sources(false);
+    let sources = workspace.sources(CachePolicy::Reuse);
     let lock = resolve(
         workspace,
         &sources,
@@ -103,12 +103,12 @@ pub fn vendor(workspace: &mut Workspace) -> Result<Pending> {
     workspace.vendor = Some(workspace.vendor_place());
     let (
         old,
-        Settings {
+        LockSettings {
             vendor, mirrors, ..
         },
     ) = (lock.settings.clone(), workspace.settings(Some(&lock)));
     if !lock.is_classic() {
-        lock.settings = Settings {
+        lock.settings = LockSettings {
             vendor,
             mirrors,
             ..lock.settings
@@ -121,7 +121,11 @@ pub fn vendor(workspace: &mut Workspace) -> Result<Pending> {
 pub fn relock(workspace: &Workspace, goal: &Goal) -> Result<Relocked> {
     draft(
         workspace,
-        &workspace.sources(matches!(goal, Goal::Update(_))),
+        &workspace.sources(if let Goal::Update(_) = goal {
+            CachePolicy::Refresh
+        } else {
+            CachePolicy::Reuse
+        }),
         goal,
     )?
     .finish(workspace)
@@ -204,7 +208,7 @@ pub(super) fn draft(workspace: &Workspace, sources: &Sources, goal: &Goal) -> Re
             .for_each(|doubt| workspace.report.warn(&doubt));
     }
     if stays_classic {
-        let previous: Vec<(&Classic, &Package)> = recovered
+        let previous: Vec<(&ClassicEntry, &Package)> = recovered
             .entries
             .iter()
             .map(|one| (&one.entry, &one.package))
@@ -258,7 +262,7 @@ fn starting_point(
     match goal {
         Goal::FromInstalled => return adopt::from_installed(workspace, sources),
         Goal::Update(names) => {
-            let wants = workspace.project.wants(true);
+            let wants = workspace.project.wants(Scope::All);
             let known = || {
                 old.names()
                     .chain(wants.iter().map(|want| want.name.as_str()))
@@ -290,7 +294,7 @@ fn start(workspace: &Workspace, goal: &Goal, old: &Lock, packages: &[Package]) -
         .filter(|one| one.settlement == Some(Settlement::ForceLatest));
     kept.forced = forced.map(|one| one.winner.name().to_owned()).collect();
     let is_displaced = |package: &Package| {
-        let now = workspace.project.extras.replace.get(package.name());
+        let now = workspace.project.settings.replace.get(package.name());
         now.map(|now| &now.written) != old.settings.replace.get(package.name())
             || now.is_some_and(|now| now.source != package.want.source)
     };
@@ -308,14 +312,14 @@ pub fn unknown_package<'a>(name: &str, known: impl IntoIterator<Item = &'a str>)
 fn resolve(
     workspace: &Workspace,
     sources: &Sources,
-    settings: Settings,
+    settings: LockSettings,
     start: Start,
 ) -> Result<Lock> {
     if !settings.production {
         workspace.project.check_dev_dependencies()?;
     }
-    let request = Request {
-        wants: workspace.project.wants(!settings.production),
+    let request = Requirements {
+        wants: workspace.project.wants(settings.scope()),
         resolutions: workspace.project.resolutions.clone(),
         replace: replacements(workspace, sources),
         ignored: settings.ignored_dependencies.clone(),
@@ -357,7 +361,7 @@ fn replacements(workspace: &Workspace, sources: &Sources) -> Replacements {
     };
     workspace
         .project
-        .extras
+        .settings
         .replace
         .iter()
         .map(for_its_kind)

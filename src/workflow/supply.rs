@@ -6,8 +6,8 @@ use crate::{
     classic,
     error::Result,
     files::paths,
-    link::Supply,
-    lock::{Classic, entry::Entry},
+    link::TreeProvider,
+    lock::{ClassicEntry, entry::HashedEntry},
     source::{Sources, copies::Copies},
     tree::Node,
 };
@@ -18,18 +18,18 @@ pub struct FromSources<'a> {
 }
 
 impl FromSources<'_> {
-    pub fn tree(&self, entry: Entry) -> Result<Node> {
+    pub fn tree(&self, entry: HashedEntry) -> Result<Node> {
         self.workspace.report.working_on(entry.name());
         self.copies(entry).around(|| {
             let tree = match entry {
-                Entry::Pinned(package, _) => self.sources.tree(&package.pin),
-                Entry::Classic(entry) => classic::tree(self.sources, entry),
+                HashedEntry::Pinned(package, _) => self.sources.tree(&package.pin),
+                HashedEntry::Classic(entry) => classic::tree(self.sources, entry),
             };
             tree.map_err(|error| replace::suggest_if_lost(error, entry.name()))
         })
     }
 
-    pub fn copies(&self, entry: Entry) -> Copies<'_> {
+    pub fn copies(&self, entry: HashedEntry) -> Copies<'_> {
         let file_name = entry.vendor_name();
         Copies {
             sources: self.sources,
@@ -39,20 +39,21 @@ impl FromSources<'_> {
                 .vendor
                 .as_ref()
                 .map(|folder| folder.join(&file_name)),
-            mirrors: &self.workspace.project.extras.mirrors,
+            mirrors: &self.workspace.project.settings.mirrors,
             hash: entry.hash(),
             file_name,
         }
     }
 }
 
-impl Supply for FromSources<'_> {
+impl TreeProvider for FromSources<'_> {
     fn pinned(&self, package: &Package) -> Result<Node> {
-        Entry::of(package).map_or_else(|| self.sources.tree(&package.pin), |entry| self.tree(entry))
+        HashedEntry::of(package)
+            .map_or_else(|| self.sources.tree(&package.pin), |entry| self.tree(entry))
     }
 
-    fn classic(&self, entry: &Classic) -> Result<Option<Prepared>> {
-        classic::package_in(self.tree(Entry::Classic(entry))?)
+    fn classic(&self, entry: &ClassicEntry) -> Result<Option<Prepared>> {
+        classic::package_in(self.tree(HashedEntry::Classic(entry))?)
     }
 
     /// Bower writes a local source as an absolute path.

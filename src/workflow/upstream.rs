@@ -5,9 +5,9 @@ use crate::{
     bower::{package::Package, replace},
     classic,
     error::{Code, Result, error},
-    lock::{Classic, Lock},
+    lock::{ClassicEntry, Lock},
     parallel,
-    source::{Sources, cache::Cache},
+    source::{CachePolicy, Sources, cache::Cache},
 };
 use std::fmt::Display;
 
@@ -19,7 +19,7 @@ pub struct Finding {
 }
 
 pub fn findings(workspace: &Workspace, lock: &Lock) -> Result<Vec<Finding>> {
-    let sources = workspace.sources_with(Cache::new(None), true);
+    let sources = workspace.sources_with(Cache::new(None), CachePolicy::Refresh);
     let (jobs, cancel) = (workspace.options.jobs, || sources.cancel());
     let winners: Vec<&Package> = lock.winners().collect();
     let pinned = parallel::try_map(&winners, jobs, cancel, |package| {
@@ -35,7 +35,7 @@ pub fn findings(workspace: &Workspace, lock: &Lock) -> Result<Vec<Finding>> {
             ],
         )
     })?;
-    let classic = parallel::try_map(&lock.classic, jobs, cancel, |entry: &Classic| {
+    let classic = parallel::try_map(&lock.classic, jobs, cancel, |entry: &ClassicEntry| {
         workspace.report.working_on(&entry.want.name);
         let content =
             classic::rebuild(&sources, entry).and_then(|rebuilt| rebuilt.into_tree(entry));

@@ -7,11 +7,13 @@ use crate::{
     limits,
     lock::{
         Lock,
-        entry::{self, Entry},
+        entry::{self, HashedEntry},
     },
     parallel,
-    source::vendored::{self, Unchecked},
-    store::Store,
+    source::{
+        CachePolicy,
+        vendored::{self, Unchecked},
+    },
     text,
 };
 use std::{
@@ -33,12 +35,12 @@ pub fn survey(workspace: &Workspace, lock: &Lock) -> Result<Survey> {
     let Some(folder) = &workspace.vendor else {
         return Ok(Survey::default());
     };
-    let sources = workspace.sources(false);
+    let sources = workspace.sources(CachePolicy::Reuse);
     let supply = FromSources {
         workspace,
         sources: &sources,
     };
-    let fault = |entry: &Entry| {
+    let fault = |entry: &HashedEntry| {
         let path = folder.join(entry.vendor_name());
         Ok(match supply.copies(*entry).on_disk() {
             Ok(Some(_)) => None,
@@ -113,7 +115,7 @@ fn spare_needed(files: &mut Vec<PathBuf>, lock: &Lock) {
     let needed: BTreeSet<String> = lock
         .hashed_entries(false)
         .into_iter()
-        .map(Entry::vendor_name)
+        .map(HashedEntry::vendor_name)
         .collect();
     files.retain(|path| !needed.contains(&name_of(path)));
 }
@@ -139,27 +141,20 @@ impl Survey {
         let Some(folder) = &workspace.vendor else {
             return Ok(Vec::new());
         };
-        let sources = workspace.sources(false);
+        let sources = workspace.sources(CachePolicy::Reuse);
         let supply = FromSources {
             workspace,
             sources: &sources,
         };
         let mut entries = lock.hashed_entries(false);
         entries.retain(|entry| self.lacking.contains_key(&folder.join(entry.vendor_name())));
-        let pack = |entry: &Entry| {
+        let pack = |entry: &HashedEntry| {
             let path = folder.join(entry.vendor_name());
             if path.symlink_metadata().is_ok_and(|found| !found.is_file()) {
                 return Err(error!(Exists, "{} is in the way", path.display()).hint("move it away"));
             }
             // For a repository that is gone, an earlier build may have left the only copy.
-            let stored = || {
-                Store::default().read(
-                    &entry.store_name(),
-                    entry.hash(),
-                    sources.is_offline(),
-                    sources.cache().scratch().ok()?,
-                )
-            };
+            let stored = || sources.tree_in_nix_store(&entry.store_name(), entry.hash());
             let tree = supply
                 .tree(*entry)
                 .or_else(|error| stored().ok_or_else(|| error.about(entry)))?;

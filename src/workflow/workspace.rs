@@ -2,8 +2,8 @@
 
 use super::discover::{self, Found};
 use crate::{
-    assets::Site,
-    bower::{config::Config, manifest::Project},
+    assets::AssetProject,
+    bower::{config::Config, manifest::ProjectManifest},
     error::{Code, Error, Result},
     files::{
         atomic,
@@ -16,7 +16,7 @@ use crate::{
     },
     report::Report,
     source::{
-        self, Sources,
+        self, CachePolicy, Sources,
         cache::{self, Cache},
     },
     text::{self, date::Date},
@@ -26,7 +26,7 @@ use std::path::{Path, PathBuf};
 const VENDOR_FOLDER: &str = "bower_sources";
 
 #[derive(Debug, Clone)]
-pub struct Options {
+pub struct ProjectOptions {
     pub manifest: Option<PathBuf>,
     pub lock: Option<PathBuf>,
     /// With no manifest named, look above the current folder too.
@@ -49,10 +49,10 @@ pub struct OldLock {
 }
 
 pub struct Workspace<'a> {
-    pub options: Options,
+    pub options: ProjectOptions,
     pub report: &'a dyn Report,
     pub config: Config,
-    pub project: Project,
+    pub project: ProjectManifest,
     pub folder: PathBuf,
     pub manifest_path: PathBuf,
     /// As `add` or `remove` has made them.
@@ -65,9 +65,13 @@ pub struct Workspace<'a> {
 }
 
 impl<'a> Workspace<'a> {
-    pub fn open(options: Options, report: &'a dyn Report) -> Result<Self> {
-        let in_folder =
-            |folder: &Path| within(folder, Project::file_in(folder).unwrap_or("bower.json"));
+    pub fn open(options: ProjectOptions, report: &'a dyn Report) -> Result<Self> {
+        let in_folder = |folder: &Path| {
+            within(
+                folder,
+                ProjectManifest::file_in(folder).unwrap_or("bower.json"),
+            )
+        };
         let named = options.manifest.as_ref().map(|path| {
             if path.is_dir() {
                 in_folder(path)
@@ -123,10 +127,10 @@ impl<'a> Workspace<'a> {
         };
         let manifest_bytes = saved_bytes
             .clone()
-            .unwrap_or_else(|| Project::blank(&paths::real(&folder)).into());
-        let project = Project::parse(&manifest_path, &manifest_bytes)?;
+            .unwrap_or_else(|| ProjectManifest::blank(&paths::real(&folder)).into());
+        let project = ProjectManifest::parse(&manifest_path, &manifest_bytes)?;
         project
-            .extras
+            .settings
             .warnings
             .iter()
             .for_each(|warning| report.warn(warning));
@@ -142,7 +146,7 @@ impl<'a> Workspace<'a> {
             lock_path,
             vendor: None,
         };
-        let is_named = workspace.project.extras.vendor.is_some();
+        let is_named = workspace.project.settings.vendor.is_some();
         workspace.vendor = Some(workspace.vendor_place())
             .filter(|folder| discover::is_vendor_folder(folder, is_named));
         Ok(workspace)
@@ -150,7 +154,7 @@ impl<'a> Workspace<'a> {
 
     /// Nothing is written until the lock is.
     pub(super) fn set_manifest(&mut self, bytes: Vec<u8>) -> Result<()> {
-        self.project = Project::parse(&self.manifest_path, &bytes)?;
+        self.project = ProjectManifest::parse(&self.manifest_path, &bytes)?;
         self.manifest_bytes = bytes;
         Ok(())
     }
@@ -164,7 +168,7 @@ impl<'a> Workspace<'a> {
         let path = paths::locate(
             &self.folder,
             self.project
-                .extras
+                .settings
                 .vendor
                 .as_deref()
                 .unwrap_or(VENDOR_FOLDER),
@@ -172,7 +176,7 @@ impl<'a> Workspace<'a> {
         within(Path::new("."), path.strip_prefix(".").unwrap_or(&path))
     }
 
-    pub fn site(&self) -> Site<'_> {
+    pub fn site(&self) -> AssetProject<'_> {
         let Self {
             project,
             config,
@@ -181,7 +185,7 @@ impl<'a> Workspace<'a> {
             report,
             ..
         } = self;
-        Site {
+        AssetProject {
             project,
             config,
             folder,
@@ -269,33 +273,33 @@ impl<'a> Workspace<'a> {
         .complete()
     }
 
-    pub fn sources(&self, refresh: bool) -> Sources {
-        self.sources_with(Cache::new(cache::user_folder()), refresh)
+    pub fn sources(&self, cache_policy: CachePolicy) -> Sources {
+        self.sources_with(Cache::new(cache::user_folder()), cache_policy)
     }
 
-    pub(super) fn sources_with(&self, cache: Cache, refresh: bool) -> Sources {
+    pub(super) fn sources_with(&self, cache: Cache, cache_policy: CachePolicy) -> Sources {
         Sources::new(
             self.config.clone(),
             &self.folder,
             cache,
-            source::Options {
+            source::FetchOptions {
                 offline: self.options.offline,
-                refresh,
+                cache_policy,
                 before: self.options.before,
             },
         )
     }
 
     /// The settings that a lock written now would record.
-    pub(super) fn settings(&self, old: Option<&Lock>) -> lock::Settings {
-        lock::Settings {
+    pub(super) fn settings(&self, old: Option<&Lock>) -> lock::LockSettings {
+        lock::LockSettings {
             production: self
                 .options
                 .production
                 .unwrap_or(old.is_some_and(|lock| lock.settings.production)),
             ignored_dependencies: self.config.ignored_dependencies.clone(),
-            vendor: self.project.extras.vendor.clone(),
-            mirrors: self.project.extras.mirrors.clone(),
+            vendor: self.project.settings.vendor.clone(),
+            mirrors: self.project.settings.mirrors.clone(),
             // Known once the names are.
             replace: Default::default(),
         }

@@ -13,7 +13,7 @@ use crate::{
 };
 use std::collections::BTreeMap;
 
-pub struct Past<'a> {
+pub struct DatedRefs<'a> {
     pub git: &'a Git,
     pub svn: Subversion<'a>,
     pub cache: &'a Cache,
@@ -30,7 +30,7 @@ enum Search<T> {
     Nothing,
 }
 
-impl Past<'_> {
+impl DatedRefs<'_> {
     /// `None` if `target` fits nothing, whatever its date.
     pub fn select(&self, target: &str) -> Result<Option<Revision>> {
         let named = self.refs.by_name(target);

@@ -12,7 +12,7 @@ pub const KEY: &str = "bower2nix";
 const KNOWN: [&str; 3] = ["replace", "vendor", "mirrors"];
 
 #[derive(Debug, Clone, Default)]
-pub struct Extras {
+pub struct ManifestSettings {
     pub replace: Replacements,
     /// The vendor folder, from the manifest's own.
     pub vendor: Option<String>,
@@ -22,7 +22,7 @@ pub struct Extras {
     pub warnings: Vec<String>,
 }
 
-impl Extras {
+impl ManifestSettings {
     pub fn of(manifest: &Object) -> Result<Self> {
         match manifest.get(KEY) {
             None | Some(Value::Null) => Ok(Self::default()),
