@@ -51,7 +51,7 @@ impl<'a> Arrival<'a> {
     pub fn of(pin: &'a Pin) -> Self {
         match pin {
             Pin::Github(..) => Self::Tarball,
-            Pin::Git(..) => Self::Git,
+            Pin::Git(..) | Pin::Unlocated(_) => Self::Git,
             Pin::Svn(..) => Self::Svn,
             Pin::Download(download, _) => Self::Download(&download.packing),
             Pin::Folder(_) => Self::Folder,

@@ -20,10 +20,15 @@ impl Package {
 
     /// The version, tag or commit, and `*` for a download that has none.
     pub fn release(&self) -> String {
-        match (&self.version, self.pin.revision()) {
-            (Some(version), _) => version.to_string(),
-            (None, Some(at)) => at.tag().unwrap_or(at.short()).to_owned(),
-            (None, None) => "*".to_owned(),
+        if let Some(version) = &self.version {
+            return version.to_string();
+        }
+        if let Pin::Unlocated(unlocated) = &self.pin {
+            return unlocated.release.clone();
+        }
+        match self.pin.revision() {
+            Some(revision) => revision.tag().unwrap_or(revision.short()).to_owned(),
+            None => "*".to_owned(),
         }
     }
 

@@ -15,6 +15,18 @@ pub enum Pin {
     Download(Download, NarHash),
     /// A path. What lies there is taken as it is.
     Folder(String),
+    /// A package that an old lock names, but whose URL and commit are unknown. It can take part in
+    /// a resolution, but it cannot be fetched, and no lock records it as a pin.
+    Unlocated(Unlocated),
+}
+
+/// All that is known of a package that cannot be found upstream.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Unlocated {
+    /// The source as a manifest wrote it, such as a registry name.
+    pub source: String,
+    /// The version or tag.
+    pub release: String,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -92,6 +104,7 @@ impl Pin {
             Self::Github(at, _) | Self::Git(at, _) | Self::Svn(at, _) => at.place.as_str(),
             Self::Download(download, _) => download.place.as_str(),
             Self::Folder(path) => path,
+            Self::Unlocated(unlocated) => &unlocated.source,
         }
     }
 
@@ -101,6 +114,7 @@ impl Pin {
             Self::Github(at, _) | Self::Git(at, _) | Self::Svn(at, _) => at.place.path(),
             Self::Download(download, _) => download.place.path(),
             Self::Folder(path) => Some(path),
+            Self::Unlocated(_) => None,
         }
     }
 
@@ -110,21 +124,21 @@ impl Pin {
             | Self::Git(_, hash)
             | Self::Svn(_, hash)
             | Self::Download(_, hash) => Some(*hash),
-            Self::Folder(_) => None,
+            Self::Folder(_) | Self::Unlocated(_) => None,
         }
     }
 
     pub fn revision(&self) -> Option<&Revision> {
         match self {
             Self::Github(at, _) | Self::Git(at, _) | Self::Svn(at, _) => Some(at),
-            Self::Download(..) | Self::Folder(_) => None,
+            Self::Download(..) | Self::Folder(_) | Self::Unlocated(_) => None,
         }
     }
 
     pub fn revision_mut(&mut self) -> Option<&mut Revision> {
         match self {
             Self::Github(at, _) | Self::Git(at, _) | Self::Svn(at, _) => Some(at),
-            Self::Download(..) | Self::Folder(_) => None,
+            Self::Download(..) | Self::Folder(_) | Self::Unlocated(_) => None,
         }
     }
 
@@ -146,7 +160,7 @@ impl Pin {
     }
 
     pub fn is_local(&self) -> bool {
-        urls::is_local_url(self.place())
+        !self.is_unlocated() && urls::is_local_url(self.place())
     }
 
     pub fn is_repository(&self) -> bool {
@@ -155,6 +169,10 @@ impl Pin {
 
     pub fn is_folder(&self) -> bool {
         matches!(self, Self::Folder(_))
+    }
+
+    pub fn is_unlocated(&self) -> bool {
+        matches!(self, Self::Unlocated(_))
     }
 
     pub fn tag(&self) -> Option<&str> {

@@ -40,7 +40,9 @@ struct Fields {
 
 impl Serialize for Pin {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Fields::from(self).serialize(serializer)
+        Fields::try_from(self)
+            .map_err(serde::ser::Error::custom)?
+            .serialize(serializer)
     }
 }
 
@@ -132,11 +134,13 @@ impl Fields {
     }
 }
 
-impl From<&Pin> for Fields {
-    fn from(pin: &Pin) -> Self {
+impl TryFrom<&Pin> for Fields {
+    type Error = &'static str;
+
+    fn try_from(pin: &Pin) -> Checked<Self> {
         let owned = |text: Option<&str>| text.map(str::to_owned);
         let (revision, packing) = (pin.revision(), pin.packing());
-        Self {
+        Ok(Self {
             kind: match &pin {
                 Pin::Github(..) => Kind::Github,
                 Pin::Git(..) => Kind::Git,
@@ -150,6 +154,7 @@ impl From<&Pin> for Fields {
                 ) => Kind::Archive,
                 Pin::Download(..) => Kind::File,
                 Pin::Folder(_) => Kind::Folder,
+                Pin::Unlocated(_) => return Err("a package with no known source cannot be pinned"),
             },
             url: pin.path().is_none().then(|| pin.place().to_owned()),
             path: owned(pin.path()),
@@ -172,6 +177,6 @@ impl From<&Pin> for Fields {
                 None
             },
             hash: pin.hash(),
-        }
+        })
     }
 }

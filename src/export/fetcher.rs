@@ -7,7 +7,7 @@ use crate::{
         package::Package,
         pin::{Download, Packing, Pin, Place},
     },
-    error::Result,
+    error::{Result, error},
     files::paths,
     lock::syntax::string,
     store,
@@ -188,6 +188,12 @@ impl Export<'_> {
                             .text("postFetch", unzip);
                     }
                     stock(arguments.to("fetchurl"), &["fetchurl"])
+                }
+                (Pin::Unlocated(_), _) => {
+                    return Err(error!(
+                        Unsupported,
+                        "it is not known where it can be fetched"
+                    ));
                 }
                 (Pin::Folder(_), _) => {
                     let call = named

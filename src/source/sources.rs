@@ -353,6 +353,10 @@ impl Sources {
                 is_locked: true,
             }),
             (Pin::Github(at, _) | Pin::Git(at, _), _) => fetch(&Commit { git: &self.git, at }),
+            (Pin::Unlocated(_), _) => Err(error!(
+                NotFound,
+                "it is not known where {place} can be fetched"
+            )),
             (Pin::Svn(at, _), _) => fetch(&Export {
                 svn: self.svn(),
                 at,

@@ -45,9 +45,9 @@ impl FromUpstream<'_> {
         want: &Endpoint,
         repository: &Repository,
     ) -> Result<Option<Package>> {
-        let Some(at) = old.pin.revision() else {
+        if !old.pin.is_repository() && !old.pin.is_unlocated() {
             return Ok(None);
-        };
+        }
         // An error here is met again, and explained, by the ordinary fetch.
         let Ok(refs) = self.sources.refs(repository) else {
             return Ok(None);
@@ -60,7 +60,10 @@ impl FromUpstream<'_> {
             outcome => outcome.map(Some),
         };
         // A Subversion revision means nothing in another repository.
-        if refs::is_commit(&at.rev) && matches!(repository, Repository::Git(_)) {
+        if let Some(at) = old.pin.revision()
+            && refs::is_commit(&at.rev)
+            && matches!(repository, Repository::Git(_))
+        {
             let same_commit = match at.tag().and_then(|name| refs.tags.get_key_value(name)) {
                 Some((name, tag)) if tag.rev == at.rev => repository.at_tag(name, tag),
                 _ => repository.at(at.label.clone(), &at.rev),

@@ -5,7 +5,7 @@ use crate::{
     bower::{
         manifest::{self, Dependencies},
         package::Package,
-        pin::{Label, Pin, Place, Revision},
+        pin::{Pin, Unlocated},
         range::parse_version,
         replace,
     },
@@ -198,19 +198,10 @@ fn stand_in(entry: &ClassicEntry, meta: Option<&Object>) -> Result<Package> {
     let dependencies = meta.map_or(Ok(Dependencies::new()), |meta| {
         manifest::dependency_table(meta, "dependencies")
     })?;
-    let place = Place::Url(format!("classic:{}", entry.exact.source));
-    let label = Label::Tag {
-        name: release.to_owned(),
-        object: None,
-    };
-    let pin = Pin::Git(
-        Revision {
-            place,
-            label,
-            rev: String::new(),
-        },
-        entry.hash,
-    );
+    let pin = Pin::Unlocated(Unlocated {
+        source: entry.exact.source.clone(),
+        release: release.to_owned(),
+    });
     Ok(Package {
         want: entry.want.clone(),
         version: parse_version(release),
