@@ -1,4 +1,6 @@
-# For use without flakes: (import ./path/to/bower2nix { inherit pkgs; }).buildBowerComponents
+# The entry point for use without flakes:
+#
+#   (import ./path/to/bower2nix { inherit pkgs; }).buildBowerComponents
 {
   pkgs ? import <nixpkgs> { },
 }:

@@ -12,40 +12,51 @@
         "x86_64-darwin"
         "x86_64-linux"
       ];
+
+      # Calls `makeOutput` with the nixpkgs of each system, and with what default.nix makes from it.
       forEachSystem =
-        outputs:
+        makeOutput:
         nixpkgs.lib.genAttrs systems (
           system:
           let
             pkgs = nixpkgs.legacyPackages.${system};
+            ownPackages = import ./. { inherit pkgs; };
           in
-          outputs pkgs (import ./. { inherit pkgs; })
+          makeOutput { inherit pkgs ownPackages; }
         );
     in
     {
       overlays.default = import ./nix/overlay.nix;
 
-      lib = forEachSystem (_: ours: { inherit (ours) bowerConfigHook buildBowerComponents fetchbower; });
+      lib = forEachSystem (
+        { ownPackages, ... }:
+        {
+          inherit (ownPackages) bowerConfigHook buildBowerComponents fetchbower;
+        }
+      );
 
       packages = forEachSystem (
-        _: ours: {
-          inherit (ours) bower2nix;
-          default = ours.bower2nix;
+        { ownPackages, ... }:
+        {
+          inherit (ownPackages) bower2nix;
+          default = ownPackages.bower2nix;
         }
       );
 
       apps = forEachSystem (
-        _: ours: {
+        { ownPackages, ... }:
+        {
           default = {
             type = "app";
-            meta = { inherit (ours.bower2nix.meta) description; };
-            program = "${ours.bower2nix}/bin/bower2nix";
+            meta = { inherit (ownPackages.bower2nix.meta) description; };
+            program = "${ownPackages.bower2nix}/bin/bower2nix";
           };
         }
       );
 
       devShells = forEachSystem (
-        pkgs: _: {
+        { pkgs, ... }:
+        {
           default = pkgs.mkShell {
             packages = with pkgs; [ cargo clippy git nodejs rustc rustfmt shellcheck subversion ];
           };
@@ -53,10 +64,11 @@
       );
 
       checks = forEachSystem (
-        pkgs: ours: {
-          package = ours.bower2nix;
+        { pkgs, ownPackages }:
+        {
+          package = ownPackages.bower2nix;
           export = pkgs.callPackage ./nix/template/bower-components.nix { };
-          template = ours.buildBowerComponents {
+          template = ownPackages.buildBowerComponents {
             name = "template";
             generated = ./nix/template/bower-packages.nix;
             src = ./nix/template;

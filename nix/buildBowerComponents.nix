@@ -1,10 +1,14 @@
-# The call and the result that nixpkgs had: `override` changes the arguments, and `overrideAttrs`
-# the attributes that mkDerivation was given, among them `bowerPackages`.
+# buildBowerComponents, with the call and the result that it had in nixpkgs.
+#
+# The nixpkgs function used mkDerivation, so callers expect two ways to change a result. `override`
+# changes the arguments of the call. `overrideAttrs` changes the attributes that mkDerivation was
+# given, which include `bowerPackages`. This file imitates both, and linkComponents.nix builds.
 { readLock, linkComponents }:
 let
   inherit (builtins) attrNames concatStringsSep isFunction;
 
-  effective = [
+  # Any other attribute has no effect, and gets a warning.
+  knownAttributes = [
     "bowerJson"
     "bowerPackages"
     "generated"
@@ -16,45 +20,66 @@ let
     "production"
     "src"
     "version"
-    # It has no effect, but most old calls pass it.
+    # This one has no effect either, but most old calls pass it.
     "buildInputs"
   ];
+
+  # Nix has had `builtins.warn` only since 2.23.
   warn = builtins.warn or (message: builtins.trace "warning: ${message}");
 
+  # `attributeChanges` holds the argument of each `overrideAttrs` call so far, the oldest first.
   build =
-    arguments: changes:
+    arguments: attributeChanges:
     let
       name = arguments.name or "${arguments.pname}-${arguments.version}";
-      lock = readLock final.generated;
-      first = arguments // {
+      lock = readLock finalAttributes.generated;
+
+      initialAttributes = arguments // {
         name = "bower_components-${name}";
         bowerPackages = lock.packages;
       };
-      # A change is a set, `old: set` or `final: old: set`.
-      apply =
-        old: change:
-        let
-          once = if isFunction change then change old else change;
-        in
-        old // (if isFunction once then change final old else once);
-      final = builtins.foldl' apply first changes;
 
-      linked = linkComponents lock.text final;
-      idle = attrNames (removeAttrs final effective);
+      # A change is a set, a function `old: set`, or a function `final: old: set`.
+      applyChange =
+        old: change:
+        if !isFunction change then
+          old // change
+        else if isFunction (change old) then
+          old // change finalAttributes old
+        else
+          old // change old;
+
+      finalAttributes = builtins.foldl' applyChange initialAttributes attributeChanges;
+      passthru = finalAttributes.passthru or { };
+      pnameAndVersion = builtins.intersectAttrs {
+        pname = null;
+        version = null;
+      } finalAttributes;
+
+      override =
+        change:
+        let
+          changedArguments = if isFunction change then change arguments else change;
+        in
+        build (arguments // changedArguments) attributeChanges;
+
+      overrideAttrs = change: build arguments (attributeChanges ++ [ change ]);
+
       result =
-        linked
-        // final.passthru or { }
-        // builtins.intersectAttrs { pname = null; version = null; } final
+        linkComponents lock.text finalAttributes
+        // passthru
+        // pnameAndVersion
         // {
-          inherit (final) src bowerPackages;
-          meta = final.meta or { };
-          passthru = final.passthru or { };
-          override =
-            change: build (arguments // (if isFunction change then change arguments else change)) changes;
-          overrideAttrs = change: build arguments (changes ++ [ change ]);
+          inherit override overrideAttrs passthru;
+          inherit (finalAttributes) src bowerPackages;
+          meta = finalAttributes.meta or { };
         };
-      warning = "buildBowerComponents: ${name}: no effect: ${concatStringsSep ", " idle}. To change a package, use `overrides`.";
+
+      unknownAttributes = attrNames (removeAttrs finalAttributes knownAttributes);
+      warning =
+        "buildBowerComponents: ${name}: no effect: ${concatStringsSep ", " unknownAttributes}. "
+        + "To change a package, use `overrides`.";
     in
-    if idle == [ ] then result else warn warning result;
+    if unknownAttributes == [ ] then result else warn warning result;
 in
 { generated, src, ... }@arguments: build arguments [ ]

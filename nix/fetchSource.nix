@@ -1,4 +1,7 @@
-# The fixed-output derivation for one entry of a lock, or null for an entry that has no hash.
+# fetchSource ENTRY ALTERNATIVES
+#
+# Returns the fixed-output derivation for one entry of a lock, or null if the entry has no hash.
+# ALTERNATIVES names the places, other than upstream, where the builder may find the files.
 {
   runBower2nix,
   cacert,
@@ -11,40 +14,50 @@
   pin,
 }:
 {
-  # Where a local source is in the store.
+  # The copy in the store of a source that is on the user's disk.
   local ? null,
-  # Where its vendored file is, or may be.
+  # The path where the entry's vendored file is, or may be.
   vendored ? null,
   mirrors ? [ ],
 }:
 let
-  isClassic = builtins.isString pin;
-  isSubversion = pin.type or null == "svn";
+  storeName = import ./storeName.nix;
+  classicName = import ./classicName.nix;
 
-  # What does not change the tree stays out, so that a new range leaves the derivation alone.
-  location = builtins.intersectAttrs (
-    {
-      type = null;
-      url = null;
-      path = null;
-      rev = null;
-      hash = null;
-      format = null;
-      file = null;
-    }
-    // (if isSubversion then { tag = null; branch = null; } else { })
-  ) pin;
+  # The pin of a classic entry is only a hash. Any other pin is a set.
+  isClassic = builtins.isString pin;
+  isSubversion = (pin.type or null) == "svn";
+
+  # A local folder has no hash, and bower2nix 3 gave such a folder a hash of zeros.
+  hasHash = if isClassic then builtins.match "0+" pin == null else pin ? hash;
+
+  # The request holds only the fields that decide which files are fetched. A new range in bower.json
+  # therefore does not change the derivation.
+  commonFields = {
+    type = null;
+    url = null;
+    path = null;
+    rev = null;
+    hash = null;
+    format = null;
+    file = null;
+  };
+  subversionFields = commonFields // {
+    tag = null;
+    branch = null;
+  };
+  fetchFields = if isSubversion then subversionFields else commonFields;
 
   request.fetch = {
     inherit local vendored mirrors;
     entry = {
       inherit name version;
       target = if isClassic then target else "";
-      pin = if isClassic then pin else location;
+      pin = if isClassic then pin else builtins.intersectAttrs fetchFields pin;
     };
   };
 
-  certificates =
+  certificateVariables =
     if cacert == null then
       { }
     else if builtins.isAttrs cacert then
@@ -52,45 +65,39 @@ let
     else
       { BOWER2NIX_CACERT = "${cacert}"; };
 
-  programs =
-    if isSubversion then
-      { PATH = if subversion == null then "/usr/bin:/bin" else "${subversion}/bin"; }
+  subversionVariables =
+    if !isSubversion then
+      { }
+    else if subversion == null then
+      { PATH = "/usr/bin:/bin"; }
     else
-      { };
+      { PATH = "${subversion}/bin"; };
 
-  # A local folder has no hash, and bower2nix 3 gave one a hash of zeros.
-  hasHash = if isClassic then builtins.match "0+" pin == null else pin ? hash;
+  attributes = {
+    name =
+      if isClassic then classicName name version else "${storeName "bower-${name}-${version}"}-src";
+    outputHashMode = "recursive";
+    outputHashAlgo = "sha256";
+    outputHash = if isClassic then pin else pin.hash;
+    # Nix mounts its `ssl-cert-file` at this path in the sandbox of a fixed-output derivation.
+    BOWER2NIX_NIX_CACERT = "/etc/ssl/certs/ca-certificates.crt";
+    impureEnvVars = [
+      "http_proxy"
+      "https_proxy"
+      "all_proxy"
+      "no_proxy"
+      "HTTP_PROXY"
+      "HTTPS_PROXY"
+      "ALL_PROXY"
+      "NO_PROXY"
+      "NIX_SSL_CERT_FILE"
+      "SSL_CERT_FILE"
+      # A classic entry holds no URL, so the builder has to look its name up in the registry.
+      "bower_registry"
+    ];
+  };
 in
-if !hasHash then
-  null
+if hasHash then
+  runBower2nix request (certificateVariables // subversionVariables // attributes)
 else
-  runBower2nix request (
-    certificates
-    // programs
-    // {
-      name =
-        if isClassic then
-          import ./classicName.nix name version
-        else
-          "${import ./storeName.nix "bower-${name}-${version}"}-src";
-      outputHashMode = "recursive";
-      outputHashAlgo = "sha256";
-      outputHash = if isClassic then pin else pin.hash;
-      # Where Nix puts its `ssl-cert-file` in the sandbox of a fetch.
-      BOWER2NIX_NIX_CACERT = "/etc/ssl/certs/ca-certificates.crt";
-      impureEnvVars = [
-        "http_proxy"
-        "https_proxy"
-        "all_proxy"
-        "no_proxy"
-        "HTTP_PROXY"
-        "HTTPS_PROXY"
-        "ALL_PROXY"
-        "NO_PROXY"
-        "NIX_SSL_CERT_FILE"
-        "SSL_CERT_FILE"
-        # A classic entry holds no URL, so its name has to be looked up.
-        "bower_registry"
-      ];
-    }
-  )
+  null

@@ -1,4 +1,8 @@
-# The derivation that links the packages of a lock into $out/bower_components, offline.
+# linkComponents LOCK_TEXT ATTRIBUTES
+#
+# Returns the derivation that links the packages of a lock into $out/bower_components, without the
+# network. This file only works out where the files of each lock entry come from. The builder then
+# applies Bower's rules, and decides which entries are installed.
 { runBower2nix, fetchSource }:
 lockText:
 {
@@ -11,123 +15,169 @@ lockText:
   ...
 }@attributes:
 let
-  inherit (builtins) filter isAttrs isFunction mapAttrs;
+  inherit (builtins) attrNames filter isAttrs isFunction listToAttrs mapAttrs sort;
 
-  inSrc = import ./pathInSrc.nix src;
+  storeName = import ./storeName.nix;
+  vendorName = import ./vendorName.nix;
+  pathInSrc = import ./pathInSrc.nix src;
+
+  # The paths in a lock are relative to the folder of the manifest.
+  besideManifest = path: "${dirOf bowerJson}/${path}";
   isAbsolute = path: builtins.match "(/|~/).*" path != null;
-  untracked = "in a flake, only what git tracks is there, so `git add` it";
-  manifests = filter (found: found != null) (
-    map inSrc.file ([ bowerJson ] ++ (if attributes ? bowerJson then [ ] else [ "component.json" ]))
-  );
 
-  entries = map (
-    package: package.bowerEntry or (throw "ELOCK: `paths` of ${name} may only hold fetchbower calls")
-  ) bowerPackages.paths;
+  gitAddHint = "in a flake, only what git tracks is there, so `git add` it";
+  notInSrcMessage =
+    entry:
+    "the folder ${entry.pin.path or entry.name} is not inside `src`; ${gitAddHint}; "
+    + "else set `src` to a folder above both and `bowerJson` to the manifest's path in it, "
+    + "or use `overrides`";
 
-  # A classic lock can have several entries for a name. The newest is nearly always the one installed.
-  byName = builtins.listToAttrs (
+  # Bower falls back to component.json. So does this, unless the caller named the manifest.
+  manifestPaths = if attributes ? bowerJson then [ bowerJson ] else [ bowerJson "component.json" ];
+  manifests = filter (manifest: manifest != null) (map pathInSrc.file manifestPaths);
+
+  settings = bowerPackages.passthru.bower2nix or { };
+
+  entryOf =
+    package:
+    package.bowerEntry or (throw "ELOCK: `paths` of ${name} may only hold fetchbower calls");
+  entries = map entryOf bowerPackages.paths;
+
+  # The pin of a classic entry is only a hash. Any other pin is a set.
+  isPinned = entry: isAttrs entry.pin;
+
+  # A classic lock can have several entries for a name, and the newest is nearly always the one that
+  # is installed. `listToAttrs` keeps the first value for each name.
+  newestFirst = sort (a: b: builtins.compareVersions a.version b.version > 0) entries;
+  entriesByName = listToAttrs (
     map (entry: {
       inherit (entry) name;
       value = entry;
-    }) (builtins.sort (a: b: builtins.compareVersions a.version b.version > 0) entries)
+    }) newestFirst
   );
 
-  # A local source as it lies in `src`, or null.
-  localOf =
-    { pin, ... }:
+  # Finds the part of a local git repository that the builder needs. The result may be null, because
+  # the source of a flake has no .git folders.
+  localRepositoryAt =
+    path:
     let
-      place = "${dirOf bowerJson}/${pin.path}";
-      # A flake's source has no .git folders.
-      objects = inSrc.folder "${place}/.git/objects";
+      checkoutObjects = pathInSrc.folder "${path}/.git/objects";
+      bareObjects = pathInSrc.folder "${path}/objects";
     in
+    if pathInSrc.isOpaque then
+      pathInSrc.folder path
+    else if checkoutObjects != null then
+      checkoutObjects
+    else
+      bareObjects;
+
+  # Finds an entry's local source in `src`. Returns null if the source is not local or not there.
+  localSourceOf =
+    { pin, ... }:
     if !(pin ? path) || isAbsolute pin.path || pin.type == "svn" then
       null
-    else if pin.type == "folder" || pin.type == "git" && inSrc.isOpaque then
-      inSrc.folder place
-    else if pin.type != "git" then
-      inSrc.file place
-    else if objects != null then
-      objects
+    else if pin.type == "folder" then
+      pathInSrc.folder (besideManifest pin.path)
+    else if pin.type == "git" then
+      localRepositoryAt (besideManifest pin.path)
     else
-      inSrc.folder "${place}/objects";
+      pathInSrc.file (besideManifest pin.path);
 
-  settings = bowerPackages.passthru.bower2nix or { };
-  vendor = settings.vendor or "bower_sources";
-  vendoredOf = entry: inSrc.file "${dirOf bowerJson}/${vendor}/${import ./vendorName.nix entry}";
+  # Finds an entry's vendored file in `src`, or returns null.
+  vendoredFileOf =
+    entry:
+    let
+      vendorFolder = settings.vendor or "bower_sources";
+      file = pathInSrc.file (besideManifest "${vendorFolder}/${vendorName entry}");
+    in
+    if isAbsolute vendorFolder then null else file.whole or null;
 
-  fetch =
+  # Returns an entry's fixed-output derivation, or null if the entry has no hash.
+  fetchEntry =
     entry:
     fetchSource entry {
-      local = localOf entry;
-      vendored = if isAbsolute vendor then null else (vendoredOf entry).whole or null;
+      local = localSourceOf entry;
+      vendored = vendoredFileOf entry;
       mirrors = settings.mirrors or [ ];
     };
 
-  outsideSrc =
-    entry:
-    "the folder ${entry.pin.path or entry.name} is not inside `src`; ${untracked}; else set `src` to a folder above both and `bowerJson` to the manifest's path in it, or use `overrides`";
-
-  given =
-    entry:
-    if overrides ? ${entry.name} && isAttrs entry.pin then
-      { missing = "it is overridden"; }
-    else if production && entry.pin.dev or false then
-      { missing = "the lock has it as a devDependency; run `bower2nix lock`"; }
-    # A repository that `src` turns out to lack can still come from `prefetch`.
-    else if localOf entry != null && !(entry.pin.type == "git" && inSrc.isOpaque) then
-      { inSrc = localOf entry; }
-    else if fetch entry != null then
-      { fetched = "${fetch entry}"; }
-    else
-      { missing = outsideSrc entry; };
-
-  upstreamOf =
+  # Tells the builder where an entry's files are, or why they are missing.
+  sourceRequestFor =
     entry:
     let
-      local = localOf entry;
-      derive = request: runBower2nix request { name = import ./storeName.nix "bower-${entry.name}-files"; };
+      localSource = localSourceOf entry;
+      fetched = fetchEntry entry;
+      # An opaque `src` may turn out to lack a git repository. The repository is therefore read
+      # through its fixed-output derivation, which `bower2nix prefetch` can also supply.
+      mayBeAbsent = entry.pin.type == "git" && pathInSrc.isOpaque;
     in
-    if fetch entry != null then
-      (if isAttrs entry.pin then fetch entry else derive { unpack = "${fetch entry}"; })
-    else if local != null then
-      local.whole or (derive { join = [ local ]; })
+    if overrides ? ${entry.name} && isPinned entry then
+      { missing = "it is overridden"; }
+    else if production && (entry.pin.dev or false) then
+      { missing = "the lock has it as a devDependency; run `bower2nix lock`"; }
+    else if localSource != null && !mayBeAbsent then
+      { inSrc = localSource; }
+    else if fetched != null then
+      { fetched = "${fetched}"; }
     else
-      throw "ENOCACHE: ${outsideSrc entry}";
+      { missing = notInSrcMessage entry; };
 
-  override =
-    name: tree:
-    if !isFunction tree then
-      { tree = "${tree}"; }
-    else if byName ? ${name} then
+  # Returns a store path with an entry's upstream files, to pass to a function in `overrides`.
+  upstreamTreeOf =
+    entry:
+    let
+      localSource = localSourceOf entry;
+      fetched = fetchEntry entry;
+      buildTree = request: runBower2nix request { name = storeName "bower-${entry.name}-files"; };
+    in
+    if fetched != null && isPinned entry then
+      fetched
+    else if fetched != null then
+      buildTree { unpack = "${fetched}"; }
+    else if localSource != null then
+      localSource.whole or (buildTree { join = [ localSource ]; })
+    else
+      throw "ENOCACHE: ${notInSrcMessage entry}";
+
+  # An override is a tree, or a function from the upstream tree to a changed one.
+  overrideRequestFor =
+    packageName: override:
+    let
+      entry = entriesByName.${packageName};
+    in
+    if !isFunction override then
+      { tree = "${override}"; }
+    else if entriesByName ? ${packageName} then
       {
-        tree = "${tree (upstreamOf byName.${name})}";
-        madeFrom = byName.${name}.version;
+        tree = "${override (upstreamTreeOf entry)}";
+        madeFrom = entry.version;
       }
     else
-      # The builder reports the name.
+      # The lock has no such package. The builder reports that, and suggests a similar name.
       { tree = ""; };
 
   request.link = {
     inherit production;
     manifests =
       if manifests == [ ] then
-        throw "ENOENT: `src` of ${name} has no ${bowerJson}; ${untracked}"
+        throw "ENOENT: `src` of ${name} has no ${bowerJson}; ${gitAddHint}"
       else
-        map (found: found.whole) manifests;
+        map (manifest: manifest.whole) manifests;
     lock = { inherit entries settings; };
-    sources = map given entries;
-    overrides = mapAttrs override overrides;
+    sources = map sourceRequestFor entries;
+    overrides = mapAttrs overrideRequestFor overrides;
   };
 
-  fetched = mapAttrs (_: fetch) byName;
+  components = runBower2nix request {
+    name = storeName name;
+    # The builder reads the comments in the lock, which evaluation drops.
+    inherit lockText;
+    passAsFile = [ "lockText" ];
+    # Copying the files here is quicker than sending them to another machine.
+    preferLocalBuild = true;
+  };
+
+  fetchedByName = mapAttrs (_name: fetchEntry) entriesByName;
+  namesWithoutHash = filter (name: fetchedByName.${name} == null) (attrNames fetchedByName);
 in
-runBower2nix request {
-  name = import ./storeName.nix name;
-  inherit lockText;
-  passAsFile = [ "lockText" ];
-  # Copying files is quicker than sending them to another machine.
-  preferLocalBuild = true;
-}
-// {
-  sources = removeAttrs fetched (filter (name: fetched.${name} == null) (builtins.attrNames fetched));
-}
+components // { sources = removeAttrs fetchedByName namesWithoutHash; }

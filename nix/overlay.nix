@@ -1,6 +1,7 @@
+# A nixpkgs overlay that adds the bower2nix package and the functions of the Nix library.
 final: _previous:
 let
-  # The builders run where the build does, also when cross-compiling.
+  # The builders run on the build platform, so they come from `buildPackages` when cross-compiling.
   library = import ./. {
     inherit (final.buildPackages) bower2nix cacert subversion;
     inherit (final.stdenv.buildPlatform) system;

@@ -1,3 +1,4 @@
+# The bower2nix program, with its manual page and shell completions.
 {
   lib,
   stdenv,
@@ -6,15 +7,20 @@
   installShellFiles,
 }:
 let
-  # Before June 2026 nixpkgs asked the API of crates.io for crates, which now refuses it.
-  fromStaticHost = builtins.replaceStrings [ "https://crates.io/api/v1/crates" ] [ "https://static.crates.io/crates" ];
+  cargoToml = builtins.fromTOML (builtins.readFile ../Cargo.toml);
+
+  # Before June 2026, nixpkgs downloaded crates through the API of crates.io, which now refuses
+  # those requests. The URLs are therefore changed to the static host.
+  apiPrefix = "https://crates.io/api/v1/crates";
+  staticPrefix = "https://static.crates.io/crates";
+  fromStaticHost = builtins.replaceStrings [ apiPrefix ] [ staticPrefix ];
   importCargoLock = rustPlatform.importCargoLock.override {
     fetchurl = arguments: fetchurl (arguments // { url = fromStaticHost arguments.url; });
   };
 in
 rustPlatform.buildRustPackage {
   pname = "bower2nix";
-  inherit ((builtins.fromTOML (builtins.readFile ../Cargo.toml)).package) version;
+  inherit (cargoToml.package) version;
 
   src = lib.fileset.toSource {
     root = ../.;
@@ -29,7 +35,7 @@ rustPlatform.buildRustPackage {
 
   nativeBuildInputs = [ installShellFiles ];
 
-  # The tests start servers and run Nix itself; scripts/test runs them.
+  # The tests start servers and run Nix itself, so they are left to scripts/test.
   doCheck = false;
 
   postInstall = lib.optionalString (stdenv.buildPlatform.canExecute stdenv.hostPlatform) ''

@@ -1,88 +1,125 @@
-# The parts of `src` that a build reads, each copied to the store alone, so that editing any other
-# file rebuilds nothing. Each function takes a path in `src`, and gives null if it is not there.
+# Finds the parts of `src` that a build reads. Each part is copied to the store by itself, so that
+# editing any other file in `src` rebuilds nothing.
+#
+# The functions `file` and `folder` take a path relative to `src`, and return one of these:
+#
+#   null                       `src` does not have the path.
+#   { whole = PATH; }          PATH is the file or folder in the store.
+#   { entries.NAME = PATH; }   The folder is a symbolic link, so each child was copied by itself.
 src:
 let
-  inherit (builtins) attrValues concatStringsSep elem filter genList isString length;
+  inherit (builtins) attrNames attrValues concatStringsSep elem filter genList isString length;
 
-  # `cleanSource` and `fileset.toSource` are not in the store until something is built, but they
-  # say what they were made from.
+  storeName = import ./storeName.nix;
+  take = count: list: genList (builtins.elemAt list) count;
+
+  # The result of `cleanSource` or `fileset.toSource` is not in the store until something is built.
+  # It does record its original folder and its filter, so those are used in its place.
   isFiltered = src ? origSrc && src ? filter;
-  root = if isFiltered then src.origSrc else src.outPath or src;
-  admits = if isFiltered then src.filter else _: _: true;
+  srcPath = src.outPath or src;
+  root = if isFiltered then src.origSrc else srcPath;
+  srcFilter = if isFiltered then src.filter else _path: _type: true;
 
-  # To look inside a derivation would be to build it during evaluation, and any other store path
-  # may not exist yet. A flake's source does.
-  uses = if isString root then attrValues (builtins.getContext root) else [ ];
-  isOpaque = builtins.any (use: use ? outputs) uses || uses != [ ] && !(src ? narHash || isFiltered);
+  # `src` is opaque if evaluation must not look inside it. Looking inside a derivation would build
+  # it during evaluation, and any other store path may not exist yet. The source of a flake, which
+  # has a `narHash`, always exists.
+  storeReferences = if isString root then attrValues (builtins.getContext root) else [ ];
+  isDerivationOutput = builtins.any (reference: reference ? outputs) storeReferences;
+  isStorePath = storeReferences != [ ];
+  isKnownToExist = src ? narHash || isFiltered;
+  isOpaque = isDerivationOutput || (isStorePath && !isKnownToExist);
 
-  below = names: root + concatStringsSep "" (map (name: "/${name}") names);
-  kindOf = path: (builtins.readDir (dirOf path)).${builtins.unsafeDiscardStringContext (baseNameOf path)} or "regular";
-  isAdmitted =
-    names:
-    builtins.all (path: admits (toString path) (kindOf path)) (
-      genList (depth: below (genList (builtins.elemAt names) (depth + 1))) (length names)
-    );
-
-  step =
-    names: name:
-    if names == null || elem name [ "" "." ] then
-      names
-    else if name != ".." then
-      names ++ [ name ]
-    else if names == [ ] then
-      null
-    else
-      genList (builtins.elemAt names) (length names - 1);
-
-  locate =
-    ifLink: relative:
+  # Splits "a/./b/../c" into [ "a" "c" ]. Returns null for a path that leads out of `src`.
+  splitPath =
+    relativePath:
     let
-      names = builtins.foldl' step [ ] (filter isString (builtins.split "/" relative));
-      path = below names;
-      name = import ./storeName.nix "src-${concatStringsSep "-" names}";
+      addSegment =
+        segments: segment:
+        if segments == null || elem segment [ "" "." ] then
+          segments
+        else if segment != ".." then
+          segments ++ [ segment ]
+        else if segments == [ ] then
+          null
+        else
+          take (length segments - 1) segments;
     in
-    if names == null then
-      null
-    else if isOpaque then
-      { whole = (src.outPath or src) + concatStringsSep "" (map (name: "/${name}") names); }
-    else if !builtins.pathExists path || !isAdmitted names then
-      null
-    else if names != [ ] && kindOf path == "symlink" then
-      ifLink name path
-    else
-      {
-        whole = builtins.path {
-          inherit name path;
-          filter = admits;
-        };
-      };
+    builtins.foldl' addSegment [ ] (filter isString (builtins.split "/" relativePath));
 
-  # Nix would copy a link as a link. It follows one when it reads a file or lists a folder.
-  linkedFile = name: path: {
+  appendSegments = base: segments: base + concatStringsSep "" (map (name: "/${name}") segments);
+
+  # Returns "regular", "directory" or "symlink". Old releases of Nix have no `readFileType`.
+  fileTypeOf =
+    path:
+    let
+      siblings = builtins.readDir (dirOf path);
+      name = builtins.unsafeDiscardStringContext (baseNameOf path);
+    in
+    siblings.${name} or "regular";
+
+  # A path is in a filtered `src` only if the filter accepts the path and every folder above it.
+  passesFilter =
+    segments:
+    let
+      pathAtDepth = depth: appendSegments root (take (depth + 1) segments);
+      isAccepted = path: srcFilter (toString path) (fileTypeOf path);
+    in
+    builtins.all isAccepted (genList pathAtDepth (length segments));
+
+  # Nix would copy a symbolic link as a link, but it follows one when it reads a file or lists a
+  # folder. The next two functions use that to copy what a link points to.
+  copyLinkedFile = name: path: {
     whole = builtins.path {
       inherit name path;
       recursive = false;
     };
   };
-  linkedFolder =
+
+  copyLinkedFolder =
     name: path:
     let
-      kinds = builtins.readDir path;
-      entry = child: {
+      childTypes = builtins.readDir path;
+      isFileOrFolder = child: elem childTypes.${child} [ "regular" "directory" ];
+      children = filter isFileOrFolder (attrNames childTypes);
+      copyChild = child: {
         name = child;
         value = builtins.path {
           inherit name;
           path = path + "/${child}";
         };
       };
-      isCopied = child: elem kinds.${child} [ "regular" "directory" ];
     in
     {
-      entries = builtins.listToAttrs (map entry (filter isCopied (builtins.attrNames kinds)));
+      entries = builtins.listToAttrs (map copyChild children);
     };
+
+  # `copyLinked` is used if the path turns out to be a symbolic link.
+  locate =
+    copyLinked: relativePath:
+    let
+      segments = splitPath relativePath;
+      path = appendSegments root segments;
+      name = storeName "src-${concatStringsSep "-" segments}";
+    in
+    if segments == null then
+      null
+    else if isOpaque then
+      # Only the builder can find out whether this path exists.
+      { whole = appendSegments srcPath segments; }
+    else if !builtins.pathExists path || !passesFilter segments then
+      null
+    else if segments != [ ] && fileTypeOf path == "symlink" then
+      copyLinked name path
+    else
+      {
+        whole = builtins.path {
+          inherit name path;
+          filter = srcFilter;
+        };
+      };
 in
 {
   inherit isOpaque;
-  file = locate linkedFile;
-  folder = locate linkedFolder;
+  file = locate copyLinkedFile;
+  folder = locate copyLinkedFolder;
 }

@@ -1,27 +1,37 @@
-# Evaluates a lock. Its text is kept for the comments in it.
+# Evaluates a lock, which is a file or a folder with a default.nix. Returns its value as `packages`,
+# and its `text`, because the builder needs the comments in the lock.
 { fetchbower, buildEnv }:
 generated:
 let
-  inherit (builtins) pathExists substring stringLength;
+  inherit (builtins) pathExists stringLength substring;
 
-  inFolder = (generated.outPath or generated) + "/default.nix";
-  file = if pathExists inFolder then inFolder else generated;
+  defaultNix = (generated.outPath or generated) + "/default.nix";
+  file = if pathExists defaultNix then defaultNix else generated;
 
-  saved = builtins.readFile file;
-  hasMark = substring 0 3 saved == builtins.fromJSON ''"\ufeff"'';
-  text = if hasMark then substring 3 (stringLength saved) saved else saved;
+  # Some editors add a byte order mark, which Nix cannot parse. Such a lock is imported from a copy.
+  savedText = builtins.readFile file;
+  byteOrderMark = builtins.fromJSON ''"\ufeff"'';
+  hasByteOrderMark = substring 0 3 savedText == byteOrderMark;
+  text = if hasByteOrderMark then substring 3 (stringLength savedText) savedText else savedText;
+  importableFile = if hasByteOrderMark then builtins.toFile "bower-packages.nix" text else file;
+
+  # The length is tested first, so that the regular expression never runs over a large lock.
   isEmpty = stringLength text < 100 && builtins.match "[[:space:]]*" text != null;
+
+  missingMessage =
+    "ENOENT: there is no ${toString file}; "
+    + "run `bower2nix lock`, and in a flake `git add` the file";
+  emptyMessage =
+    "ELOCK: ${toString file} is empty, "
+    + "which is what `bower2nix > bower-packages.nix` leaves when it fails.\n"
+    + "Run `bower2nix lock` and read its error.";
 in
 if builtins.isPath file && !pathExists file then
-  throw "ENOENT: there is no ${toString file}; run `bower2nix lock`, and in a flake `git add` the file"
+  throw missingMessage
 else if isEmpty then
-  throw ''
-    ELOCK: ${toString file} is empty, which is what `bower2nix > bower-packages.nix` leaves when it fails.
-    Run `bower2nix lock` and read its error.''
+  throw emptyMessage
 else
   {
     inherit text;
-    packages = import (if hasMark then builtins.toFile "bower-packages.nix" text else file) {
-      inherit fetchbower buildEnv;
-    };
+    packages = import importableFile { inherit fetchbower buildEnv; };
   }

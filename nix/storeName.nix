@@ -1,8 +1,13 @@
-# Any text as a legal store name. `legal_name` in src/store/mod.rs must agree.
+# Turns any text into a legal store name: each run of illegal characters becomes "_", and the result
+# is cut to 100 characters.
+#
+# `legal_name` in src/store/mod.rs must give the same result.
 text:
 let
-  pieces = builtins.split "[^A-Za-z0-9+._-]+" text;
+  inherit (builtins) concatStringsSep isList split substring;
+
+  # `split` gives a list in place of each match.
+  parts = split "[^A-Za-z0-9+._-]+" text;
+  legalName = concatStringsSep "" (map (part: if isList part then "_" else part) parts);
 in
-builtins.substring 0 100 (
-  builtins.concatStringsSep "" (map (piece: if builtins.isList piece then "_" else piece) pieces)
-)
+substring 0 100 legalName

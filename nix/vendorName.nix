@@ -1,6 +1,16 @@
-# An entry's file in a vendor folder or on a mirror. `vendor_name` in src/lock/entry.rs must agree.
+# The name of a lock entry's file in a vendor folder or on a mirror.
+#
+# `vendor_name` in src/lock/entry.rs must give the same result.
 { name, version, pin, ... }:
 let
-  digest = builtins.substring 0 12 (builtins.replaceStrings [ "sha256-" ] [ "" ] (pin.hash or pin));
+  inherit (builtins) replaceStrings substring;
+
+  storeName = import ./storeName.nix;
+
+  # The pin of a classic entry is the hash itself.
+  hash = pin.hash or pin;
+  shortHash = substring 0 12 (replaceStrings [ "sha256-" ] [ "" ] hash);
+  fileName = "${storeName "${name}-${version}"}-${shortHash}.tar.gz";
 in
-builtins.replaceStrings [ "+" "/" ] [ "_" "_" ] "${import ./storeName.nix "${name}-${version}"}-${digest}.tar.gz"
+# Base64 has two characters that do not suit a file name or a URL.
+replaceStrings [ "+" "/" ] [ "_" "_" ] fileName

@@ -12,12 +12,19 @@
         "x86_64-darwin"
         "x86_64-linux"
       ];
-      forEachSystem = outputs: nixpkgs.lib.genAttrs systems (system: outputs system nixpkgs.legacyPackages.${system});
+      forEachSystem =
+        makeOutput:
+        nixpkgs.lib.genAttrs systems (system: makeOutput system nixpkgs.legacyPackages.${system});
     in
     {
-      # `bower2nix add`, `lock` and `update` keep this file in step with bower.json.
-      packages = forEachSystem (_: pkgs: { default = pkgs.callPackage ./bower-components.nix { }; });
+      packages = forEachSystem (
+        _system: pkgs: {
+          # `bower2nix add`, `lock` and `update` keep bower-components.nix in step with bower.json.
+          default = pkgs.callPackage ./bower-components.nix { };
+        }
+      );
 
+      # In `nix develop`, the hook copies `bowerComponents` to ./bower_components.
       devShells = forEachSystem (
         system: pkgs: {
           default = pkgs.mkShell {
