@@ -1,5 +1,9 @@
-//! What `install` has put in a components folder that others may share. It is kept in the user's
-//! state folder, so that the tree stays Bower's. Without it, nothing there is removed.
+//! The ledger records which packages `install` has put in a components folder that other projects
+//! or tools may share.
+//!
+//! The ledger is kept in the user's state folder, so that the components folder holds exactly what
+//! Bower would write. Without a ledger, `install` removes nothing from a shared folder unless the
+//! user passes `--prune`.
 
 use crate::{
     files::{atomic, paths},
@@ -15,41 +19,51 @@ use std::{
     path::{Path, PathBuf},
 };
 
+/// The packages that `install` has written to one components folder.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Ledger {
-    pub packages: BTreeMap<String, Entry>,
+    pub packages: BTreeMap<String, LedgerEntry>,
 }
 
+/// The record of one installed package.
 #[derive(Serialize, Deserialize)]
-pub struct Entry {
-    /// Of the folder as it was written.
+pub struct LedgerEntry {
+    /// The hash of the package's folder as it was written. Another hash means that it has changed.
     pub hash: NarHash,
-    /// The projects that want it.
+    /// The folders of the projects that want the package.
     pub projects: BTreeSet<PathBuf>,
 }
 
 impl Ledger {
+    /// Reads the ledger of a components folder. A missing or damaged ledger counts as empty.
     pub fn load(components: &Path) -> Self {
-        let bytes = file_for(components).and_then(|path| fs::read(path).ok());
-        bytes
-            .and_then(|bytes| serde_json::from_slice(&bytes).ok())
-            .unwrap_or_default()
+        let Some(path) = ledger_path(components) else {
+            return Self::default();
+        };
+        let Ok(bytes) = fs::read(path) else {
+            return Self::default();
+        };
+        serde_json::from_slice(&bytes).unwrap_or_default()
     }
 
-    /// A ledger that cannot be saved only makes the next run more careful.
+    /// Writes the ledger, and ignores any failure. Without the ledger the next run leaves more
+    /// packages alone, which is safe.
     pub fn save(&self, components: &Path) {
-        if let (Some(path), Ok(bytes)) = (file_for(components), serde_json::to_vec(self)) {
-            let _ = fs::create_dir_all(atomic::parent(&path));
-            let _ = atomic::write(&path, &bytes);
-        }
+        let Some(path) = ledger_path(components) else {
+            return;
+        };
+        let Ok(bytes) = serde_json::to_vec(self) else {
+            return;
+        };
+        let _ = fs::create_dir_all(atomic::parent(&path));
+        let _ = atomic::write(&path, &bytes);
     }
 }
 
-fn file_for(components: &Path) -> Option<PathBuf> {
-    let name = HEXLOWER.encode(&Sha256::digest(components.as_os_str().as_bytes()));
-    Some(
-        paths::user_folder("XDG_STATE_HOME", ".local/state")?
-            .join("installed")
-            .join(name),
-    )
+/// Each components folder has its own ledger file, named after a hash of the folder's path.
+fn ledger_path(components: &Path) -> Option<PathBuf> {
+    let state_folder = paths::user_folder("XDG_STATE_HOME", ".local/state")?;
+    let path_digest = Sha256::digest(components.as_os_str().as_bytes());
+    let file_name = HEXLOWER.encode(&path_digest);
+    Some(state_folder.join("installed").join(file_name))
 }

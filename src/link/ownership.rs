@@ -1,6 +1,10 @@
-//! Decides what in a components folder `install` may replace or remove.
+//! Decides what `install` may replace or remove in a components folder.
+//!
+//! The folder may hold more than this project's packages: the user's own files, a git checkout, or
+//! the packages of another project. [`Ownership`] gives each name in the folder a [`Verdict`], and
+//! `replace.rs` carries the verdicts out.
 
-use super::ledger::{Entry, Ledger};
+use super::ledger::{Ledger, LedgerEntry};
 use crate::{
     bower::installed::META_FILE,
     error::Result,
@@ -15,48 +19,63 @@ use std::{
     time::SystemTime,
 };
 
-/// Where packages go, and what must come to no harm there.
+/// The folder that packages are installed in, and the paths that installing must not harm.
 pub struct Destination {
     pub components: PathBuf,
     pub project: PathBuf,
     /// The local sources, the manifest and the lock.
     pub protected: Vec<PathBuf>,
-    /// Also remove the packages that something else installed.
+    /// Whether to also remove unwanted packages that another project or tool installed.
     pub prune: bool,
 }
 
+/// What `install` does with one name in the components folder.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Verdict {
+    /// The locked package is written, in place of whatever has its name.
     Write,
-    /// Someone else has installed the very same files.
+    /// A shared folder already holds exactly the files of the locked package.
     AlreadyThere,
+    /// The locked package is not written, because something must be kept in its place.
     Skip(Obstacle),
+    /// The package is no longer wanted, and is removed.
     Remove,
-    /// A package that this project does not want, and may not have installed.
+    /// The package is not wanted, but it stays because this project may not have installed it.
     Extraneous,
-    /// No package, or one that is certainly not ours to remove.
+    /// The file or folder stays, because it is not a package or is certainly the user's own.
     Foreign,
 }
 
+/// What stands where a locked package should go.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Obstacle {
+    /// A symbolic link, such as `bower link` makes.
     Link,
+    /// A folder that holds the project or another protected path.
     Source,
+    /// A git checkout.
     Checkout,
+    /// A file, or a folder without a `.bower.json`.
     NoPackage,
+    /// A package that has been edited, or that belongs to another project.
     Changed,
 }
 
+/// How likely it is that others write to the components folder too.
 #[derive(PartialEq)]
 enum Sharing {
-    /// The project's own `bower_components`.
-    Own,
+    /// The folder is the project's own `bower_components`. It needs no ledger.
+    Private,
+    /// The folder is elsewhere inside the project.
     InProject,
-    /// Outside the project, or inside one of its sources.
+    /// The folder is outside the project, or inside one of the project's local sources.
     Shared,
 }
 
-pub struct Owner {
+/// Judges the contents of one components folder on behalf of one project.
+///
+/// All of its paths have their symbolic links resolved, so that they can be compared.
+pub struct Ownership {
     components: PathBuf,
     project: PathBuf,
     protected: Vec<PathBuf>,
@@ -65,134 +84,133 @@ pub struct Owner {
     ledger: Ledger,
 }
 
-impl Owner {
-    pub fn of(site: &Destination) -> Self {
-        let (components, project) = (paths::real(&site.components), paths::real(&site.project));
-        let holds_components = |source: &PathBuf| {
-            let source = paths::real(source);
-            components.starts_with(&source)
-                && (source == components || !project.starts_with(&source))
-        };
-        let is_in_source = site.protected.iter().any(holds_components);
+impl Ownership {
+    pub fn of(destination: &Destination) -> Self {
+        let components = paths::real(&destination.components);
+        let project = paths::real(&destination.project);
+        let is_in_source = destination
+            .protected
+            .iter()
+            .any(|source| is_inside_source(&components, &paths::real(source), &project));
+
         let sharing = if is_in_source || !components.starts_with(&project) {
             Sharing::Shared
         } else if components == project.join("bower_components") {
-            Sharing::Own
+            Sharing::Private
         } else {
             Sharing::InProject
         };
-        // A link on the way to a source is as much needed as the source.
-        let ways = site.protected.iter().flat_map(|path| path.ancestors());
-        let ways = ways
-            .filter(|path| path.is_symlink())
-            .filter_map(Path::parent);
-        let protected = ways
-            .chain(site.protected.iter().map(PathBuf::as_path))
-            .chain([&*project]);
+        let ledger = match sharing {
+            Sharing::Private => Ledger::default(),
+            Sharing::InProject | Sharing::Shared => Ledger::load(&components),
+        };
         Self {
-            protected: protected.map(paths::real).collect(),
-            ledger: if sharing == Sharing::Own {
-                Ledger::default()
-            } else {
-                Ledger::load(&components)
-            },
-            prune: site.prune && !is_in_source,
+            protected: protected_paths(destination),
+            prune: destination.prune && !is_in_source,
             components,
             project,
             sharing,
+            ledger,
         }
     }
 
-    /// For a name that the lock has. `fresh` is what would go there.
-    pub fn wanted(&self, name: &str, fresh: &Path) -> Result<Verdict> {
-        let path = self.components.join(name);
-        if path.is_symlink() {
+    /// Judges the place of a package that is to be installed. `staged` is the new copy of it.
+    pub fn judge_wanted(&self, name: &str, staged: &Path) -> Result<Verdict> {
+        let installed = self.components.join(name);
+        if installed.is_symlink() {
             return Ok(Verdict::Skip(Obstacle::Link));
         }
-        if !path.exists() {
+        if !installed.exists() {
             return Ok(Verdict::Write);
         }
-        let obstacle = if self.is_protected(&path) {
-            Obstacle::Source
-        } else if fs::read_dir(&path).is_ok_and(|mut inside| inside.next().is_none()) {
+        if self.holds_protected_path(&installed) {
+            return Ok(Verdict::Skip(Obstacle::Source));
+        }
+        if is_empty_folder(&installed) {
             return Ok(Verdict::Write);
-        } else if !path.join(META_FILE).is_file() {
-            Obstacle::NoPackage
-        } else if path.join(".git").exists() && !fresh.join(".git").exists() {
-            Obstacle::Checkout
-        } else if self.sharing == Sharing::Own {
+        }
+        if !has_meta_file(&installed) {
+            return Ok(Verdict::Skip(Obstacle::NoPackage));
+        }
+        if is_git_checkout(&installed) && !is_git_checkout(staged) {
+            return Ok(Verdict::Skip(Obstacle::Checkout));
+        }
+        if self.sharing == Sharing::Private {
             return Ok(Verdict::Write);
-        } else {
-            return self.wanted_where_shared(name, &path, fresh);
-        };
-        Ok(Verdict::Skip(obstacle))
+        }
+        self.judge_shared_package(name, &installed, staged)
     }
 
-    fn wanted_where_shared(&self, name: &str, path: &Path, fresh: &Path) -> Result<Verdict> {
-        let found = hash(path)?;
-        if found == hash(fresh)? {
+    /// Judges an installed package that another project or tool may have put there.
+    fn judge_shared_package(&self, name: &str, installed: &Path, staged: &Path) -> Result<Verdict> {
+        let installed_hash = hash_folder(installed)?;
+        if installed_hash == hash_folder(staged)? {
             return Ok(Verdict::AlreadyThere);
         }
         let is_ours = match self.ledger.packages.get(name) {
-            Some(entry) => entry.hash == found,
+            Some(entry) => entry.hash == installed_hash,
             None => self.sharing == Sharing::InProject,
         };
-        let is_safe = is_ours || has_same_source(path, fresh) && is_as_bower_left_it(path);
-        Ok(if is_safe {
-            Verdict::Write
-        } else {
-            Verdict::Skip(Obstacle::Changed)
-        })
+        if is_ours {
+            return Ok(Verdict::Write);
+        }
+        if has_same_source(installed, staged) && is_as_bower_left_it(installed) {
+            return Ok(Verdict::Write);
+        }
+        Ok(Verdict::Skip(Obstacle::Changed))
     }
 
-    /// For anything else in the folder.
-    pub fn unwanted(&self, name: &str) -> Verdict {
+    /// Judges a file or folder that does not have the name of a package to install.
+    pub fn judge_unwanted(&self, name: &str) -> Verdict {
         let path = self.components.join(name);
-        // A checkout may have a .bower.json committed.
-        let is_package =
-            !path.is_symlink() && path.join(META_FILE).is_file() && !path.join(".git").exists();
-        if !is_package || self.is_protected(&path) {
+        // A .bower.json alone proves nothing, because a checkout may have one committed.
+        let is_package = !path.is_symlink() && has_meta_file(&path) && !is_git_checkout(&path);
+        if !is_package || self.holds_protected_path(&path) {
             return Verdict::Foreign;
         }
-        let is_ours_alone = |entry: &Entry| {
-            entry.projects.iter().eq([&self.project])
-                && hash(&path).is_ok_and(|found| found == entry.hash)
-        };
-        if self.sharing == Sharing::Own
-            || self.prune
-            || self.ledger.packages.get(name).is_some_and(is_ours_alone)
-        {
+        if self.sharing == Sharing::Private || self.prune || self.is_ours_alone(name) {
             Verdict::Remove
         } else {
             Verdict::Extraneous
         }
     }
 
-    /// Notes what has been done.
-    pub fn record(mut self, verdicts: &[(String, Verdict)]) -> Result<()> {
-        if self.sharing == Sharing::Own {
+    /// Whether the ledger shows that only this project wants a package, and that it is unedited.
+    fn is_ours_alone(&self, name: &str) -> bool {
+        let Some(entry) = self.ledger.packages.get(name) else {
+            return false;
+        };
+        if entry.projects.len() != 1 || !entry.projects.contains(&self.project) {
+            return false;
+        }
+        hash_folder(&self.components.join(name)).is_ok_and(|hash| hash == entry.hash)
+    }
+
+    /// Updates the ledger after the verdicts have been carried out.
+    pub fn update_ledger(mut self, verdicts: &[(String, Verdict)]) -> Result<()> {
+        if self.sharing == Sharing::Private {
             return Ok(());
         }
         let packages = &mut self.ledger.packages;
         packages.retain(|name, _| self.components.join(name).exists());
         for (name, verdict) in verdicts {
-            let found = || hash(&self.components.join(name));
+            let installed = self.components.join(name);
             match (verdict, packages.get_mut(name)) {
                 (Verdict::Write | Verdict::AlreadyThere, Some(entry)) => {
-                    entry.hash = found()?;
+                    entry.hash = hash_folder(&installed)?;
                     entry.projects.insert(self.project.clone());
                 }
                 (Verdict::Write, None) => {
-                    let projects = BTreeSet::from([self.project.clone()]);
-                    packages.insert(
-                        name.clone(),
-                        Entry {
-                            hash: found()?,
-                            projects,
-                        },
-                    );
+                    let entry = LedgerEntry {
+                        hash: hash_folder(&installed)?,
+                        projects: BTreeSet::from([self.project.clone()]),
+                    };
+                    packages.insert(name.clone(), entry);
                 }
-                (Verdict::Extraneous, Some(entry)) => _ = entry.projects.remove(&self.project),
+                (Verdict::Extraneous, Some(entry)) => {
+                    entry.projects.remove(&self.project);
+                }
+                // In particular, a package that someone else installed never enters the ledger.
                 _ => {}
             }
         }
@@ -200,45 +218,85 @@ impl Owner {
         Ok(())
     }
 
-    fn is_protected(&self, path: &Path) -> bool {
+    fn holds_protected_path(&self, folder: &Path) -> bool {
         self.protected
             .iter()
-            .any(|protected| protected.starts_with(path))
+            .any(|protected| protected.starts_with(folder))
     }
 }
 
-fn hash(path: &Path) -> Result<NarHash> {
-    nar::hash(&disk::read(path)?)
+/// Whether the components folder is a local source, or lies inside one. A source that holds the
+/// whole project counts only if it is the components folder itself.
+fn is_inside_source(components: &Path, source: &Path, project: &Path) -> bool {
+    components == source || (components.starts_with(source) && !project.starts_with(source))
 }
 
-fn has_same_source(one: &Path, other: &Path) -> bool {
-    let source = |folder: &Path| {
-        text::read_object(&folder.join(META_FILE))
-            .ok()?
-            .remove("_source")
-    };
-    source(one).is_some_and(|found| Some(found) == source(other))
-}
-
-/// Bower writes `.bower.json` last, so anything newer is an edit.
-fn is_as_bower_left_it(folder: &Path) -> bool {
-    fn is_older(path: &Path, limit: SystemTime) -> bool {
-        let Ok(metadata) = path.symlink_metadata() else {
-            return false;
-        };
-        if metadata.is_dir() {
-            let all_older = |entries: fs::ReadDir| {
-                entries
-                    .flatten()
-                    .all(|entry| is_older(&entry.path(), limit))
-            };
-            return fs::read_dir(path).is_ok_and(all_older);
+/// Lists the real paths that must not be replaced or removed.
+fn protected_paths(destination: &Destination) -> Vec<PathBuf> {
+    let mut protected = vec![paths::real(&destination.project)];
+    for path in &destination.protected {
+        protected.push(paths::real(path));
+        // A source is also lost if a symbolic link on the way to it is removed, so the folder that
+        // holds such a link is protected too.
+        for ancestor in path.ancestors() {
+            if ancestor.is_symlink() {
+                protected.extend(ancestor.parent().map(paths::real));
+            }
         }
-        metadata.modified().is_ok_and(|modified| modified <= limit)
     }
-    let installed = folder
-        .join(META_FILE)
-        .metadata()
-        .and_then(|metadata| metadata.modified());
-    installed.is_ok_and(|limit| is_older(folder, limit))
+    protected
+}
+
+fn is_empty_folder(path: &Path) -> bool {
+    fs::read_dir(path).is_ok_and(|mut children| children.next().is_none())
+}
+
+fn has_meta_file(folder: &Path) -> bool {
+    folder.join(META_FILE).is_file()
+}
+
+fn is_git_checkout(folder: &Path) -> bool {
+    folder.join(".git").exists()
+}
+
+fn hash_folder(folder: &Path) -> Result<NarHash> {
+    nar::hash(&disk::read(folder)?)
+}
+
+/// Whether the `.bower.json` files of two packages name the same `_source`.
+fn has_same_source(installed: &Path, staged: &Path) -> bool {
+    let installed_source = recorded_source(installed);
+    installed_source.is_some() && installed_source == recorded_source(staged)
+}
+
+fn recorded_source(package: &Path) -> Option<serde_json::Value> {
+    let mut meta = text::read_object(&package.join(META_FILE)).ok()?;
+    meta.remove("_source")
+}
+
+/// Whether a package is unedited. Bower writes `.bower.json` last, so any newer file is an edit.
+fn is_as_bower_left_it(package: &Path) -> bool {
+    let Ok(metadata) = package.join(META_FILE).metadata() else {
+        return false;
+    };
+    let Ok(installed_at) = metadata.modified() else {
+        return false;
+    };
+    is_unmodified_since(package, installed_at)
+}
+
+/// Whether no file at or below `path` is newer than `time`. An unreadable file counts as newer.
+fn is_unmodified_since(path: &Path, time: SystemTime) -> bool {
+    let Ok(metadata) = path.symlink_metadata() else {
+        return false;
+    };
+    if !metadata.is_dir() {
+        return metadata.modified().is_ok_and(|modified| modified <= time);
+    }
+    let Ok(children) = fs::read_dir(path) else {
+        return false;
+    };
+    children
+        .flatten()
+        .all(|child| is_unmodified_since(&child.path(), time))
 }
