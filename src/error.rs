@@ -1,10 +1,15 @@
-//! The one error type: a code to search for, what happened, and what to do next.
+//! The crate's one error type.
+//!
+//! An [`Error`] has a [`Code`] that users can search for, a message that says what happened, and
+//! often a hint that says what to do next. Code that reacts to a failure looks at the code and the
+//! [`Cause`] and never at the message, so rewording a message cannot change what a run does.
 
 use std::{fmt, io, path::Path};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// Where Bower has a code for a failure, the code is Bower's.
+/// The kind of failure, as it is shown to the user. Where Bower has a code for a failure, we use
+/// the same code.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Code {
     NoCache,
@@ -60,13 +65,47 @@ impl Code {
     }
 }
 
+/// Why an operation failed, in more detail than its [`Code`]. The user never sees a cause.
+///
+/// The cause is set where the failure enters the program. `net/complaints.rs` derives it from the
+/// text of other programs, servers and libraries.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Cause {
+    /// The code says all that is known.
+    Unspecified,
+    /// A server or a program was silent for longer than the time limit.
+    Stalled,
+    /// A server answered with this HTTP status.
+    HttpStatus(u16),
+    TooManyRedirects,
+    BadCertificate,
+    /// The host name does not resolve.
+    UnknownHost,
+    /// The `git` program could not complete an HTTP request, for a reason not listed here.
+    Unreachable,
+    /// GitHub says that it is slowing down anonymous git requests.
+    Throttled,
+    /// The `git` program had no login that the server accepts.
+    LoginRefused,
+    /// ssh could not log in, or does not trust the host's key.
+    SshRefused,
+    /// A server or a program says that the repository, or something in it, does not exist.
+    Missing,
+    /// A program could not be started, usually because it is not installed.
+    CannotStart,
+}
+
 #[derive(Debug, Clone)]
 pub struct Error {
     pub code: Code,
+    pub cause: Cause,
     pub message: String,
     /// Lines shown under the message, one for each item of a list.
     pub details: Vec<String>,
+    /// What the user can do next.
     pub hint: Option<String>,
+    /// Whether the message already names the URL that failed, so that callers need not add one.
+    pub names_url: bool,
 }
 
 /// Builds an [`Error`] from a [`Code`] variant and a format string.
@@ -81,10 +120,23 @@ impl Error {
     pub fn new(code: Code, message: String) -> Self {
         Self {
             code,
+            cause: Cause::Unspecified,
             message,
             details: Vec::new(),
             hint: None,
+            names_url: false,
         }
+    }
+
+    pub fn caused_by(mut self, cause: Cause) -> Self {
+        self.cause = cause;
+        self
+    }
+
+    /// Records that the message itself contains the URL that failed.
+    pub fn naming_url(mut self) -> Self {
+        self.names_url = true;
+        self
     }
 
     pub fn hint(mut self, hint: impl Into<String>) -> Self {
@@ -99,17 +151,20 @@ impl Error {
 
     /// Names the file, URL or package that the message is about.
     pub fn about(mut self, subject: impl fmt::Display) -> Self {
+        let subject = subject.to_string();
+        self.names_url |= subject.contains("://");
         self.message = format!("{subject}: {}", self.message);
         self
     }
 
-    /// Recovers an error of ours that travelled through a reader, or else describes the cause.
+    /// Converts an I/O error. Our readers wrap an [`Error`] in an `io::Error`, and that error is
+    /// returned as it was. Any other I/O error is described by `otherwise`.
     pub fn from_io(cause: &io::Error, otherwise: impl FnOnce(&io::Error) -> Self) -> Self {
-        match cause
+        let wrapped = cause
             .get_ref()
-            .and_then(|inner| inner.downcast_ref::<Self>())
-        {
-            Some(ours) => ours.clone(),
+            .and_then(|inner| inner.downcast_ref::<Self>());
+        match wrapped {
+            Some(error) => error.clone(),
             None => otherwise(cause),
         }
     }

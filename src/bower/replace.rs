@@ -1,7 +1,7 @@
 //! `replace`: every request for a name goes to another source.
 
 use super::{endpoint::Endpoint, range::Range};
-use crate::error::{Code, Error, Result, error};
+use crate::error::{Cause, Code, Error, Result, error};
 use serde_json::Value;
 use std::collections::BTreeMap;
 
@@ -55,19 +55,12 @@ impl Replacement {
 
 /// Adds the entry that would help, if `error` may mean that the source of `name` is gone.
 pub fn suggest_if_gone(error: Error, name: &str) -> Error {
-    // As ssh, git, svn and the resolver put it.
-    const SIGNS: [&str; 8] = [
-        "not found",
-        "does not exist",
-        "does not appear to be a git repository",
-        "not exported",
-        "No repository found",
-        "dns error",
-        "Could not resolve host",
-        "answered 451",
-    ];
+    // 451 is what a host answers after a takedown notice.
     let is_gone = matches!(error.code, Code::NotFound | Code::Auth)
-        || error.code != Code::Io && SIGNS.iter().any(|sign| error.message.contains(sign));
+        || matches!(
+            error.cause,
+            Cause::Missing | Cause::UnknownHost | Cause::HttpStatus(404 | 451)
+        );
     if is_gone { suggest(error, name) } else { error }
 }
 

@@ -82,6 +82,7 @@ impl Console {
             message,
             details,
             hint,
+            ..
         }) = outcome
         else {
             return ExitCode::SUCCESS;

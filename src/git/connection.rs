@@ -11,7 +11,7 @@ use crate::{
         Net,
         hosts::{STREAMS, Turn},
         http::{self, Access, Reply, Request},
-        process::Running,
+        process::{self, Running},
         trace, wait,
     },
     text::urls::is_safe_ssh_name,
@@ -60,10 +60,9 @@ impl<'a> Connection<'a> {
         if env::var("GIT_ALLOW_PROTOCOL")
             .is_ok_and(|allowed| !allowed.split(':').any(|name| name == scheme))
         {
-            return Err(error!(
-                Unsupported,
-                "{url}: GIT_ALLOW_PROTOCOL does not allow {scheme}"
-            ));
+            return Err(
+                error!(Unsupported, "GIT_ALLOW_PROTOCOL does not allow {scheme}").about(url),
+            );
         }
         let stream = match scheme.as_str() {
             "http" | "https" => {
@@ -263,7 +262,7 @@ impl<'a> Stream<'a> {
                     .filter(|_| error.code == Code::InvalidReply);
                 let complaint = ssh
                     .and_then(Running::complaint)
-                    .map(|text| error!(Command, "ssh failed: {text}"));
+                    .map(|text| process::failure("ssh", &text));
                 complaint.unwrap_or(error).about(self.url)
             })
     }

@@ -6,6 +6,7 @@ mod client;
 mod connection;
 mod dates;
 mod dumb;
+mod fallback;
 mod local;
 mod objects;
 mod program;
@@ -17,9 +18,9 @@ pub use local::{beside_commits, read_local};
 pub use objects::Checkout;
 
 use crate::{
-    error::{Code, Error, IoContext, Result},
+    error::{IoContext, Result},
     files::paths,
-    net::{Net, http::Http, process, wait},
+    net::{Net, http::Http, process},
     refs::{self, Refs, Tag},
     text::{date::Date, urls},
 };
@@ -72,7 +73,7 @@ impl Git {
             return local::refs(&path, &self.net.waiter);
         }
         let remote = self.remote(url, scratch)?;
-        self.either_way(&remote, || client::refs(&remote), |program| program.refs())
+        self.with_either_client(&remote, || client::refs(&remote), |program| program.refs())
     }
 
     /// `rev` may be a short id.
@@ -161,49 +162,33 @@ impl Git {
                 fetch(&fetched, wanted)?;
                 read(fetched).map_err(|error| error.about(&remote.url))
             };
-            // An old server hands out only the tips of its refs.
             match little.map(attempt) {
-                None
-                | Some(Err(Error {
-                    code: Code::NoTarget | Code::Auth | Code::Command,
-                    ..
-                })) => attempt(Wanted::Everything(id)),
+                None => attempt(Wanted::Everything(id)),
+                Some(Err(error)) if fallback::full_fetch_may_help(&error) => {
+                    attempt(Wanted::Everything(id))
+                }
                 Some(outcome) => outcome,
             }
         };
-        self.either_way(
+        self.with_either_client(
             remote,
             || with(&|into, wanted| client::fetch(remote, &into.repository, wanted)),
             |program| with(&|into, wanted| program.fetch(into.folder.path(), wanted)),
         )
     }
 
-    fn either_way<T>(
+    /// Runs one operation with our own client, with the `git` program, or with one after the other.
+    fn with_either_client<T>(
         &self,
         remote: &Remote,
-        ours: impl FnOnce() -> Result<T>,
-        gits: impl FnOnce(&Program) -> Result<T>,
+        with_own_client: impl FnOnce() -> Result<T>,
+        with_program: impl FnOnce(&Program) -> Result<T>,
     ) -> Result<T> {
         if self.settings().needs_git(&remote.url) && program::is_installed() {
-            return gits(&Program {
-                remote,
-                may_prompt: true,
-            })
-            .map_err(|error| explain(classify(error).about(&remote.url)));
+            fallback::program_only(remote, with_program)
+        } else {
+            fallback::own_client_then_program(remote, with_own_client, with_program)
         }
-        let error = match ours() {
-            Err(error) if git_may_do_better(&error) && program::is_installed() => error,
-            outcome => return outcome.map_err(explain),
-        };
-        gits(&Program {
-            remote,
-            may_prompt: error.code != Code::Auth,
-        })
-        .map_err(|second| match second.code {
-            Code::Command => explain(error.details([second.message])),
-            Code::Unsupported => second.about(&remote.url),
-            _ => explain(error),
-        })
     }
 
     fn on_disk(&self, url: &str) -> Option<PathBuf> {
@@ -236,55 +221,5 @@ impl Fetched {
             repository: objects::create(folder.path())?,
             folder,
         })
-    }
-}
-
-/// Not where we refuse on purpose, where git would wait as long again, where the server wants fewer
-/// requests, or where ssh has asked the user already.
-fn git_may_do_better(error: &Error) -> bool {
-    let is_ssh_refusal = error.code == Code::Command
-        && ["Permission denied", "Host key"]
-            .iter()
-            .any(|words| error.message.contains(words));
-    let is_final = matches!(
-        error.code,
-        Code::Unsafe | Code::Limit | Code::Io | Code::NoCache
-    );
-    let is_too_often =
-        remote::is_throttling(&error.message) || error.message.contains("Too Many Requests");
-    !(is_final || is_ssh_refusal || is_too_often || wait::is_stall(error))
-}
-
-/// Gives a failure of git the code that ours would have had.
-fn classify(error: Error) -> Error {
-    let says = |words: &[&str]| words.iter().any(|word| error.message.contains(word));
-    let code = match error.code {
-        Code::Command
-            if says(&[
-                "Authentication failed",
-                "could not read Username",
-                "error: 401",
-                "error: 403",
-            ]) =>
-        {
-            Code::Auth
-        }
-        Code::Command if says(&["' not found", "error: 404"]) => Code::NotFound,
-        Code::Command if says(&["unable to access", "retry later"]) => Code::Network,
-        other => other,
-    };
-    Error { code, ..error }
-}
-
-fn explain(mut error: Error) -> Error {
-    if matches!(error.code, Code::Auth | Code::NotFound) {
-        error
-            .message
-            .push_str(", so the repository is missing or private");
-        error.hint("check the URL; for a private repository, set up ~/.netrc, a git credential helper or ssh")
-    } else if remote::is_throttling(&error.message) {
-        error.hint("try again later, or set GITHUB_TOKEN")
-    } else {
-        error
     }
 }

@@ -3,6 +3,7 @@
 use crate::{
     error::{Error, Result, error},
     limits,
+    net::complaints,
     text::date::Date,
     tree::{self, Builder, Folder},
 };
@@ -21,7 +22,8 @@ pub struct Checkout {
 pub fn failed(cause: git2::Error) -> Error {
     match cause.class() {
         ErrorClass::Os | ErrorClass::Filesystem => error!(Io, "git: {}", cause.message()),
-        _ => error!(InvalidReply, "git: {}", cause.message()),
+        _ => error!(InvalidReply, "git: {}", cause.message())
+            .caused_by(complaints::from_libgit2(cause.message())),
     }
 }
 

@@ -1,11 +1,10 @@
 //! The messages of git's fetch protocol, versions 0 and 2. See gitprotocol-v2(5).
 
-use super::remote::is_throttling;
 use crate::{
-    error::{Code, Error, Result, error},
+    error::{Cause, Code, Error, Result, error},
     files::sniff,
     limits::{self, Capped},
-    net::http,
+    net::{complaints, http},
     refs::{self, Refs, Tag},
 };
 use std::io::{BufRead, BufReader, Read};
@@ -128,15 +127,15 @@ fn read_packet(from: &mut dyn Read, data: &mut Vec<u8>) -> Result<bool> {
         .or_else(|| data.strip_prefix(b"\x03"))
     {
         let complaint = String::from_utf8_lossy(complaint);
-        let code = if is_throttling(&complaint) {
+        let cause = complaints::from_git_server(&complaint);
+        let code = if cause == Cause::Throttled {
             Code::Network
         } else {
             Code::NoTarget
         };
-        return Err(Error::new(
-            code,
-            format!("the server says: {}", complaint.trim()),
-        ));
+        return Err(
+            Error::new(code, format!("the server says: {}", complaint.trim())).caused_by(cause),
+        );
     }
     Ok(length >= 4)
 }

@@ -1,7 +1,7 @@
 //! One remote repository, with all that is needed to reach it.
 
 use crate::{
-    error::Error,
+    error::{Cause, Error},
     net::{
         Net,
         http::{Http, Login},
@@ -63,10 +63,7 @@ impl Remote<'_> {
     /// GitHub slows down anonymous git, and never asks for the login that would help. True if
     /// `error` is that, and there is a login to send from now on.
     pub fn log_in_if_throttled(&self, error: &Error) -> bool {
-        let is_slowed = is_throttling(&error.message)
-            || ["429", "403"]
-                .iter()
-                .any(|status| error.message.contains(&format!(" {status}")));
+        let is_slowed = matches!(error.cause, Cause::Throttled | Cause::HttpStatus(403 | 429));
         let token = ["GITHUB_TOKEN", "GH_TOKEN"]
             .iter()
             .find_map(|name| env::var(name).ok().filter(|token| !token.is_empty()));
@@ -78,8 +75,4 @@ impl Remote<'_> {
             self.url.starts_with("https://") && urls::github_repository(&self.url).is_some();
         is_slowed && is_github && self.http.volunteer_login(&self.url, login)
     }
-}
-
-pub fn is_throttling(complaint: &str) -> bool {
-    complaint.contains("retry later") || complaint.contains("temporarily limiting")
 }

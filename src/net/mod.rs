@@ -1,8 +1,10 @@
 //! HTTP, TLS, proxies, logins, time limits and child processes. Nothing here knows of packages.
 
+pub mod complaints;
 pub mod hosts;
 pub mod http;
 pub mod process;
+mod retry;
 mod settings;
 pub mod trace;
 pub mod wait;
@@ -48,9 +50,9 @@ impl Net {
     /// Fails if `url` may not be asked for now.
     pub fn require(&self, url: &str) -> Result<()> {
         if self.is_offline {
-            return Err(
-                error!(NoCache, "{url} is not in the cache").hint("run once without --offline")
-            );
+            return Err(error!(NoCache, "{url} is not in the cache")
+                .naming_url()
+                .hint("run once without --offline"));
         }
         self.waiter.check()
     }

@@ -1,11 +1,11 @@
 //! Runs `ssh`, `svn` and `git`. Arguments never pass through a shell of ours.
 
 use super::{
-    trace,
+    complaints, trace,
     wait::{self, Timed, Waiter},
 };
 use crate::{
-    error::{Error, Result, error},
+    error::{Cause, Error, Result, error},
     limits,
 };
 use std::{
@@ -143,6 +143,12 @@ fn cannot_run(command: &Command, cause: &io::Error) -> Error {
         "cannot run {}: {cause}",
         command.get_program().display()
     )
+    .caused_by(Cause::CannotStart)
+}
+
+/// The error for a program that failed and wrote `complaint` to standard error.
+pub fn failure(program: &str, complaint: &str) -> Error {
+    error!(Command, "{program} failed: {complaint}").caused_by(complaints::from_program(complaint))
 }
 
 /// Runs a program whose only output is its progress, which keeps the time limit from running out.
@@ -167,10 +173,9 @@ pub fn with_progress(mut command: Command, waiter: &Waiter) -> Result<()> {
     }
     let said = String::from_utf8_lossy(&said);
     let complaints: Vec<&str> = said.lines().filter(|line| !line.contains('\r')).collect();
-    Err(error!(
-        Command,
-        "{program} failed: {}",
-        complaints[complaints.len().saturating_sub(4)..].join(" ")
+    Err(failure(
+        &program,
+        &complaints[complaints.len().saturating_sub(4)..].join(" "),
     ))
 }
 
@@ -187,10 +192,9 @@ pub fn output(command: &mut Command, input: &[u8], waiter: &Waiter) -> Result<St
         limits::read_up_to(stdout, "a program's output", limits::REF_LIST_BYTES).map_err(failed)?;
     let status = running.child.wait().map_err(failed)?;
     if !status.success() {
-        return Err(error!(
-            Command,
-            "{program} failed: {}",
-            running.complaint().unwrap_or_else(|| status.to_string())
+        return Err(failure(
+            &program,
+            &running.complaint().unwrap_or_else(|| status.to_string()),
         ));
     }
     Ok(String::from_utf8_lossy(&bytes).into_owned())

@@ -1,7 +1,7 @@
 //! Every wait on the outside world goes through here, so that each has a time limit and all of
 //! them end as soon as one package has failed.
 
-use crate::error::{Error, Result, error};
+use crate::error::{Cause, Error, Result, error};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use std::{
     io::{self, IsTerminal, Read},
@@ -89,14 +89,8 @@ impl Waiter {
     }
 
     fn stalled(&self) -> Error {
-        error!(Network, "{STALLED} {:?} of silence", self.timeout)
+        error!(Network, "timed out after {:?} of silence", self.timeout).caused_by(Cause::Stalled)
     }
-}
-
-const STALLED: &str = "timed out after";
-
-pub fn is_stall(error: &Error) -> bool {
-    error.message.contains(STALLED)
 }
 
 pub fn has_terminal() -> bool {

@@ -281,7 +281,7 @@ impl Sources {
             at.tag().or(at.branch()).unwrap_or(at.short())
         );
         let about = |error: Error| {
-            if error.message.contains("://") {
+            if error.names_url {
                 error
             } else {
                 error.about(&subject)

@@ -3,7 +3,7 @@
 use super::kind::{Fetched, Job, Source};
 use crate::{
     bower::pin::{Pin, Revision},
-    error::{Code, IoContext, Result, error},
+    error::{Cause, IoContext, Result, error},
     files::paths,
     net::{Net, Network, http, process},
     refs::{Refs, Tag},
@@ -158,16 +158,14 @@ impl Subversion<'_> {
                 .ok()
                 .filter(|parsed| urls::is_safe_ssh_name(parsed.host_str().unwrap_or_default()));
             let parsed = parsed.filter(|parsed| !parsed.username().starts_with('-'));
-            let parsed =
-                parsed.ok_or_else(|| error!(InvalidEndpoint, "{url} has no usable host"))?;
+            let parsed = parsed
+                .ok_or_else(|| error!(InvalidEndpoint, "{url} has no usable host").naming_url())?;
             svn.args(network_options(&self.net.settings, &parsed));
         }
         svn.arg("--").arg(format!("{root}/{within}")).args(into);
         process::output(&mut svn, b"", &self.net.waiter.more_patient(4)).map_err(
-            |error| match error.code {
-                Code::Command if error.message.starts_with("cannot run") => {
-                    error.hint("install Subversion")
-                }
+            |error| match error.cause {
+                Cause::CannotStart => error.hint("install Subversion"),
                 _ => error.about(url),
             },
         )

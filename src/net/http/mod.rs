@@ -10,13 +10,15 @@ pub use netrc::Login;
 pub use tls::{added_certificates, certificate_files};
 
 use super::{
+    complaints,
     hosts::{HTTP_REQUESTS, Hosts, Turn},
+    retry::{FailedAttempt, NextStep},
     settings::Network,
     trace,
     wait::Waiter,
 };
 use crate::{
-    error::{Code, Error, Result, error},
+    error::{Cause, Code, Error, Result, error},
     parallel::locked,
     text::urls,
 };
@@ -32,9 +34,6 @@ use std::{
 };
 use url::{Origin, Url};
 
-const ATTEMPTS: u32 = 4;
-const FIRST_PAUSE: Duration = Duration::from_millis(250);
-const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 const REDIRECTS: usize = 10;
 
 pub struct Http {
@@ -77,22 +76,6 @@ pub struct Reply<'a> {
     unread: Bytes,
     waiter: &'a Waiter,
     _turn: Turn<'a>,
-}
-
-enum Failure {
-    Lasting(Error),
-    /// Worth another try, after the pause that the server asked for, if any.
-    Passing(Error, Option<Duration>),
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        // A proxy's error page or a cut-off body shows up as a reply that does not parse.
-        match error.code {
-            Code::Network | Code::InvalidReply | Code::NotArchive => Self::Passing(error, None),
-            _ => Self::Lasting(error),
-        }
-    }
 }
 
 impl Http {
@@ -190,26 +173,15 @@ impl Http {
                 let _ = io::copy(&mut reply.take(64 * 1024), &mut io::sink());
                 Ok(value)
             });
-            match outcome {
+            let failure = match outcome {
                 Ok(value) => return Ok(value),
-                Err(Failure::Lasting(error)) => break error,
-                Err(Failure::Passing(error, Some(pause))) if pause > LONGEST_PAUSE => {
-                    break error.hint(format!(
-                        "the server asks for a pause of {} s; try again then",
-                        pause.as_secs()
-                    ));
-                }
-                Err(Failure::Passing(mut error, _)) if attempt == ATTEMPTS => {
-                    error.message = format!("{} (tried {ATTEMPTS} times)", error.message);
-                    break error;
-                }
-                Err(Failure::Passing(error, asked)) => {
+                Err(failure) => failure,
+            };
+            match failure.next_step(attempt) {
+                NextStep::GiveUp(error) => break error,
+                NextStep::RetryAfter(pause, error) => {
                     request.before_retry.inspect(|tell| tell(&error));
-                    self.waiter.sleep(
-                        asked
-                            .unwrap_or_default()
-                            .max(FIRST_PAUSE * (1 << (attempt - 1))),
-                    )?;
+                    self.waiter.sleep(pause)?;
                 }
             }
             attempt += 1;
@@ -239,7 +211,7 @@ impl Http {
         error
     }
 
-    fn follow(&self, request: &Request) -> std::result::Result<Reply<'_>, Failure> {
+    fn follow(&self, request: &Request) -> std::result::Result<Reply<'_>, FailedAttempt> {
         let first = Url::parse(request.url)
             .map_err(|cause| error!(InvalidEndpoint, "not a URL: {cause}"))?;
         let mut url = first.clone();
@@ -272,10 +244,9 @@ impl Http {
                 _ => return Err(reply.refusal(request.passing_status)),
             }
         }
-        Err(Failure::Lasting(error!(
-            Network,
-            "more than {REDIRECTS} redirects"
-        )))
+        Err(error!(Network, "more than {REDIRECTS} redirects")
+            .caused_by(Cause::TooManyRedirects)
+            .into())
     }
 
     fn send_with_login(
@@ -283,7 +254,7 @@ impl Http {
         request: &Request,
         url: &Url,
         asked_by_user: bool,
-    ) -> std::result::Result<Response, Failure> {
+    ) -> Result<Response> {
         let response = self.send(request, url)?;
         let prompt = if request.access == Access::Prompting {
             Prompt::AsGitDoes
@@ -306,7 +277,7 @@ impl Http {
         Ok(response)
     }
 
-    fn send(&self, request: &Request, url: &Url) -> std::result::Result<Response, Failure> {
+    fn send(&self, request: &Request, url: &Url) -> Result<Response> {
         let client = self.client()?;
         locked(&self.contacted).insert(url.origin());
         let bare = credentials::without_login(url.clone());
@@ -353,10 +324,7 @@ impl Http {
                 |sent| sent.status().to_string(),
             ),
         );
-        outcome.map_err(|error| match tls::advice(&error.message) {
-            Some(advice) => Failure::Lasting(error.hint(advice)),
-            None => error.into(),
-        })
+        outcome
     }
 }
 
@@ -368,11 +336,12 @@ fn describe(cause: reqwest::Error) -> Error {
     });
     let mut steps: Vec<String> = chain.map(ToString::to_string).collect();
     steps.dedup();
-    error!(
-        Network,
-        "{}",
-        steps[steps.len().saturating_sub(2)..].join(": ")
-    )
+    let text = steps[steps.len().saturating_sub(2)..].join(": ");
+    let error = error!(Network, "{text}");
+    match tls::advice(&text) {
+        Some(advice) => error.caused_by(Cause::BadCertificate).hint(advice),
+        None => error.caused_by(complaints::from_http_library(&text)),
+    }
 }
 
 impl Reply<'_> {
@@ -385,9 +354,8 @@ impl Reply<'_> {
         ))
     }
 
-    fn refusal(&self, passing_status: Option<u16>) -> Failure {
+    fn refusal(&self, passing_status: Option<u16>) -> FailedAttempt {
         let status = self.response.status();
-        let error = |code: Code| Error::new(code, format!("the server answered {status}"));
         let pause = self
             .header("retry-after")
             .and_then(|text| match text.trim().parse() {
@@ -397,18 +365,7 @@ impl Reply<'_> {
                     .duration_since(SystemTime::now())
                     .ok(),
             });
-        match status.as_u16() {
-            // GitHub's rate limit is a 403 that asks for a pause.
-            403 if pause.is_some() => Failure::Passing(error(Code::Network), pause),
-            passing if Some(passing) == passing_status => {
-                Failure::Passing(error(Code::Network), pause)
-            }
-            407 => Failure::Lasting(error(Code::Network).hint("put the proxy's login in its URL")),
-            401 | 403 => Failure::Lasting(error(Code::Auth)),
-            404 | 410 => Failure::Lasting(error(Code::NotFound)),
-            408 | 429 | 500.. => Failure::Passing(error(Code::Network), pause),
-            _ => Failure::Lasting(error(Code::Unsupported)),
-        }
+        FailedAttempt::from_status(status, pause, passing_status)
     }
 }
 
