@@ -1,68 +1,46 @@
-//! Tells what kind of place a source names.
+//! Decides what kind of location a dependency's source names, from its text alone.
 
 use crate::{
     error::{Result, error},
-    text::urls::{github_repository, is_local_url},
+    text::urls::{GitUrl, github_repository, is_local_url},
 };
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Location {
-    /// A remote, or a repository on disk whose name ends in `.git`.
+    /// A remote git repository, or one on disk whose name ends in `.git`.
     Git(String),
     Svn(String),
+    /// A file or an archive to download.
     Url(String),
     Path(String),
-    /// `owner/repo`
+    /// `owner/repo`, which the `shorthand-resolver` setting expands.
     Shorthand(String),
+    /// A name to look up in the registry.
     Registry(String),
 }
 
 impl Location {
-    /// The order of the tests is Bower's.
+    /// A source can look like several kinds, so the tests run in the same order as Bower's.
     pub fn of(source: &str) -> Result<Self> {
-        let scheme = source
-            .split_once("://")
-            .map(|(scheme, _)| scheme.to_ascii_lowercase());
-        let lower = source.to_ascii_lowercase();
-        let named_git = lower.trim_end_matches('/').ends_with(".git") || lower.starts_with("git@");
-        let is_helper = |name: &str| !name.contains(['/', '[']);
-        if source
-            .split_once("::")
-            .is_some_and(|(name, _)| is_helper(name))
-        {
-            return Err(error!(
-                Unsafe,
-                "`{source}` names a git remote helper, which can run any command"
-            ));
-        }
-        let plug_in = match scheme.as_deref() {
-            Some("art") => Some("Artifactory's bower-art-resolver"),
-            Some("nexus" | "nexus+http" | "nexus+https") => Some("Nexus's bower-nexus3-resolver"),
-            _ => None,
-        };
-        if let Some(plug_in) = plug_in {
-            return Err(error!(
-                Unsupported,
-                "{source} is an address for {plug_in}, and plug-ins are not run"
-            )
-            .hint("name the package's repository, or the URL of its archive on that server"));
-        }
-        Ok(match scheme.as_deref() {
-            Some("git" | "git+ssh" | "git+http" | "git+https" | "git+file" | "ssh") => git(source),
-            _ if named_git => git(source),
-            Some("svn" | "svn+ssh" | "svn+http" | "svn+https" | "svn+file") => {
+        let scheme = GitUrl::parse(source).scheme().unwrap_or_default();
+        refuse_remote_helper(source)?;
+        refuse_plug_in(source, &scheme)?;
+        Ok(match scheme.as_str() {
+            "git" | "git+ssh" | "git+http" | "git+https" | "git+file" | "ssh" => {
+                Self::Git(normalise_git_url(source))
+            }
+            _ if is_named_like_git(source) => Self::Git(normalise_git_url(source)),
+            "svn" | "svn+ssh" | "svn+http" | "svn+https" | "svn+file" => {
                 Self::Svn(source.trim_end_matches('/').to_owned())
             }
-            Some("http" | "https") => Self::Url(without_slash_before_query(source)),
+            "http" | "https" => Self::Url(without_slash_before_query(source)),
             _ if is_path(source) => Self::Path(source.to_owned()),
-            _ if source.matches('/').count() == 1 && !source.contains([':', '@']) => {
-                Self::Shorthand(source.to_owned())
-            }
+            _ if is_shorthand(source) => Self::Shorthand(source.to_owned()),
             _ => Self::Registry(source.to_owned()),
         })
     }
 
-    /// Whether fetching it would read this machine's disk.
+    /// Whether fetching from this location would read this machine's disk.
     pub fn is_local(&self) -> bool {
         match self {
             Self::Path(_) => true,
@@ -72,14 +50,39 @@ impl Location {
     }
 }
 
-fn git(source: &str) -> Location {
-    let is_scheme = |rest: &str| {
-        rest.starts_with(|first: char| first.is_ascii_alphabetic()) && rest.contains("://")
+/// Refuses `helper::address`. A `::` in a path or in an IPv6 address is harmless.
+fn refuse_remote_helper(source: &str) -> Result<()> {
+    match source.split_once("::") {
+        Some((helper, _)) if !helper.contains(['/', '[']) => Err(error!(
+            Unsafe,
+            "`{source}` names a git remote helper, which can run any command"
+        )),
+        _ => Ok(()),
+    }
+}
+
+/// Refuses the schemes that only a Bower resolver plug-in understands.
+fn refuse_plug_in(source: &str, scheme: &str) -> Result<()> {
+    let plug_in = match scheme {
+        "art" => "Artifactory's bower-art-resolver",
+        "nexus" | "nexus+http" | "nexus+https" => "Nexus's bower-nexus3-resolver",
+        _ => return Ok(()),
     };
-    let prefixed = source
-        .split_at_checked(4)
-        .is_some_and(|(start, rest)| start.eq_ignore_ascii_case("git+") && is_scheme(rest));
-    let url = if prefixed { &source[4..] } else { source };
+    let error = error!(
+        Unsupported,
+        "{source} is an address for {plug_in}, and plug-ins are not run"
+    );
+    Err(error.hint("name the package's repository, or the URL of its archive on that server"))
+}
+
+fn is_named_like_git(source: &str) -> bool {
+    let source = source.to_ascii_lowercase();
+    source.starts_with("git@") || source.trim_end_matches('/').ends_with(".git")
+}
+
+/// The URL that git is given, and that the lock records.
+fn normalise_git_url(source: &str) -> String {
+    let url = GitUrl::parse(source).without_git_prefix();
     let mut url = url.trim_end_matches('/').to_owned();
     if github_repository(&url).is_some() {
         if !url.ends_with(".git") {
@@ -88,17 +91,13 @@ fn git(source: &str) -> Location {
         // GitHub closed its git:// port.
         url = url.replacen("git://", "https://", 1);
     }
-    Location::Git(url)
+    url
 }
 
-/// Bower drops it where the URL would else give no file name.
+/// Turns `a.zip/?v=1` into `a.zip?v=1`. Bower does this because the URL has no file name otherwise.
 fn without_slash_before_query(url: &str) -> String {
-    let is_nameless = url
-        .trim_end_matches('/')
-        .rsplit('/')
-        .next()
-        .is_some_and(|last| last.starts_with('?'));
-    if is_nameless {
+    let last_segment = url.trim_end_matches('/').rsplit('/').next();
+    if last_segment.is_some_and(|segment| segment.starts_with('?')) {
         url.replacen("/?", "?", 1)
     } else {
         url.to_owned()
@@ -108,7 +107,11 @@ fn without_slash_before_query(url: &str) -> String {
 fn is_path(source: &str) -> bool {
     ["./", "../", ".\\", "..\\", "~/", "/"]
         .iter()
-        .any(|start| source.starts_with(start))
+        .any(|prefix| source.starts_with(prefix))
+}
+
+fn is_shorthand(source: &str) -> bool {
+    source.matches('/').count() == 1 && !source.contains([':', '@'])
 }
 
 #[cfg(test)]
@@ -116,24 +119,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn github_is_recognised_by_its_host_alone() {
-        for url in [
-            "git@github.com:a/b.git",
-            "https://user@GitHub.com/a/b/",
-            "ssh://git@github.com/a/b",
-        ] {
-            assert_eq!(github_repository(url), Some("a/b"));
-        }
-        for url in [
-            "https://example.org/@github.com/a/b.git",
-            "https://github.com/a/b/c.git",
-            "github.com/a/b.git",
-        ] {
-            assert_eq!(github_repository(url), None);
-        }
-        let rewritten = Location::of("git://github.com/a/b").unwrap();
+    fn a_git_url_on_github_becomes_https() {
         assert_eq!(
-            rewritten,
+            Location::of("git://github.com/a/b").unwrap(),
             Location::Git("https://github.com/a/b.git".into())
         );
     }

@@ -14,16 +14,14 @@ use crate::{
         process::{self, Running},
         trace, wait,
     },
-    text::urls::is_safe_ssh_name,
+    text::urls::{GitUrl, ServerAddress},
 };
-use percent_encoding::percent_decode_str;
 use std::{
     env,
     io::{self, BufReader, Read, Write},
     process::Command,
     time::Instant,
 };
-use url::Url;
 
 const VERSION_2: (&str, &str) = ("Git-Protocol", "version=2");
 
@@ -44,19 +42,10 @@ pub struct Stream<'a> {
     _turn: Turn<'a>,
 }
 
-struct Address {
-    /// With the user, for ssh.
-    host: String,
-    port: Option<u16>,
-    path: String,
-}
-
 impl<'a> Connection<'a> {
     pub fn open(remote: &'a Remote<'a>) -> Result<Self> {
         let (net, url) = (remote.net, &remote.url);
-        let scheme = url
-            .split_once("://")
-            .map_or("ssh".to_owned(), |(scheme, _)| scheme.to_ascii_lowercase());
+        let scheme = GitUrl::parse(url).scheme().unwrap_or("ssh".to_owned());
         if env::var("GIT_ALLOW_PROTOCOL")
             .is_ok_and(|allowed| !allowed.split(':').any(|name| name == scheme))
         {
@@ -171,7 +160,11 @@ fn request<T>(
 
 impl<'a> Stream<'a> {
     fn daemon(net: &'a Net, url: &'a str) -> Result<Self> {
-        let Address { host, port, path } = Address::parse(url)?;
+        let ServerAddress {
+            destination: host,
+            port,
+            path,
+        } = GitUrl::parse(url).server_address()?;
         let turn = net.streams.turn(host.clone(), STREAMS);
         let cannot_connect = |cause: io::Error| error!(Network, "cannot connect: {cause}");
         let connect = async {
@@ -211,7 +204,11 @@ impl<'a> Stream<'a> {
 
     /// The user's own `ssh` is what knows of the agent, `~/.ssh/config` and known hosts.
     fn ssh(net: &'a Net, command: Option<&str>, url: &'a str) -> Result<Self> {
-        let Address { host, port, path } = Address::parse(url)?;
+        let ServerAddress {
+            destination: host,
+            port,
+            path,
+        } = GitUrl::parse(url).server_address()?;
         let turn = net.streams.turn(host.clone(), STREAMS);
         let mut ssh = match command {
             Some(line) => {
@@ -265,44 +262,5 @@ impl<'a> Stream<'a> {
                     .map(|text| process::failure("ssh", &text));
                 complaint.unwrap_or(error).about(self.url)
             })
-    }
-}
-
-impl Address {
-    fn parse(text: &str) -> Result<Self> {
-        let address = if text.contains("://") {
-            let url =
-                Url::parse(text).map_err(|cause| error!(InvalidEndpoint, "not a URL: {cause}"))?;
-            let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']);
-            let path = percent_decode_str(url.path()).decode_utf8_lossy();
-            Self {
-                host: if url.username().is_empty() {
-                    host.to_owned()
-                } else {
-                    format!("{}@{host}", url.username())
-                },
-                port: url.port(),
-                path: path
-                    .strip_prefix("/~")
-                    .map_or_else(|| path.to_string(), |in_home| format!("~{in_home}")),
-            }
-        } else {
-            let (host, path) = text.split_once(':').unwrap_or((text, ""));
-            Self {
-                host: host.to_owned(),
-                port: None,
-                path: path.to_owned(),
-            }
-        };
-        if !address.host.split('@').all(is_safe_ssh_name)
-            || address.path.starts_with('-')
-            || address.path.contains(char::is_control)
-        {
-            return Err(error!(
-                Unsafe,
-                "the host or path could be taken for an option or a command"
-            ));
-        }
-        Ok(address)
     }
 }

@@ -9,6 +9,7 @@ use crate::{
     error::{IoContext, Result, error},
     net::{hosts::STREAMS, http, process},
     refs::Refs,
+    text::urls,
 };
 use data_encoding::BASE64;
 use std::{env, fs, path::Path, process::Command};
@@ -101,16 +102,13 @@ impl Program<'_> {
             process::forbid_prompts(&mut git);
         }
         // A stranger's manifest may name only the protocols that git thinks safe for a submodule.
-        if url == written && !crate::text::urls::is_local_url(url) {
+        if url == written && !urls::is_local_url(url) {
             git.env("GIT_PROTOCOL_FROM_USER", "0");
         }
         for name in ["all_proxy", "no_proxy", "http_proxy", "https_proxy"] {
             git.env_remove(name).env_remove(name.to_ascii_uppercase());
         }
-        let Some(parsed) = Url::parse(url)
-            .ok()
-            .filter(|url| url.scheme().starts_with("http"))
-        else {
+        let Some(parsed) = urls::parse_http(url) else {
             return Ok(git);
         };
         if let Some(proxy) = network.proxy_for(&parsed) {

@@ -3,6 +3,7 @@
 use crate::{
     files::paths,
     net::{Network, process, wait::Waiter},
+    text::urls,
 };
 use git2::Config;
 use std::{collections::BTreeMap, env, path::Path};
@@ -111,10 +112,7 @@ impl Settings {
 
     /// Each `http.*` and `http.URL.*` that holds for `url`. The closest match wins.
     fn http(&self, url: &str) -> BTreeMap<&str, &str> {
-        let Some(url) = Url::parse(url)
-            .ok()
-            .filter(|url| url.scheme().starts_with("http"))
-        else {
+        let Some(url) = urls::parse_http(url) else {
             return BTreeMap::new();
         };
         let mut matching = Vec::new();

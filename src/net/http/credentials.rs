@@ -5,6 +5,7 @@ use super::netrc::{self, Login};
 use crate::{
     net::{process, wait::Waiter},
     parallel::{OnceMap, locked},
+    text::urls,
 };
 use percent_encoding::percent_decode_str;
 use std::{collections::HashMap, sync::Mutex};
@@ -31,10 +32,7 @@ impl Credentials {
         let (prefix, plain) = text
             .strip_prefix("svn+")
             .map_or(("", text), |plain| ("svn+", plain));
-        let Some(url) = Url::parse(plain)
-            .ok()
-            .filter(|url| url.scheme().starts_with("http"))
-        else {
+        let Some(url) = urls::parse_http(plain) else {
             return text.to_owned();
         };
         let Some(login) = written_in(&url) else {
