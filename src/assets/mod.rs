@@ -1,5 +1,6 @@
 //! The components' main files in dependency order, and thin views of that list.
 
+mod asset;
 pub mod bundle;
 mod component;
 mod components;
@@ -10,9 +11,8 @@ mod guess;
 pub mod inject;
 mod join;
 pub mod list;
-mod mains;
+mod main_files;
 mod outputs;
-mod piece;
 mod record;
 pub mod requirejs;
 mod tokens;

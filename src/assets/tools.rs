@@ -1,7 +1,7 @@
 //! The minifiers and compilers that the user names. Each is a shell command that reads standard
 //! input and writes standard output, so no text from a package ever becomes part of a command.
 
-use super::{files, piece::Piece, web::Kind};
+use super::{asset::Piece, files, web::Kind};
 use crate::{
     error::{Result, error},
     files::{atomic, paths},

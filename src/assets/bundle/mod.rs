@@ -4,10 +4,11 @@ mod settings;
 mod tags;
 
 use super::{
-    Components, Tools, files,
+    Components, Tools,
+    asset::Piece,
+    files,
     join::join,
     outputs::Outputs,
-    piece::Piece,
     record::Maker,
     tokens::read_lenient_json,
     web::{self, Kind},

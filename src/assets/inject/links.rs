@@ -6,10 +6,11 @@ use super::{
 };
 use crate::{
     assets::{
-        Components, files,
+        Components,
+        asset::Piece,
+        files,
         join::{Joined, css, join},
         outputs::Outputs,
-        piece::Piece,
         record::Maker,
         web::{self, Kind},
     },

@@ -6,7 +6,7 @@ use super::{
     links::{Link, Links},
 };
 use crate::{
-    assets::{files, piece::Piece, web::Kind},
+    assets::{asset::Piece, files, web::Kind},
     error::{Result, error},
 };
 

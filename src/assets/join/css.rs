@@ -1,6 +1,6 @@
 //! Joins style sheets, and keeps their relative URLs and their imports working.
 
-use crate::{assets::piece::Piece, error::Result};
+use crate::{assets::asset::Piece, error::Result};
 use cssparser::{ParseError, Parser, Token};
 use std::ops::Range;
 

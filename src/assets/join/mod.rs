@@ -3,7 +3,7 @@
 pub mod css;
 mod script;
 
-use super::{piece::Piece, web::Kind};
+use super::{asset::Piece, web::Kind};
 use crate::error::Result;
 
 /// Given a piece and a relative URL in it, the URL of the piece's folder from the new place, or

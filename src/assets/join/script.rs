@@ -1,6 +1,6 @@
 //! Joins scripts.
 
-use crate::assets::{piece::Piece, tokens::tokens};
+use crate::assets::{asset::Piece, tokens::tokens};
 
 pub fn join(pieces: &[Piece]) -> String {
     // A directive holds for a whole file. Wrapping the strict ones would hide their globals, so

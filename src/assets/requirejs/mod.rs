@@ -1,6 +1,6 @@
 //! A RequireJS configuration for the components.
 
-mod own;
+mod user_script;
 
 use super::{Components, component::Component, files, tokens::read_lenient_json, web};
 use crate::{
@@ -29,7 +29,7 @@ pub fn configuration(
         Some(path) => (Object::new(), text::read(path)?),
         None => Default::default(),
     };
-    let script = own::Script::new(&own_script);
+    let script = user_script::Script::new(&own_script);
     let base = match base {
         Some(base) => base.to_owned(),
         None => {

@@ -9,7 +9,7 @@ pub use packages::Locals;
 
 use super::{file_types::HTML, links::Links, page::Page};
 use crate::{
-    assets::{component::Component, files, mains::Expansion, piece::Piece, web::Kind},
+    assets::{asset::Piece, component::Component, files, main_files::Expansion, web::Kind},
     error::{Result, error},
     text, tree,
 };
