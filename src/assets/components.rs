@@ -1,4 +1,4 @@
-//! The one ordered list: each component after those it depends on.
+//! Finds the project's components, and orders them so that each follows its dependencies.
 
 use super::{
     component::{Component, names_in},
@@ -21,25 +21,33 @@ use std::{
     path::{Path, PathBuf},
 };
 
-/// Which components, and which of their files.
+/// The command-line options that choose components and their files.
 #[derive(Default)]
 pub struct Selection {
+    /// The components folder, if it is not the project's usual one.
     pub dir: Option<PathBuf>,
+    /// Take devDependencies as well as dependencies.
     pub dev: bool,
+    /// Take devDependencies instead of dependencies.
     pub only_dev: bool,
-    /// Keys of `group` in bower.json. A `!` before one means all that it does not list.
+    /// Keys of `group` in bower.json. A key with a leading `!` means the packages not in the group.
     pub groups: Vec<String>,
+    /// Treat the project itself as the last component.
     pub with_project: bool,
     pub extensions: Vec<String>,
+    /// The patterns of `--match`.
     pub patterns: Vec<String>,
+    /// The patterns of `--exclude`.
     pub excluded: Vec<String>,
+    /// Chooses the `main` of a package that has one for each environment.
     pub environment: Option<String>,
     pub guess_main: bool,
     pub default_main: Vec<String>,
+    /// Warn about a missing package or main file, instead of failing.
     pub skip_missing: bool,
 }
 
-/// The project whose components they are.
+/// What the `assets` commands need to know about the user's project.
 pub struct AssetProject<'a> {
     pub project: &'a ProjectManifest,
     pub config: &'a Config,
@@ -48,140 +56,164 @@ pub struct AssetProject<'a> {
     pub report: &'a dyn Report,
 }
 
+/// The installed packages of one project, as the command-line options select them.
+/// `main_files.rs` has the methods that find their files.
 pub struct Components<'a> {
-    pub(super) site: AssetProject<'a>,
+    pub(super) project: AssetProject<'a>,
     pub(super) selection: Selection,
     pub(super) filter: Filter,
-    pub dir: PathBuf,
-    /// Each main file that was wanted and is missing, so that one run can name them all.
-    pub(super) missing: RefCell<Vec<(Component, String)>>,
+    /// The components folder.
+    pub(super) dir: PathBuf,
+    /// Missing main files are collected here, so that one error can name them all.
+    pub(super) missing_mains: RefCell<Vec<MissingMains>>,
+}
+
+/// The entries of a component's `main` that a command needed and that lead to no file.
+pub(super) struct MissingMains {
+    pub component: Component,
+    pub entries: Vec<String>,
+}
+
+/// A step of the depth-first search in [`Components::ordered`].
+enum OrderingStep {
+    /// Read the component with this name, and schedule its dependencies.
+    Read(String),
+    /// Add the component to the list, now that its dependencies are there.
+    Append(Box<Component>),
 }
 
 impl<'a> Components<'a> {
-    pub fn new(site: AssetProject<'a>, selection: Selection) -> Result<Self> {
-        let dir = selection
-            .dir
-            .clone()
-            .unwrap_or_else(|| paths::within(site.folder, &site.config.directory));
+    pub fn new(project: AssetProject<'a>, selection: Selection) -> Result<Self> {
+        let dir = match &selection.dir {
+            Some(dir) => dir.clone(),
+            None => paths::within(project.folder, &project.config.directory),
+        };
         let filter = Filter::new(
             &selection.extensions,
             &selection.patterns,
             &selection.excluded,
         )?;
         Ok(Self {
-            site,
+            project,
             selection,
             filter,
             dir,
-            missing: RefCell::default(),
+            missing_mains: RefCell::default(),
         })
     }
 
     pub fn report(&self) -> &dyn Report {
-        self.site.report
+        self.project.report
     }
 
-    pub fn outputs(&self) -> Result<Outputs> {
-        Outputs::open(self.site.folder, self.site.manifest_path)
+    /// Starts the set of files that a command will write.
+    pub fn open_outputs(&self) -> Result<Outputs> {
+        Outputs::open(self.project.folder, self.project.manifest_path)
     }
 
-    /// All that the project needs, depth first. In a cycle, the component that was reached first
-    /// comes last.
+    /// Every component that the project needs, each after its dependencies. In a cycle, the
+    /// component that was reached first comes last.
     pub fn ordered(&self) -> Result<Vec<Component>> {
-        enum Step {
-            Enter(String),
-            Leave(Box<Component>),
-        }
-        let mut steps: Vec<Step> = self.direct()?.into_iter().rev().map(Step::Enter).collect();
-        let (mut seen, mut ordered) = (HashSet::new(), Vec::new());
+        let mut ordered = Vec::new();
+        let mut seen = HashSet::new();
+        // The steps form a stack, so names are pushed in reverse to be taken in the manifest's order.
+        let direct = self.direct_dependencies()?;
+        let mut steps: Vec<_> = direct.into_iter().rev().map(OrderingStep::Read).collect();
         while let Some(step) = steps.pop() {
             match step {
-                Step::Leave(component) => ordered.push(*component),
-                Step::Enter(name) if seen.insert(name.clone()) => {
+                OrderingStep::Append(component) => ordered.push(*component),
+                OrderingStep::Read(name) => {
+                    if !seen.insert(name.clone()) {
+                        continue;
+                    }
                     let Some(component) = self.read_if_wanted(&name)? else {
                         continue;
                     };
-                    let below = component.dependencies();
-                    steps.push(Step::Leave(Box::new(component)));
-                    steps.extend(below.into_iter().rev().map(Step::Enter));
+                    let dependencies = component.dependencies();
+                    steps.push(OrderingStep::Append(Box::new(component)));
+                    steps.extend(dependencies.into_iter().rev().map(OrderingStep::Read));
                 }
-                Step::Enter(_) => {}
             }
         }
-        let project = self.site.project;
-        ordered.extend(
-            self.selection
-                .with_project
-                .then(|| self.in_project(project.name(), project.json.clone())),
-        );
+        if self.selection.with_project {
+            let manifest = self.project.project;
+            ordered.push(self.project_component(manifest.name(), manifest.json.clone()));
+        }
         Ok(ordered)
     }
 
-    /// A component whose files are the project's own.
-    pub fn in_project(&self, name: &str, json: Object) -> Component {
+    /// Makes a component out of files in the project's own folder.
+    pub fn project_component(&self, name: &str, manifest: Object) -> Component {
         Component {
             name: name.to_owned(),
-            folder: self.site.folder.to_owned(),
-            json,
-            is_main_settled: true,
+            folder: self.project.folder.to_owned(),
+            manifest,
+            is_main_from_project: true,
         }
     }
 
-    fn direct(&self) -> Result<Vec<String>> {
-        let (
-            json,
-            Selection {
-                dev,
-                only_dev,
-                groups,
-                ..
-            },
-        ) = (&self.site.project.json, &self.selection);
-        let mut names = names_in(json.get("dependencies").filter(|_| !only_dev));
-        names.extend(names_in(
-            json.get("devDependencies").filter(|_| dev | only_dev),
-        ));
-        if groups.is_empty() {
+    /// The packages in bower.json that `--dev`, `--only-dev` and `--group` select.
+    fn direct_dependencies(&self) -> Result<Vec<String>> {
+        let selection = &self.selection;
+        let mut names = Vec::new();
+        if !selection.only_dev {
+            names.extend(names_in(self.project_field("dependencies")));
+        }
+        if selection.dev || selection.only_dev {
+            names.extend(names_in(self.project_field("devDependencies")));
+        }
+        if selection.groups.is_empty() {
             return Ok(names);
         }
+
         let mut chosen = Vec::new();
-        for group in groups {
-            let key = group.trim_start_matches('!');
-            let members = json
-                .get("group")
-                .and_then(|all| text::strings(all.get(key)?));
-            let members = members
-                .ok_or_else(|| error!(Asset, "bower.json has no list \"{key}\" under \"group\""))?;
-            chosen.extend(
-                names
-                    .iter()
-                    .filter(|name| members.contains(name) != group.starts_with('!'))
-                    .cloned(),
-            );
+        for group in &selection.groups {
+            let wants_members = !group.starts_with('!');
+            let members = self.group_members(group.trim_start_matches('!'))?;
+            for name in &names {
+                if members.contains(name) == wants_members {
+                    chosen.push(name.clone());
+                }
+            }
         }
         Ok(chosen)
     }
 
-    /// `None` for one that is left out, or that is absent and may be.
+    fn group_members(&self, group: &str) -> Result<Vec<String>> {
+        self.project_field("group")
+            .and_then(|groups| groups.get(group))
+            .and_then(text::strings)
+            .ok_or_else(|| error!(Asset, "bower.json has no list \"{group}\" under \"group\""))
+    }
+
+    /// Reads a component. Returns `None` if the project ignores it, or if it is not installed and
+    /// the options allow that.
     pub fn read_if_wanted(&self, name: &str) -> Result<Option<Component>> {
-        // This is main-bower-files' way to leave one out.
-        let is_ignored = self.overrides(name).and_then(|fields| fields.get("ignore"))
-            == Some(&Value::Bool(true));
-        let is_absent = !self.dir.join(name).is_dir();
-        if is_ignored
-            || self.site.config.ignored_dependencies.contains(name)
-            || is_absent && self.filter.excludes(name)
-        {
+        if self.is_ignored(name) {
             return Ok(None);
         }
-        if is_absent && self.selection.skip_missing {
-            self.report()
-                .warn(&format!("{name} is not in {}", self.dir.display()));
-            return Ok(None);
+        if !self.dir.join(name).is_dir() {
+            if self.filter.excludes(name) {
+                return Ok(None);
+            }
+            if self.selection.skip_missing {
+                self.report()
+                    .warn(&format!("{name} is not in {}", self.dir.display()));
+                return Ok(None);
+            }
         }
         self.read(name).map(Some)
     }
 
+    /// main-bower-files leaves out a package that has `"ignore": true` in `overrides`, and Bower
+    /// leaves out the `ignoredDependencies` of .bowerrc.
+    fn is_ignored(&self, name: &str) -> bool {
+        let ignore = self.overrides(name).and_then(|fields| fields.get("ignore"));
+        ignore == Some(&Value::Bool(true))
+            || self.project.config.ignored_dependencies.contains(name)
+    }
+
+    /// Reads a component, which must be installed.
     pub fn read(&self, name: &str) -> Result<Component> {
         let folder = self.dir.join(name);
         if !tree::is_plain_name(name.as_bytes()) || !folder.is_dir() {
@@ -191,25 +223,24 @@ impl<'a> Components<'a> {
         Component::read(name, folder, self.overrides(name))
     }
 
-    /// A path from the project, with the components folder wherever `--dir` says that it is.
+    /// Splits a path that starts at the project into a base folder and the rest. A path into the
+    /// project's usual components folder gets the folder that `--dir` names as its base.
     pub fn locate(&self, path: &str) -> Result<(&Path, String)> {
-        let usual = format!(
-            "{}/",
-            files::confined(&self.site.config.directory.to_string_lossy()).unwrap_or_default()
-        );
+        let usual_dir = self.project.config.directory.to_string_lossy();
+        let usual_prefix = format!("{}/", files::confined(&usual_dir).unwrap_or_default());
         let path = files::confined(path)?;
-        Ok(match path.strip_prefix(&usual) {
+        Ok(match path.strip_prefix(&usual_prefix) {
             Some(inside) => (&self.dir, inside.to_owned()),
-            None => (self.site.folder, path),
+            None => (self.project.folder, path),
         })
     }
 
+    /// A top-level field of the project's bower.json.
+    pub(super) fn project_field(&self, key: &str) -> Option<&Value> {
+        self.project.project.json.get(key)
+    }
+
     fn overrides(&self, name: &str) -> Option<&Object> {
-        self.site
-            .project
-            .json
-            .get("overrides")?
-            .get(name)?
-            .as_object()
+        self.project_field("overrides")?.get(name)?.as_object()
     }
 }

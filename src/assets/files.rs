@@ -1,4 +1,5 @@
-//! Finding files by pattern, and writing them, without leaving the folder in question.
+//! Finds, reads and writes files without leaving a given folder. Paths and patterns come from
+//! packages, so neither `..` nor a symbolic link may lead anywhere else.
 
 use crate::{
     bower::{glob::Glob, ignore::normalise},
@@ -7,107 +8,120 @@ use crate::{
     tree::{self, Node, disk},
 };
 use std::{
+    collections::HashSet,
     fs,
+    hash::Hash,
     path::{Path, PathBuf},
 };
 
+/// Whether `text` has a character that is special in a glob.
 pub fn is_pattern(text: &str) -> bool {
     text.contains(['*', '?', '[', '{', '('])
 }
 
-/// A path from a manifest, tidied, if it stays inside its folder.
+/// Normalises a relative path from a manifest, and fails if the path leads out of its folder.
 pub fn confined(path: &str) -> Result<String> {
-    let tidy = normalise(&path.replace('\\', "/"));
-    if tidy.split('/').next() == Some("..") {
+    let normalised = normalise(&path.replace('\\', "/"));
+    if normalised.split('/').next() == Some("..") {
         return Err(error!(Unsafe, "{path} leads outside its folder"));
     }
-    Ok(tidy)
+    Ok(normalised)
 }
 
-/// The files under `base` that a path or pattern means, in order. A folder means all its files.
-/// As in a shell, a wildcard passes over hidden names.
+/// The files under `base` that a path or a glob names, in order and relative to `base`. A folder
+/// stands for all the files in it. As in a shell, a wildcard does not match hidden names.
 pub fn expand(base: &Path, pattern: &str) -> Result<Vec<String>> {
     let pattern = confined(pattern)?;
-    let is_literal = base.join(&pattern).exists();
     let names: Vec<&str> = pattern.split('/').filter(|name| !name.is_empty()).collect();
-    let (fixed, wild) = names.split_at(
-        names
-            .iter()
-            .take_while(|name| is_literal || !is_pattern(name))
-            .count(),
-    );
-    let (fixed, start) = (
-        fixed.join("/"),
-        fixed
-            .iter()
-            .fold(base.to_owned(), |path, name| path.join(name)),
-    );
+    // A file that exists is taken literally, even if its name looks like a glob.
+    let literal_count = if base.join(&pattern).exists() {
+        names.len()
+    } else {
+        names.iter().take_while(|name| !is_pattern(name)).count()
+    };
+    let (literal_names, glob_names) = names.split_at(literal_count);
+    let literal_path = literal_names.join("/");
+
+    let mut start = base.to_owned();
+    start.extend(literal_names);
     if !start.exists() {
         return Ok(Vec::new());
     }
-    let real = |path: &Path| fs::canonicalize(path).cannot("read", path);
-    if !real(&start)?.starts_with(real(base)?) {
-        return Err(error!(
-            Unsafe,
-            "{} is a link that leads outside its folder",
-            start.display()
-        ));
-    }
-    let levels = if wild.is_empty() || wild.iter().any(|name| name.contains("**")) {
-        usize::MAX
-    } else {
-        wild.len()
-    };
-    let Node::Folder(folder) = disk::read_levels(&start, levels)? else {
-        return Ok(Vec::from_iter(wild.is_empty().then_some(fixed)));
-    };
-    let glob = Glob::parse(&if wild.is_empty() {
+    refuse_link_out_of(base, &start)?;
+
+    let is_literal = glob_names.is_empty();
+    let glob_text = if is_literal {
         "**".to_owned()
     } else {
-        wild.join("/")
-    })?;
-    let is_hidden = |name: &str| name.starts_with('.');
-    let wants_hidden = wild.iter().copied().any(is_hidden);
-    let found = tree::file_paths(&folder)
-        .into_iter()
-        .filter(|path| glob.matches(path) && (wants_hidden || !path.split('/').any(is_hidden)));
-    Ok(found
-        .map(|path| normalise(&format!("{fixed}/{path}")))
-        .collect())
+        glob_names.join("/")
+    };
+    let depth = if glob_text.contains("**") {
+        usize::MAX
+    } else {
+        glob_names.len()
+    };
+    let folder = match disk::read_levels(&start, depth)? {
+        Node::Folder(folder) => folder,
+        _ if is_literal => return Ok(vec![literal_path]),
+        _ => return Ok(Vec::new()),
+    };
+
+    let glob = Glob::parse(&glob_text)?;
+    let wants_hidden = has_hidden_name(&glob_text);
+    let mut found = Vec::new();
+    for path in tree::file_paths(&folder) {
+        if glob.matches(&path) && (wants_hidden || !has_hidden_name(&path)) {
+            found.push(normalise(&format!("{literal_path}/{path}")));
+        }
+    }
+    Ok(found)
 }
 
-/// Whether `path` is a file in `base`, and no link out of it.
+fn refuse_link_out_of(base: &Path, path: &Path) -> Result<()> {
+    let real_path = fs::canonicalize(path).cannot("read", path)?;
+    let real_base = fs::canonicalize(base).cannot("read", base)?;
+    if real_path.starts_with(real_base) {
+        return Ok(());
+    }
+    Err(error!(
+        Unsafe,
+        "{} is a link that leads outside its folder",
+        path.display()
+    ))
+}
+
+fn has_hidden_name(path: &str) -> bool {
+    path.split('/').any(|name| name.starts_with('.'))
+}
+
+/// Whether `path` is a file in `base`, and not a link to somewhere else.
 pub fn exists_inside(base: &Path, path: &str) -> bool {
     expand(base, path).is_ok_and(|found| found == [path])
 }
 
-pub fn extension(path: &str) -> String {
-    Path::new(path)
-        .extension()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_ascii_lowercase()
+/// The extension in lower case and without its dot. It is empty if the file has none.
+pub fn extension(path: impl AsRef<Path>) -> String {
+    let extension = path.as_ref().extension().unwrap_or_default();
+    extension.to_string_lossy().to_ascii_lowercase()
 }
 
 pub fn file_name(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
 }
 
-/// Many packages list both `x.less` and the `x.css` that it compiles to.
-pub fn without_compiled_twins(all: Vec<String>) -> Vec<String> {
-    let is_plain = |path: &str| matches!(extension(path).as_str(), "js" | "css");
-    let stem = |path: &str| Path::new(path).file_stem().map(ToOwned::to_owned);
-    let plain: Vec<_> = all
-        .iter()
-        .filter(|path| is_plain(path))
-        .map(|path| stem(path))
-        .collect();
-    all.into_iter()
-        .filter(|path| is_plain(path) || !plain.contains(&stem(path)))
-        .collect()
+/// The part of `path` before its file name, with the final slash. It is empty for a bare name.
+pub fn folder_prefix(path: &str) -> &str {
+    &path[..path.len() - file_name(path).len()]
 }
 
-/// Where `relative` is in `target`. A link on the way could lead anywhere, and is refused.
+/// Keeps only the first occurrence of each item.
+pub fn remove_repeats<T: Clone + Eq + Hash>(items: &mut Vec<T>) {
+    let mut seen = HashSet::new();
+    items.retain(|item| seen.insert(item.clone()));
+}
+
+/// The path to write to for `relative` in the folder `target`. A symbolic link on the way could
+/// lead anywhere, so it is an error.
 pub fn destination(target: &Path, relative: &str) -> Result<PathBuf> {
     let mut path = target.to_owned();
     for name in confined(relative)?.split('/') {
@@ -123,18 +137,18 @@ pub fn destination(target: &Path, relative: &str) -> Result<PathBuf> {
     Ok(path)
 }
 
-pub fn is_up_to_date(path: &Path, bytes: &[u8]) -> bool {
-    fs::read(path).is_ok_and(|old| old == bytes)
+pub fn is_up_to_date(path: &Path, content: &[u8]) -> bool {
+    fs::read(path).is_ok_and(|existing| existing == content)
 }
 
-/// Leaves a file that is right untouched, so that watchers and build tools see no change.
-pub fn write_if_changed(path: &Path, bytes: &[u8]) -> Result<()> {
-    if is_up_to_date(path, bytes) {
+/// Writes a file unless it already has this content, so that file watchers see no needless change.
+pub fn write_if_changed(path: &Path, content: &[u8]) -> Result<()> {
+    if is_up_to_date(path, content) {
         return Ok(());
     }
     let parent = atomic::parent(path);
     fs::create_dir_all(parent).cannot("create", parent)?;
-    atomic::write(path, bytes)
+    atomic::write(path, content)
 }
 
 pub fn read(path: &Path) -> Result<Vec<u8>> {

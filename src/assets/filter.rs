@@ -1,85 +1,103 @@
-//! `--ext`, `--match` and `--exclude`. Patterns see `NAME/path`, or just the last name if they have
-//! no slash.
+//! The options `--ext`, `--match` and `--exclude`.
+//!
+//! A pattern is compared with `PACKAGE/path/to/file`. A pattern without a slash is compared with
+//! the last name only, as in .gitignore.
 
 use crate::{bower::glob::Glob, error::Result};
 use std::cell::Cell;
 
+/// Decides which main files a command uses.
 pub struct Filter {
-    extensions: Vec<String>,
-    patterns: Vec<Pattern>,
-    excluded: Vec<Glob>,
+    /// The extensions of `--ext`, in lower case and each with a leading dot.
+    suffixes: Vec<String>,
+    matches: Vec<MatchPattern>,
+    exclusions: Vec<Glob>,
 }
 
-struct Pattern {
+/// The value of one `--match` option.
+struct MatchPattern {
     text: String,
     glob: Glob,
+    /// False for a `!pattern`, which drops the files that it matches.
     keeps: bool,
     has_matched: Cell<bool>,
 }
 
+impl MatchPattern {
+    fn parse(text: &str) -> Result<Self> {
+        // `!(a|b)` is a glob group, not a negation.
+        let negated = text.strip_prefix('!').filter(|rest| !rest.starts_with('('));
+        Ok(Self {
+            text: text.to_owned(),
+            glob: Glob::parse(negated.unwrap_or(text))?,
+            keeps: negated.is_none(),
+            has_matched: Cell::new(false),
+        })
+    }
+}
+
 impl Filter {
     pub fn new(extensions: &[String], patterns: &[String], excluded: &[String]) -> Result<Self> {
-        let pattern = |text: &String| {
-            // `!(a|b)` is a group, not a negation.
-            let negated = text.strip_prefix('!').filter(|rest| !rest.starts_with('('));
-            let glob = Glob::parse(negated.unwrap_or(text))?;
-            Ok(Pattern {
-                text: text.clone(),
-                glob,
-                keeps: negated.is_none(),
-                has_matched: Cell::new(false),
-            })
-        };
-        let suffix = |extension: &String| {
-            format!(
-                ".{}",
-                extension.trim_start_matches('.').to_ascii_lowercase()
-            )
-        };
+        let mut suffixes = Vec::new();
+        for extension in extensions {
+            let extension = extension.trim_start_matches('.').to_ascii_lowercase();
+            suffixes.push(format!(".{extension}"));
+        }
+        let matches = patterns
+            .iter()
+            .map(|text| MatchPattern::parse(text))
+            .collect::<Result<_>>()?;
+        let exclusions = excluded
+            .iter()
+            .map(|text| Glob::parse(text.trim_end_matches('/')))
+            .collect::<Result<_>>()?;
         Ok(Self {
-            extensions: extensions.iter().map(suffix).collect(),
-            patterns: patterns.iter().map(pattern).collect::<Result<_>>()?,
-            excluded: excluded
-                .iter()
-                .map(|text| Glob::parse(text.trim_end_matches('/')))
-                .collect::<Result<_>>()?,
+            suffixes,
+            matches,
+            exclusions,
         })
     }
 
-    /// The last pattern that matches decides.
-    pub fn selects(&self, name: &str, path: &str) -> bool {
-        let (whole, lower) = (format!("{name}/{path}"), path.to_ascii_lowercase());
-        let names: Vec<&str> = whole.split('/').collect();
-        let mut is_kept = self.patterns.first().is_none_or(|first| !first.keeps);
-        for pattern in self
-            .patterns
-            .iter()
-            .filter(|pattern| pattern.glob.matches_as_rule(&names, false))
-        {
-            pattern.has_matched.set(true);
-            is_kept = pattern.keeps;
-        }
-        let has_extension = self.extensions.is_empty()
-            || self.extensions.iter().any(|suffix| lower.ends_with(suffix));
-        is_kept && has_extension && !self.excludes(&whole)
+    /// Whether all three options let this file of `package` through.
+    pub fn selects(&self, package: &str, file: &str) -> bool {
+        let path = format!("{package}/{file}");
+        self.passes_match(&path) && self.passes_ext(file) && !self.excludes(&path)
     }
 
-    /// Whether `path`, or a package or folder that holds it, is excluded.
+    /// The last pattern that matches decides. A file that no pattern matches passes only if there
+    /// are no patterns, or if the first one is a negation.
+    fn passes_match(&self, path: &str) -> bool {
+        let names: Vec<&str> = path.split('/').collect();
+        let mut passes = self.matches.first().is_none_or(|first| !first.keeps);
+        for pattern in &self.matches {
+            if pattern.glob.matches_as_rule(&names, false) {
+                pattern.has_matched.set(true);
+                passes = pattern.keeps;
+            }
+        }
+        passes
+    }
+
+    fn passes_ext(&self, file: &str) -> bool {
+        let file = file.to_ascii_lowercase();
+        self.suffixes.is_empty() || self.suffixes.iter().any(|suffix| file.ends_with(suffix))
+    }
+
+    /// Whether `--exclude` matches `path`, or the package or a folder that contains it.
     pub fn excludes(&self, path: &str) -> bool {
         let names: Vec<&str> = path.split('/').collect();
-        let is_excluded = |end: usize| {
-            self.excluded
+        (1..=names.len()).any(|length| {
+            self.exclusions
                 .iter()
-                .any(|glob| glob.matches_as_rule(&names[..end], false))
-        };
-        (1..=names.len()).any(is_excluded)
+                .any(|glob| glob.matches_as_rule(&names[..length], false))
+        })
     }
 
-    /// The patterns that were to keep files, and have kept none.
-    pub fn idle_patterns(&self) -> impl Iterator<Item = &str> {
-        self.patterns
+    /// The `--match` patterns that were meant to keep files and have not matched any.
+    pub fn unused_patterns(&self) -> impl Iterator<Item = &str> {
+        self.matches
             .iter()
-            .filter(|one| one.keeps && !one.has_matched.get())
-            .map(|one| one.text.as_str())
+            .filter(|pattern| pattern.keeps && !pattern.has_matched.get())
+            .map(|pattern| pattern.text.as_str())
     }
 }

@@ -1,8 +1,8 @@
-//! From a component's `main` to its files, and what to say where that fails.
+//! Turns a component's `main` into files, and explains what to do when files are missing.
 
 use super::{
     component::{Component, names_in},
-    components::Components,
+    components::{Components, MissingMains},
     files, guess,
 };
 use crate::{
@@ -10,162 +10,205 @@ use crate::{
     text::Object,
 };
 use serde_json::{Value, json};
-use std::collections::HashSet;
+use std::{collections::HashSet, path::Path};
 
-/// What a list of paths, patterns and `!patterns` means in a component.
+/// The result of expanding a list of paths, globs and `!globs` in a component's folder.
 #[derive(Default)]
 pub struct Expansion {
     pub found: Vec<String>,
-    /// The plain paths that lead to nothing.
+    /// The entries that are plain paths and lead to no file.
     pub missing: Vec<String>,
 }
 
 impl Components<'_> {
-    /// The selected main files of a component, relative to its folder. A missing one that is
-    /// `wanted` fails the run in [`Self::finish`].
+    /// The main files of a component that the options select and `is_wanted` accepts, relative to
+    /// the component's folder. If such a file is missing, [`Self::report_problems`] fails later.
     pub fn main_files(
         &self,
         component: &Component,
-        wanted: impl Fn(&str) -> bool,
+        is_wanted: impl Fn(&str) -> bool,
     ) -> Result<Vec<String>> {
         if self.filter.excludes(&component.name) {
             return Ok(Vec::new());
         }
-        let is_used = |path: &str| self.filter.selects(&component.name, path) && wanted(path);
-        let Expansion { mut found, missing } =
-            self.expand(component, &self.main_entries(component)?)?;
-        for main in missing {
-            if is_used(&files::confined(&main)?) {
-                self.missing.borrow_mut().push((component.clone(), main));
+        let is_used = |file: &str| self.filter.selects(&component.name, file) && is_wanted(file);
+        let entries = self.main_entries(component)?;
+        let Expansion { mut found, missing } = self.expand(component, &entries)?;
+
+        let mut needed = Vec::new();
+        for entry in missing {
+            if is_used(&files::confined(&entry)?) {
+                needed.push(entry);
             }
         }
-        found.retain(|path| is_used(path));
+        if !needed.is_empty() {
+            self.missing_mains.borrow_mut().push(MissingMains {
+                component: component.clone(),
+                entries: needed,
+            });
+        }
+        found.retain(|file| is_used(file));
         Ok(found)
     }
 
-    /// `main` for this environment, or what the options put in its place.
-    pub fn main_entries(&self, component: &Component) -> Result<Vec<String>> {
-        let (name, selection) = (&component.name, &self.selection);
-        let Some(entries) = component.main(selection.environment.as_deref())? else {
-            let known = names_in(component.json.get("main")).join(", ");
+    /// The entries of `main` for the chosen environment, or what the options supply instead.
+    fn main_entries(&self, component: &Component) -> Result<Vec<String>> {
+        let Some(entries) = component.main(self.selection.environment.as_deref())? else {
+            let environments = names_in(component.manifest.get("main")).join(", ");
             self.report().warn(&format!(
-                "{name} has a main only for these environments: {known}; choose one with --env"
+                "{} has a main only for these environments: {environments}; choose one with --env",
+                component.name
             ));
             return Ok(Vec::new());
         };
-        if component.has_main() {
-            let is_open = entries.is_empty() && selection.guess_main && !component.is_main_settled;
-            return Ok(if is_open {
-                guess::declared(component)
-            } else {
-                entries
-            });
+        if !component.has_main() {
+            return Ok(self.entries_without_main(component));
         }
-        let guessed = guess::main(component);
-        if selection.guess_main && !guessed.is_empty() {
-            return Ok(guessed);
+        if entries.is_empty() && self.selection.guess_main && !component.is_main_from_project {
+            return Ok(guess::from_scripts_and_styles(component));
         }
-        if selection.default_main.is_empty() {
-            let offer = if guessed.is_empty() {
-                String::new()
-            } else {
-                format!(", or let --guess-main take {}", guessed.join(", "))
-            };
-            self.report().warn(&format!(
-                "{name} has no main; name its files under \"overrides\" in bower.json{offer}"
-            ));
-        }
-        Ok(selection.default_main.clone())
+        Ok(entries)
     }
 
+    /// What `--guess-main` or `--default-main` gives a package that has no `main`.
+    fn entries_without_main(&self, component: &Component) -> Vec<String> {
+        let guessed = guess::main_files(component);
+        if self.selection.guess_main && !guessed.is_empty() {
+            return guessed;
+        }
+        if self.selection.default_main.is_empty() {
+            let mut warning = format!(
+                "{} has no main; name its files under \"overrides\" in bower.json",
+                component.name
+            );
+            if !guessed.is_empty() {
+                warning += &format!(", or let --guess-main take {}", guessed.join(", "));
+            }
+            self.report().warn(&warning);
+        }
+        self.selection.default_main.clone()
+    }
+
+    /// Expands `entries` in order. A `!glob` removes files that earlier entries found.
     pub fn expand(&self, component: &Component, entries: &[String]) -> Result<Expansion> {
-        let (name, mut result) = (&component.name, Expansion::default());
+        let name = &component.name;
+        let mut expansion = Expansion::default();
         for entry in entries.iter().filter(|entry| !entry.is_empty()) {
             let negated = entry.strip_prefix('!');
             let matched = files::expand(&component.folder, negated.unwrap_or(entry))
                 .map_err(|error| error.about(name))?;
             if negated.is_some() {
-                result.found.retain(|path| !matched.contains(path));
+                expansion.found.retain(|file| !matched.contains(file));
             } else if !matched.is_empty() {
-                result.found.extend(matched);
+                expansion.found.extend(matched);
             } else if files::is_pattern(entry) {
                 self.report()
                     .warn(&format!("{name}: no file matches {entry}"));
             } else {
-                result.missing.push(entry.clone());
+                expansion.missing.push(entry.clone());
             }
         }
-        let mut seen = HashSet::new();
-        result.found.retain(|path| seen.insert(path.clone()));
-        Ok(result)
+        files::remove_repeats(&mut expansion.found);
+        Ok(expansion)
     }
 
-    /// To be called once all files have been asked for, and before any output.
-    pub fn finish(&self) -> Result<()> {
-        for pattern in self.filter.idle_patterns() {
+    /// Warns about patterns that matched nothing, and fails if main files were missing. A command
+    /// calls this after it has asked for all its files, and before it prints or writes anything.
+    pub fn report_problems(&self) -> Result<()> {
+        for pattern in self.filter.unused_patterns() {
             self.report()
                 .warn(&format!("--match {pattern} matches no main file"));
         }
-        let missing = self.missing.borrow();
-        let mut seen = HashSet::new();
-        let lines = missing.iter().map(|(component, main)| {
-            format!("{}: its main file {main} is missing", component.name)
-        });
-        let lines: Vec<String> = lines.filter(|line| seen.insert(line.clone())).collect();
-        if lines.is_empty() || self.selection.skip_missing {
-            lines.iter().for_each(|line| self.report().warn(line));
+
+        let missing_mains = self.missing_mains.borrow();
+        let mut complaints = Vec::new();
+        for MissingMains { component, entries } in missing_mains.iter() {
+            for entry in entries {
+                let name = &component.name;
+                complaints.push(format!("{name}: its main file {entry} is missing"));
+            }
+        }
+        files::remove_repeats(&mut complaints);
+        if complaints.is_empty() || self.selection.skip_missing {
+            for complaint in &complaints {
+                self.report().warn(complaint);
+            }
             return Ok(());
         }
-        let block = self.overrides_for(missing.iter().map(|(component, _)| component))?;
-        Err(error!(Asset, "main files are missing").details(lines.into_iter().chain(block)).hint(
-            "correct them in bower.json, where the files above are guesses to check; or pass --skip-missing",
-        ))
+
+        let overrides = self.corrected_overrides(&missing_mains)?;
+        Err(error!(Asset, "main files are missing")
+            .details(complaints)
+            .details(overrides_as_lines(&overrides))
+            .hint("correct them in bower.json, where the files above are guesses to check; or pass --skip-missing"))
     }
 
-    /// The lines of the project's `overrides`, with a `main` that works for each of `stale`.
-    fn overrides_for<'c>(&self, stale: impl Iterator<Item = &'c Component>) -> Result<Vec<String>> {
-        let own = self
-            .site
-            .project
-            .json
-            .get("overrides")
-            .and_then(Value::as_object);
-        let mut overrides: Object = own.cloned().unwrap_or_default();
-        for component in stale.filter(|component| component.folder != self.site.folder) {
-            let entries = self.main_entries(component)?;
-            let missing = self.expand(component, &entries)?.missing;
-            let mend = |entry: String| {
-                if missing.contains(&entry) {
-                    guess::stand_in(component, &entry)
-                } else {
-                    Some(entry)
-                }
-            };
-            let mended: Vec<String> = entries.into_iter().filter_map(mend).collect();
+    /// The project's `overrides`, with a working `main` for each package that has missing files.
+    fn corrected_overrides(&self, missing_mains: &[MissingMains]) -> Result<Object> {
+        let existing = self.project_field("overrides").and_then(Value::as_object);
+        let mut overrides = existing.cloned().unwrap_or_default();
+        let mut corrected = HashSet::new();
+        for MissingMains { component, .. } in missing_mains {
+            // `overrides` does not apply to the project's own `main`.
+            let is_project = component.folder == self.project.folder;
+            if is_project || !corrected.insert(&component.name) {
+                continue;
+            }
             let fields = overrides.entry(&component.name).or_insert(Value::Null);
             if !fields.is_object() {
                 *fields = json!({});
             }
-            match (&component.json.get("main"), &self.selection.environment) {
-                (Some(all @ Value::Object(_)), Some(environment)) => {
-                    fields["main"] = (*all).clone();
-                    fields["main"][environment] = mended.into();
-                }
-                _ => fields["main"] = mended.into(),
+            fields["main"] = self.corrected_main(component)?;
+        }
+        Ok(overrides)
+    }
+
+    /// The component's `main`, with each missing file replaced by a guess or else dropped.
+    fn corrected_main(&self, component: &Component) -> Result<Value> {
+        let entries = self.main_entries(component)?;
+        let missing = self.expand(component, &entries)?.missing;
+        let mut corrected = Vec::new();
+        for entry in entries {
+            if missing.contains(&entry) {
+                corrected.extend(guess::replacement_for(component, &entry));
+            } else {
+                corrected.push(entry);
             }
         }
-        let entry = |(index, (name, fields)): (usize, (&String, &Value))| {
-            format!(
-                "  {}: {fields}{}",
-                Value::from(name.as_str()),
-                if index + 1 < overrides.len() { "," } else { "" }
-            )
-        };
-        let entries = overrides.iter().enumerate().map(entry);
-        let block = ["\"overrides\": {".to_owned()]
-            .into_iter()
-            .chain(entries)
-            .chain(["}".to_owned()]);
-        Ok(block.filter(|_| !overrides.is_empty()).collect())
+        match (component.manifest.get("main"), &self.selection.environment) {
+            (Some(Value::Object(by_environment)), Some(environment)) => {
+                let mut by_environment = by_environment.clone();
+                by_environment.insert(environment.clone(), corrected.into());
+                Ok(by_environment.into())
+            }
+            _ => Ok(corrected.into()),
+        }
     }
+}
+
+/// Formats `overrides` for pasting into bower.json, with one line for each package.
+fn overrides_as_lines(overrides: &Object) -> Vec<String> {
+    if overrides.is_empty() {
+        return Vec::new();
+    }
+    let mut lines = vec!["\"overrides\": {".to_owned()];
+    for (index, (name, fields)) in overrides.iter().enumerate() {
+        let comma = if index + 1 < overrides.len() { "," } else { "" };
+        lines.push(format!("  {}: {fields}{comma}", json!(name)));
+    }
+    lines.push("}".to_owned());
+    lines
+}
+
+/// Many packages list both `x.less` and the `x.css` that it compiles to. This keeps only the latter.
+pub fn without_compiled_sources(mut main_files: Vec<String>) -> Vec<String> {
+    let is_compiled = |file: &str| matches!(files::extension(file).as_str(), "js" | "css");
+    let stem = |file: &str| Path::new(file).file_stem().map(ToOwned::to_owned);
+    let compiled_stems: Vec<_> = main_files
+        .iter()
+        .filter(|file| is_compiled(file))
+        .map(|file| stem(file))
+        .collect();
+    main_files.retain(|file| is_compiled(file) || !compiled_stems.contains(&stem(file)));
+    main_files
 }

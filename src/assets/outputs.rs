@@ -1,9 +1,9 @@
-//! Writes what an `assets` command has made: never over an input, and never over a file that the
-//! same command did not make.
+//! Collects the files that an `assets` command makes, and writes them together. A command never
+//! overwrites one of its inputs, or a file that the same command did not make.
 
 use super::{
     files,
-    record::{Entry, Maker, Record},
+    record::{Maker, OutputRecord, RecordedOutput},
     web::content_hash,
 };
 use crate::{
@@ -16,55 +16,67 @@ use std::{
     path::{Path, PathBuf},
 };
 
-/// Every path in here is a real one, so that no link can give one file two names.
+/// The files that one run reads and plans to write. Both sets are keyed by real paths, with
+/// symbolic links resolved, so that one file cannot appear under two names.
 pub struct Outputs {
-    record: Record,
+    record: OutputRecord,
     inputs: BTreeSet<PathBuf>,
-    planned: BTreeMap<PathBuf, Planned>,
+    planned: BTreeMap<PathBuf, PlannedOutput>,
 }
 
-struct Planned {
-    shown: PathBuf,
+struct PlannedOutput {
+    /// The path as the command gave it, which is the one that messages show.
+    path: PathBuf,
     content: Vec<u8>,
-    /// `None` for a file of the user's that is edited in place.
+    /// `None` for a page of the user's that is edited in place.
     maker: Option<Maker>,
+}
+
+/// Files that an earlier run made and that this run does not make.
+#[derive(Default)]
+pub struct StaleFiles {
+    /// These still have the content that was written, so they can be removed.
+    pub unedited: Vec<PathBuf>,
+    pub edited: Vec<PathBuf>,
 }
 
 impl Outputs {
     pub fn open(project: &Path, manifest: &Path) -> Result<Self> {
-        let record = Record::open(project)?;
         Ok(Self {
-            record,
+            record: OutputRecord::open(project)?,
             inputs: BTreeSet::from([paths::real(manifest)]),
             planned: BTreeMap::new(),
         })
     }
 
-    /// `subject` is the file or folder that the command was given.
+    /// Identifies a command in the record. `subject` is the file or folder that it was given.
     pub fn maker(&self, command: &str, subject: &Path) -> Maker {
         Maker {
             command: command.to_owned(),
-            subject: self.record.key(subject),
+            subject: self.record.key_of(subject),
         }
     }
 
+    /// Marks files as inputs of this run, which protects them from being overwritten.
     pub fn note_inputs<'a>(&mut self, paths: impl IntoIterator<Item = &'a PathBuf>) {
-        self.inputs
-            .extend(paths.into_iter().map(|path| paths::real(path)));
+        for path in paths {
+            self.inputs.insert(paths::real(path));
+        }
     }
 
-    /// Takes other evidence than the record's that `maker` wrote `path`, with this SHA-256.
+    /// Records that `maker` wrote `path`, for a caller that knows this from somewhere other than
+    /// the record. It has no effect unless the file still has this SHA-256.
     pub fn recognise(&mut self, path: &Path, sha256: &str, maker: &Maker) {
-        let entry = Entry {
+        let output = RecordedOutput {
             maker: maker.clone(),
             sha256: sha256.to_owned(),
         };
-        if self.maker_of(path).is_none() && entry.describes(path) {
-            self.record.insert(path, entry);
+        if self.maker_of(path).is_none() && output.matches_file(path) {
+            self.record.insert(path, output);
         }
     }
 
-    /// Whether `path` is an earlier output of `maker`, as it was written.
+    /// Whether `maker` wrote `path` in an earlier run, and nobody has edited the file since.
     pub fn is_made_by(&self, path: &Path, maker: &Maker) -> bool {
         self.maker_of(path) == Some(maker)
     }
@@ -73,35 +85,44 @@ impl Outputs {
         self.record.get(path).is_some()
     }
 
-    /// Whether something else has this name, in this run or from an earlier one.
+    /// Whether this run already writes to `path`, or another maker wrote to it earlier.
     pub fn is_taken(&self, path: &Path, maker: &Maker) -> bool {
-        self.planned.contains_key(&paths::real(path)) || self.rival(path, maker).is_some()
+        self.planned.contains_key(&paths::real(path)) || self.other_maker_of(path, maker).is_some()
     }
 
+    /// Whether this run already writes something other than `content` to `path`.
+    pub fn plans_other_content(&self, path: &Path, content: &[u8]) -> bool {
+        self.planned
+            .get(&paths::real(path))
+            .is_some_and(|planned| planned.content != content)
+    }
+
+    /// Plans to write a generated file.
     pub fn add(&mut self, path: &Path, content: Vec<u8>, maker: &Maker) -> Result<()> {
-        self.plan(Planned {
-            shown: path.to_owned(),
+        self.plan(PlannedOutput {
+            path: path.to_owned(),
             content,
             maker: Some(maker.clone()),
         })
     }
 
-    /// For a page that the user asked to have filled.
+    /// Plans to rewrite a page that the user asked to have filled. The page is not recorded.
     pub fn edit(&mut self, path: &Path, content: Vec<u8>) -> Result<()> {
-        self.plan(Planned {
-            shown: path.to_owned(),
+        self.plan(PlannedOutput {
+            path: path.to_owned(),
             content,
             maker: None,
         })
     }
 
-    /// Fails if `write` would change a file.
+    /// Fails if [`Self::write`] would change a file.
     pub fn check(&self) -> Result<()> {
-        let stale = self
+        let stale: Vec<String> = self
             .planned
             .values()
-            .filter(|file| !files::is_up_to_date(&file.shown, &file.content));
-        let stale: Vec<String> = stale.map(|file| file.shown.display().to_string()).collect();
+            .filter(|output| !files::is_up_to_date(&output.path, &output.content))
+            .map(|output| output.path.display().to_string())
+            .collect();
         if stale.is_empty() {
             return Ok(());
         }
@@ -110,111 +131,117 @@ impl Outputs {
             .hint("run the same command without --check"))
     }
 
-    /// Whether something else is to go to `path` in this run.
-    pub fn has_other(&self, path: &Path, content: &[u8]) -> bool {
-        self.planned
-            .get(&paths::real(path))
-            .is_some_and(|planned| planned.content != content)
-    }
-
-    /// What `maker` once wrote in `folder` and does not write now: first those that are still as
-    /// it wrote them, then those that have been edited.
-    pub fn left_by(&self, maker: &Maker, folder: &Path) -> (Vec<PathBuf>, Vec<PathBuf>) {
+    /// The files in `folder` that `maker` wrote earlier and does not write in this run.
+    pub fn stale_files(&self, maker: &Maker, folder: &Path) -> StaleFiles {
         let folder = paths::real(folder);
-        let is_left = |path: &PathBuf| {
-            // Where a link has taken a file's place, the file behind it is not ours.
-            let is_in_place =
-                path.is_file() && paths::real(path) == *path && path.starts_with(&folder);
-            is_in_place && !self.planned.contains_key(path) && !self.inputs.contains(path)
-        };
-        self.record
-            .paths_of(maker)
-            .filter(is_left)
-            .partition(|path| self.is_made_by(path, maker))
-    }
-
-    /// Writes all of the files or, if one may not be written, none.
-    pub fn write(self) -> Result<()> {
-        self.write_and(|| Ok(()))
-    }
-
-    /// `tidy` runs last, while other runs are still held off.
-    pub fn write_and(mut self, tidy: impl FnOnce() -> Result<()>) -> Result<()> {
-        let objections: Vec<String> = self
-            .planned
-            .iter()
-            .filter_map(|(real, file)| self.objection(real, file))
-            .collect();
-        if !objections.is_empty() {
-            return Err(error!(Exists, "nothing was written, because these files would be lost")
-                .details(objections)
-                .hint("write to another folder or under another name; or delete the ones that are only old output"));
-        }
-        for Planned {
-            shown,
-            content,
-            maker,
-        } in self.planned.into_values()
-        {
-            files::write_if_changed(&shown, &content)?;
-            if let Some(maker) = maker {
-                self.record.insert(
-                    &shown,
-                    Entry {
-                        maker,
-                        sha256: content_hash(&content),
-                    },
-                );
+        let mut stale = StaleFiles::default();
+        for path in self.record.paths_made_by(maker) {
+            // If a link has replaced the file, then the file behind the link is not ours.
+            let is_still_there = path.is_file() && paths::real(&path) == path;
+            let is_in_use = self.planned.contains_key(&path) || self.inputs.contains(&path);
+            if !is_still_there || is_in_use || !path.starts_with(&folder) {
+                continue;
+            }
+            if self.is_made_by(&path, maker) {
+                stale.unedited.push(path);
+            } else {
+                stale.edited.push(path);
             }
         }
-        tidy().and(self.record.save())
+        stale
     }
 
-    fn plan(&mut self, file: Planned) -> Result<()> {
-        if self.has_other(&file.shown, &file.content) {
+    /// Writes all the planned files. If any of them may not be written, it writes none.
+    pub fn write(self) -> Result<()> {
+        self.write_then(|| Ok(()))
+    }
+
+    /// Like [`Self::write`], and then calls `clean_up` while other runs are still locked out.
+    pub fn write_then(mut self, clean_up: impl FnOnce() -> Result<()>) -> Result<()> {
+        self.refuse_to_lose_files()?;
+        for output in self.planned.into_values() {
+            files::write_if_changed(&output.path, &output.content)?;
+            if let Some(maker) = output.maker {
+                let sha256 = content_hash(&output.content);
+                self.record
+                    .insert(&output.path, RecordedOutput { maker, sha256 });
+            }
+        }
+        // The files have been written, so the record is saved even if the clean-up fails.
+        let cleaned = clean_up();
+        let saved = self.record.save();
+        cleaned.and(saved)
+    }
+
+    fn plan(&mut self, output: PlannedOutput) -> Result<()> {
+        if self.plans_other_content(&output.path, &output.content) {
             return Err(error!(
                 Asset,
                 "two different files would both go to {}",
-                file.shown.display()
+                output.path.display()
             ));
         }
-        self.planned.insert(paths::real(&file.shown), file);
+        self.planned.insert(paths::real(&output.path), output);
         Ok(())
     }
 
-    fn objection(&self, real: &Path, file: &Planned) -> Option<String> {
-        let maker = file.maker.as_ref()?;
-        let why = if self.inputs.contains(real) {
-            "is one of the inputs".to_owned()
-        } else if let Some(blocker) = real.ancestors().skip(1).find(|above| above.is_file()) {
-            format!("would have the file {} for a folder", blocker.display())
-        } else if fs::symlink_metadata(real).is_err() || files::is_up_to_date(real, &file.content) {
-            return None;
-        } else if let Some(Maker { command, subject }) = self.rival(real, maker) {
-            format!("was made by `assets {command} {subject}`")
-        } else if self.maker_of(real).is_some() {
-            return None;
-        } else if self.is_recorded(real) {
-            "has been edited since it was made".to_owned()
-        } else {
-            format!(
-                "is not known to have been made by `assets {}`",
-                maker.command
-            )
-        };
-        Some(format!("{} {why}", file.shown.display()))
+    fn refuse_to_lose_files(&self) -> Result<()> {
+        let mut objections = Vec::new();
+        for (real_path, output) in &self.planned {
+            if let Some(maker) = &output.maker
+                && let Some(reason) = self.reason_not_to_write(real_path, &output.content, maker)
+            {
+                objections.push(format!("{} {reason}", output.path.display()));
+            }
+        }
+        if objections.is_empty() {
+            return Ok(());
+        }
+        Err(error!(Exists, "nothing was written, because these files would be lost")
+            .details(objections)
+            .hint("write to another folder or under another name; or delete the ones that are only old output"))
     }
 
+    /// Says why `maker` may not write to `path`, in words that follow the file's name.
+    fn reason_not_to_write(&self, path: &Path, content: &[u8], maker: &Maker) -> Option<String> {
+        if self.inputs.contains(path) {
+            return Some("is one of the inputs".to_owned());
+        }
+        if let Some(file) = path.ancestors().skip(1).find(|above| above.is_file()) {
+            return Some(format!(
+                "would have the file {} for a folder",
+                file.display()
+            ));
+        }
+        let is_absent = fs::symlink_metadata(path).is_err();
+        if is_absent || files::is_up_to_date(path, content) {
+            return None;
+        }
+        if let Some(Maker { command, subject }) = self.other_maker_of(path, maker) {
+            return Some(format!("was made by `assets {command} {subject}`"));
+        }
+        if self.maker_of(path).is_some() {
+            return None;
+        }
+        if self.is_recorded(path) {
+            return Some("has been edited since it was made".to_owned());
+        }
+        Some(format!(
+            "is not known to have been made by `assets {}`",
+            maker.command
+        ))
+    }
+
+    /// The maker of `path`, if the file is recorded and has not been edited.
     fn maker_of(&self, path: &Path) -> Option<&Maker> {
-        self.record
-            .get(path)
-            .filter(|entry| entry.describes(path))
-            .map(|entry| &entry.maker)
+        let output = self.record.get(path)?;
+        output.matches_file(path).then_some(&output.maker)
     }
 
-    /// A maker whose page or definitions are gone has no more claim.
-    fn rival(&self, path: &Path, maker: &Maker) -> Option<&Maker> {
+    /// The maker of `path`, if that is not `maker`. A maker whose page or definitions file no
+    /// longer exists has lost its claim, and is not returned.
+    fn other_maker_of(&self, path: &Path, maker: &Maker) -> Option<&Maker> {
         self.maker_of(path)
-            .filter(|other| *other != maker && self.record.path(&other.subject).exists())
+            .filter(|other| *other != maker && self.record.path_of(&other.subject).exists())
     }
 }

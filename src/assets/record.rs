@@ -1,5 +1,7 @@
-//! `.bower2nix-assets.json`: each file that an `assets` command made. It lies beside bower.json,
-//! so that an output folder holds nothing else, and is committed where the outputs are.
+//! `.bower2nix-assets.json`, the record of every file that an `assets` command has made.
+//!
+//! The record is kept beside bower.json, so that an output folder holds nothing but output. Users
+//! who commit the outputs commit the record too.
 
 use super::web::content_hash;
 use crate::{
@@ -18,56 +20,69 @@ use std::{
 const FILE_NAME: &str = ".bower2nix-assets.json";
 const FORMAT: u32 = 1;
 
+/// The command that made a file. Two runs with the same maker may overwrite each other's output.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Maker {
+    /// `copy`, `bundle` or `inject`.
     pub command: String,
-    /// The command's page, definitions or target folder, from the project.
+    /// The command's page, definitions file or target folder, relative to the project.
     pub subject: String,
 }
 
+/// What the record says about one file.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct Entry {
+pub struct RecordedOutput {
     #[serde(flatten)]
     pub maker: Maker,
     pub sha256: String,
 }
 
-impl Entry {
-    /// Git may have changed the line ends on the way.
-    pub fn describes(&self, path: &Path) -> bool {
+impl RecordedOutput {
+    /// Whether the file at `path` still has the recorded content. Git may have changed its line
+    /// ends to CRLF, which does not count as an edit.
+    pub fn matches_file(&self, path: &Path) -> bool {
         let Ok(bytes) = fs::read(path) else {
             return false;
         };
-        let is_same_text =
-            |text: &str| content_hash(text.replace("\r\n", "\n").as_bytes()) == self.sha256;
-        content_hash(&bytes) == self.sha256 || str::from_utf8(&bytes).is_ok_and(is_same_text)
+        if content_hash(&bytes) == self.sha256 {
+            return true;
+        }
+        let Ok(text) = str::from_utf8(&bytes) else {
+            return false;
+        };
+        content_hash(text.replace("\r\n", "\n").as_bytes()) == self.sha256
     }
 }
 
+/// The JSON in the record's file.
 #[derive(Deserialize)]
-struct Saved {
+struct OutputRecordJson {
     format: u32,
-    files: BTreeMap<String, Entry>,
+    files: BTreeMap<String, RecordedOutput>,
 }
 
-pub struct Record {
+/// The record of one project. Its keys are paths relative to the project.
+pub struct OutputRecord {
     project: PathBuf,
-    files: BTreeMap<String, Entry>,
-    saved: BTreeMap<String, Entry>,
-    /// A project in the Nix store takes no record, and its builds start from nothing.
+    files: BTreeMap<String, RecordedOutput>,
+    /// What `files` was when it was read, so that an unchanged record is not written again.
+    files_on_disk: BTreeMap<String, RecordedOutput>,
+    /// A project in the Nix store cannot keep a record. It needs none, as a build starts afresh.
     is_read_only: bool,
-    /// Holds off other runs until this one has saved.
-    _turn: Option<fs::File>,
+    /// A lock on the project's folder, which makes other runs wait until this one has saved.
+    _folder_lock: Option<fs::File>,
 }
 
-impl Record {
+impl OutputRecord {
     pub fn open(project: &Path) -> Result<Self> {
         let project = paths::real(project);
         let is_read_only = project.starts_with(crate::store::folder())
             || rustix::fs::access(&project, rustix::fs::Access::WRITE_OK).is_err();
-        let turn = fs::File::open(&project)
-            .ok()
-            .filter(|folder| !is_read_only && folder.lock().is_ok());
+        let folder_lock = if is_read_only {
+            None
+        } else {
+            lock_folder(&project)
+        };
         let path = project.join(FILE_NAME);
         let files = if path.exists() {
             read(&path)?
@@ -76,41 +91,42 @@ impl Record {
         };
         Ok(Self {
             project,
-            saved: files.clone(),
+            files_on_disk: files.clone(),
             files,
             is_read_only,
-            _turn: turn,
+            _folder_lock: folder_lock,
         })
     }
 
-    pub fn key(&self, path: &Path) -> String {
+    pub fn key_of(&self, path: &Path) -> String {
         paths::relative(&self.project, &paths::real(path))
             .to_string_lossy()
             .into_owned()
     }
 
-    pub fn path(&self, key: &str) -> PathBuf {
+    pub fn path_of(&self, key: &str) -> PathBuf {
         paths::absolute(&self.project.join(key))
     }
 
-    pub fn get(&self, path: &Path) -> Option<&Entry> {
-        self.files.get(&self.key(path))
+    pub fn get(&self, path: &Path) -> Option<&RecordedOutput> {
+        self.files.get(&self.key_of(path))
     }
 
-    pub fn paths_of(&self, maker: &Maker) -> impl Iterator<Item = PathBuf> {
+    pub fn paths_made_by(&self, maker: &Maker) -> impl Iterator<Item = PathBuf> {
         self.files
             .iter()
-            .filter(move |(_, entry)| entry.maker == *maker)
-            .map(|(key, _)| self.path(key))
+            .filter(move |(_, output)| output.maker == *maker)
+            .map(|(key, _)| self.path_of(key))
     }
 
-    pub fn insert(&mut self, path: &Path, entry: Entry) {
-        self.files.insert(self.key(path), entry);
+    pub fn insert(&mut self, path: &Path, output: RecordedOutput) {
+        self.files.insert(self.key_of(path), output);
     }
 
+    /// Forgets the files that no longer exist, and writes the record if it has changed.
     pub fn save(mut self) -> Result<()> {
         self.files.retain(|key, _| self.project.join(key).exists());
-        if self.is_read_only || self.files == self.saved {
+        if self.is_read_only || self.files == self.files_on_disk {
             return Ok(());
         }
         let text = format!("{:#}\n", json!({"format": FORMAT, "files": self.files}));
@@ -118,22 +134,29 @@ impl Record {
     }
 }
 
-fn read(path: &Path) -> Result<BTreeMap<String, Entry>> {
+/// Waits for an exclusive lock. On a file system without locks, the run goes on unlocked.
+fn lock_folder(folder: &Path) -> Option<fs::File> {
+    let handle = fs::File::open(folder).ok()?;
+    handle.lock().ok()?;
+    Some(handle)
+}
+
+fn read(path: &Path) -> Result<BTreeMap<String, RecordedOutput>> {
     let content = text::decode(&text::read_bytes(path, limits::LOCK_BYTES)?);
-    let saved = text::parse_object(&content).and_then(|json| {
-        serde_json::from_value(json.into()).map_err(|cause| error!(Invalid, "{cause}"))
-    });
-    match saved {
-        Ok(Saved {
-            format: FORMAT,
-            files,
-        }) => Ok(files),
-        Ok(Saved { format, .. }) => {
-            Err(error!(Invalid, "{} is in format {format}", path.display())
-                .hint("upgrade bower2nix"))
-        }
-        Err(error) => Err(error
+    let OutputRecordJson { format, files } = parse(&content).map_err(|error| {
+        error
             .about(path.display())
-            .hint("restore it from version control, or delete it")),
+            .hint("restore it from version control, or delete it")
+    })?;
+    if format != FORMAT {
+        return Err(
+            error!(Invalid, "{} is in format {format}", path.display()).hint("upgrade bower2nix")
+        );
     }
+    Ok(files)
+}
+
+fn parse(content: &str) -> Result<OutputRecordJson> {
+    let json = text::parse_object(content)?;
+    serde_json::from_value(json.into()).map_err(|cause| error!(Invalid, "{cause}"))
 }

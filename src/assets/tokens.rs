@@ -1,93 +1,99 @@
-//! Cuts JavaScript into tokens, which is enough to find a directive or an object literal, and to
-//! read JSON that has comments.
+//! Splits JavaScript into tokens. This is not a parser. It does just enough to find a `"use strict"`
+//! directive or an object literal, and to read JSON that has comments.
 
-use crate::{
-    error::Result,
-    text::{self, Object},
-};
-use std::path::Path;
+/// The tokens after which a slash starts a regular expression. After a value, a slash divides.
+const BEFORE_REGEX: &str = "(,=:[!&|?{;";
 
+/// A word, a string, a regular expression, or one character of punctuation.
 #[derive(Clone, Copy)]
-pub struct Token<'a> {
+pub struct ScriptToken<'a> {
+    /// The token's byte offset in the script.
     pub start: usize,
     pub text: &'a str,
 }
 
-impl<'a> Token<'a> {
+impl<'a> ScriptToken<'a> {
     pub fn end(self) -> usize {
         self.start + self.text.len()
     }
 
-    /// What is between the quotes of a string, with its escapes as they are.
-    pub fn quoted(self) -> Option<&'a str> {
+    /// The text between the quotes, if this token is a string. Escapes are not decoded.
+    pub fn string_content(self) -> Option<&'a str> {
         ['"', '\'']
-            .iter()
-            .find_map(|quote| self.text.strip_prefix(*quote)?.strip_suffix(*quote))
+            .into_iter()
+            .find_map(|quote| self.text.strip_prefix(quote)?.strip_suffix(quote))
     }
 }
 
-/// Without spaces and comments.
-pub fn tokens(script: &str) -> impl Iterator<Item = Token<'_>> {
-    let (mut place, mut previous) = (0, ";");
-    std::iter::from_fn(move || {
-        loop {
-            let rest = script[place..].trim_start();
-            let start = script.len() - rest.len();
-            let is_word = |next: char| next.is_alphanumeric() || next == '_' || next == '$';
-            let comment = match rest.get(..2) {
-                Some("//" | "#!") => Some(rest.find(['\n', '\r']).unwrap_or(rest.len())),
-                Some("/*") => Some(rest[2..].find("*/").map_or(rest.len(), |end| end + 4)),
-                _ => None,
-            };
-            if let Some(length) = comment {
-                place = start + length;
-                continue;
-            }
-            let length = match rest.chars().next()? {
-                '"' | '\'' | '`' => delimited(rest),
-                // Only where no value comes before it does a slash begin a pattern.
-                '/' if "(,=:[!&|?{;".contains(previous) => delimited(rest),
-                first if is_word(first) => rest.find(|next| !is_word(next)).unwrap_or(rest.len()),
-                first => first.len_utf8(),
-            };
-            (place, previous) = (start + length, &rest[..length]);
-            return Some(Token {
-                start,
-                text: previous,
-            });
+/// The tokens of a script, without white space and comments.
+pub fn tokens(script: &str) -> impl Iterator<Item = ScriptToken<'_>> {
+    ScriptTokens {
+        script,
+        offset: 0,
+        previous: ";",
+    }
+}
+
+struct ScriptTokens<'a> {
+    script: &'a str,
+    /// Where the next token is looked for.
+    offset: usize,
+    previous: &'a str,
+}
+
+impl<'a> Iterator for ScriptTokens<'a> {
+    type Item = ScriptToken<'a>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let mut rest = self.script[self.offset..].trim_start();
+        while let Some(length) = comment_length(rest) {
+            rest = rest[length..].trim_start();
         }
+        let length = match rest.chars().next()? {
+            '"' | '\'' | '`' => literal_length(rest),
+            '/' if BEFORE_REGEX.contains(self.previous) => literal_length(rest),
+            first if is_word_character(first) => rest
+                .find(|character| !is_word_character(character))
+                .unwrap_or(rest.len()),
+            punctuation => punctuation.len_utf8(),
+        };
+        let token = ScriptToken {
+            start: self.script.len() - rest.len(),
+            text: &rest[..length],
+        };
+        self.offset = token.end();
+        self.previous = token.text;
+        Some(token)
+    }
+}
+
+/// Whether a character can be part of a JavaScript name or number.
+pub fn is_word_character(character: char) -> bool {
+    character.is_alphanumeric() || character == '_' || character == '$'
+}
+
+/// The length of the comment or `#!` line that `text` starts with, if it starts with one.
+fn comment_length(text: &str) -> Option<usize> {
+    if text.starts_with("//") || text.starts_with("#!") {
+        return Some(text.find(['\n', '\r']).unwrap_or(text.len()));
+    }
+    let inside = text.strip_prefix("/*")?;
+    Some(match inside.find("*/") {
+        Some(length) => length + "/**/".len(),
+        None => text.len(),
     })
 }
 
-/// The length up to and with the next unescaped twin of the first character.
-fn delimited(text: &str) -> usize {
+/// The length of the string or regular expression that `text` starts with, including both delimiters.
+fn literal_length(text: &str) -> usize {
     let mut characters = text.char_indices();
-    let first = characters.next().map(|(_, first)| first);
-    while let Some((index, next)) = characters.next() {
-        if next == '\\' {
+    let delimiter = characters.next().map(|(_, first)| first);
+    while let Some((index, character)) = characters.next() {
+        if character == '\\' {
             characters.next();
-        } else if Some(next) == first {
+        } else if Some(character) == delimiter {
             return index + 1;
         }
     }
     text.len()
-}
-
-/// Comments and trailing commas become spaces, so that an error still has its line and column.
-pub fn read_lenient_json(path: &Path) -> Result<Object> {
-    let written = text::read(path)?;
-    let mut kept = tokens(&written).peekable();
-    let mut plain = String::new();
-    while let Some(token) = kept.next() {
-        if token.text != ","
-            || !kept
-                .peek()
-                .is_some_and(|next| matches!(next.text, "]" | "}"))
-        {
-            let gap = written[plain.len()..token.start].bytes();
-            plain.extend(gap.map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
-            plain += token.text;
-        }
-    }
-    text::parse_object(&plain).map_err(|error| error.about(path.display()))
 }

@@ -1,131 +1,157 @@
-//! The minifiers and compilers that the user names. Each is a shell command that reads standard
-//! input and writes standard output, so no text from a package ever becomes part of a command.
+//! Runs the minifiers and compilers that the user names.
+//!
+//! Each tool is a shell command that reads standard input and writes standard output. No file name
+//! is passed, so text from a package never becomes part of a command.
 
-use super::{asset::Piece, files, web::Kind};
+use super::{asset::Asset, files, kind::AssetKind};
 use crate::{
-    error::{Result, error},
+    error::{Error, Result, error},
     files::{atomic, paths},
     net::trace,
 };
 use std::{
+    collections::HashMap,
     env,
-    io::Write,
+    ffi::OsString,
+    io::{self, Write},
     path::Path,
-    process::{Command, Stdio},
+    process::{Command, Output, Stdio},
     thread,
     time::Instant,
 };
 
-/// Of two for one type, the later counts.
+/// How many lines of a failed tool's output are shown.
+const SHOWN_LINES: usize = 10;
+
+/// The commands that `--minify` and `--convert` name.
 #[derive(Default)]
 pub struct Tools {
-    pub minifiers: Vec<(Kind, String)>,
-    /// By extension.
-    pub converters: Vec<(String, String)>,
+    pub minifiers: HashMap<AssetKind, String>,
+    /// The compilers, by the extension of the files that they read.
+    pub converters: HashMap<String, String>,
 }
 
 impl Tools {
-    pub fn minifier(&self, kind: Kind) -> Option<&str> {
-        self.minifiers
-            .iter()
-            .rfind(|(of, _)| *of == kind)
-            .map(|(_, command)| command.as_str())
+    pub fn has_minifier(&self, kind: AssetKind) -> bool {
+        self.minifiers.contains_key(&kind)
     }
 
-    fn converter(&self, path: &str) -> Option<&str> {
-        self.converters
-            .iter()
-            .rfind(|(of, _)| *of == files::extension(path))
-            .map(|(_, command)| command.as_str())
-    }
-
-    /// What the file is, or what a named converter makes of it.
-    pub fn kind_of(&self, path: &str) -> Option<Kind> {
+    /// The kind of asset that a file is, or that one of the named compilers turns it into.
+    pub fn kind_of(&self, path: impl AsRef<Path>) -> Option<AssetKind> {
         let extension = files::extension(path);
-        Kind::of_extension(&extension)
-            .or_else(|| self.converter(path).and(Kind::compiled_from(&extension)))
+        if self.converters.contains_key(&extension) {
+            AssetKind::compiled_from(&extension)
+        } else {
+            AssetKind::of_extension(&extension)
+        }
     }
 
-    /// It runs in the file's folder, where the file's imports are.
-    pub fn convert(&self, piece: Piece) -> Result<Piece> {
-        let Some(line) = self.converter(&piece.path.to_string_lossy()) else {
-            return Ok(piece);
+    /// Compiles the asset, if a compiler is named for its extension. The compiler runs in the
+    /// file's folder, so that it finds the files that this one imports.
+    pub fn convert(&self, asset: Asset) -> Result<Asset> {
+        let Some(command_line) = self.converters.get(&files::extension(&asset.path)) else {
+            return Ok(asset);
         };
-        let mut shell = shell(&from_anywhere(line));
-        let folders = env::var_os("PATH").unwrap_or_default();
-        let folders =
-            env::join_paths(env::split_paths(&folders).map(|folder| paths::absolute(&folder)));
+        let mut shell = shell(&with_anchored_program(command_line));
         shell
-            .current_dir(atomic::parent(&piece.path))
+            .current_dir(atomic::parent(&asset.path))
             .env("FROM", paths::absolute(Path::new(".")));
-        shell.envs(
-            folders
-                .ok()
-                .filter(|all| !all.is_empty())
-                .map(|all| ("PATH", all)),
-        );
-        pipe(shell, line, piece)
+        if let Some(search_path) = absolute_search_path() {
+            shell.env("PATH", search_path);
+        }
+        pipe(shell, command_line, asset)
     }
 
-    pub fn minify(&self, piece: Piece) -> Result<Piece> {
-        match self.minifier(piece.kind) {
-            Some(line) => pipe(shell(line), line, piece),
-            None => Ok(piece),
+    /// Minifies the asset, if a minifier is named for its kind.
+    pub fn minify(&self, asset: Asset) -> Result<Asset> {
+        match self.minifiers.get(&asset.kind) {
+            Some(command_line) => pipe(shell(command_line), command_line, asset),
+            None => Ok(asset),
         }
     }
 }
 
-/// A program's relative path is meant from the user's folder, and must not find a package's file.
-fn from_anywhere(line: &str) -> String {
-    let program = line.split_whitespace().next().unwrap_or_default();
-    let is_relative = program.contains('/')
+/// Puts `$FROM`, the user's working folder, before a program that is named by a relative path.
+/// A compiler runs in a package's folder, where that path could find one of the package's files.
+fn with_anchored_program(command_line: &str) -> String {
+    let program = command_line.split_whitespace().next().unwrap_or_default();
+    let is_relative_path = program.contains('/')
         && !program.contains('=')
         && !program.starts_with(['/', '~', '$', '"', '\'']);
-    if is_relative {
-        format!("\"$FROM\"/{}", line.trim_start())
+    if is_relative_path {
+        format!("\"$FROM\"/{}", command_line.trim_start())
     } else {
-        line.to_owned()
+        command_line.to_owned()
     }
 }
 
-fn shell(line: &str) -> Command {
+/// `$PATH` with every folder made absolute, so that it means the same in a package's folder.
+fn absolute_search_path() -> Option<OsString> {
+    let search_path = env::var_os("PATH").unwrap_or_default();
+    let folders = env::split_paths(&search_path).map(|folder| paths::absolute(&folder));
+    env::join_paths(folders)
+        .ok()
+        .filter(|joined| !joined.is_empty())
+}
+
+fn shell(command_line: &str) -> Command {
     let mut shell = Command::new("/bin/sh");
     shell
-        .args(["-c", line])
+        .args(["-c", command_line])
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped());
     shell
 }
 
-fn pipe(mut shell: Command, line: &str, piece: Piece) -> Result<Piece> {
-    let (started, file) = (Instant::now(), piece.path.display());
-    let output = shell.spawn().and_then(|mut child| {
-        let input = child.stdin.take();
-        // A tool may write before it has read all. One that stops reading says why itself.
-        thread::scope(|scope| {
-            scope.spawn(|| input.map(|mut input| input.write_all(piece.text.as_bytes())));
-            child.wait_with_output()
-        })
-    });
-    let output = output.map_err(|cause| error!(Command, "cannot run `{line}`: {cause}"))?;
-    trace::done(started, format!("{line} < {file}"), output.status);
+/// Passes the asset's text through `shell`. `command_line` is the command as the user wrote it.
+fn pipe(shell: Command, command_line: &str, asset: Asset) -> Result<Asset> {
+    let started = Instant::now();
+    let output = run_with_input(shell, asset.text.as_bytes())
+        .map_err(|cause| error!(Command, "cannot run `{command_line}`: {cause}"))?;
+    let traced = format!("{command_line} < {}", asset.path.display());
+    trace::done(started, traced, output.status);
     if !output.status.success() {
-        let said = String::from_utf8_lossy(if output.stderr.is_empty() {
-            &output.stdout
-        } else {
-            &output.stderr
-        });
-        return Err(
-            error!(Command, "`{line}` failed on {file} with {}", output.status)
-                .details(
-                    said.lines()
-                        .filter(|line| !line.trim().is_empty())
-                        .take(10)
-                        .map(|line| format!("{line:.200}")),
-                )
-                .hint("the command must read standard input and write standard output"),
-        );
+        return Err(tool_failure(command_line, &asset.path, &output));
     }
-    Ok(piece.rewritten(&output.stdout))
+    Ok(asset.with_tool_output(&output.stdout))
+}
+
+fn run_with_input(mut command: Command, input: &[u8]) -> io::Result<Output> {
+    let mut child = command.spawn()?;
+    let stdin = child.stdin.take();
+    // A tool may write before it has read everything, so a second thread feeds it.
+    thread::scope(|scope| {
+        let feeder = thread::Builder::new().spawn_scoped(scope, move || {
+            if let Some(mut stdin) = stdin {
+                // Ignore a broken pipe. A tool that stops reading reports the reason itself.
+                let _ = stdin.write_all(input);
+            }
+        });
+        // If the thread did not start, the tool's input has been closed, so the wait still ends.
+        let output = child.wait_with_output();
+        feeder.and(output)
+    })
+}
+
+fn tool_failure(command_line: &str, file: &Path, output: &Output) -> Error {
+    let complaint = if output.stderr.is_empty() {
+        &output.stdout
+    } else {
+        &output.stderr
+    };
+    let complaint = String::from_utf8_lossy(complaint);
+    let first_lines = complaint
+        .lines()
+        .filter(|line| !line.trim().is_empty())
+        .take(SHOWN_LINES)
+        .map(|line| format!("{line:.200}"));
+    error!(
+        Command,
+        "`{command_line}` failed on {} with {}",
+        file.display(),
+        output.status
+    )
+    .details(first_lines)
+    .hint("the command must read standard input and write standard output")
 }

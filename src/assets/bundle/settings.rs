@@ -1,7 +1,7 @@
-//! `BundlerForBower.json`: where bundles go, and the form of their tags.
+//! `BundlerForBower.json`, which says where bundles go and what their tags look like.
 
 use crate::{
-    assets::{files, tokens::read_lenient_json, web::Kind},
+    assets::{files, kind::AssetKind, lenient_json},
     error::{Result, error},
     files::atomic,
     report::Report,
@@ -9,59 +9,64 @@ use crate::{
 };
 use serde_json::Value;
 use std::{
+    ffi::OsString,
     fs,
     path::{Path, PathBuf},
 };
 
 const FILE_NAME: &str = "BundlerForBower.json";
-const FOR_EACH_KIND: [&str; 4] = [
-    "Directory",
-    "DebugHtmlFormatString",
-    "NonDebugHtmlFormatString",
-    "CdnHtmlFormatString",
+const KNOWN_KEYS: [&str; 10] = [
+    "BundlesFileName",
+    "StaticFileCaching",
+    "JsDirectory",
+    "JsDebugHtmlFormatString",
+    "JsNonDebugHtmlFormatString",
+    "JsCdnHtmlFormatString",
+    "CssDirectory",
+    "CssDebugHtmlFormatString",
+    "CssNonDebugHtmlFormatString",
+    "CssCdnHtmlFormatString",
 ];
 
+/// The contents of the settings file. A project without one gets the defaults.
 #[derive(Default)]
-pub struct Settings {
+pub struct BundlerSettings {
     pub path: Option<PathBuf>,
     json: Object,
 }
 
-/// .NET takes a key in any case.
-pub fn field<'a>(json: &'a Object, name: &str) -> Option<&'a str> {
-    json.iter()
-        .find(|(key, _)| key.eq_ignore_ascii_case(name))?
-        .1
-        .as_str()
+/// The three tags whose form the settings can give.
+#[derive(Clone, Copy)]
+pub enum TagPurpose {
+    /// Loads one source of a bundle.
+    Debug,
+    /// Loads the bundle.
+    Production,
+    /// Loads a file from a CDN, with a local fallback.
+    Cdn,
 }
 
-impl Settings {
-    /// Windows takes a file's name in any case too.
-    pub fn beside(definitions: &Path, report: &dyn Report) -> Result<Self> {
-        let folder = atomic::parent(definitions);
-        // Nix puts a single file among all others, and listing those takes long.
-        let listing = fs::read_dir(folder)
-            .ok()
-            .filter(|_| folder != crate::store::folder());
-        let names = listing
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.file_name());
-        let Some(name) = names
-            .filter(|name| name.eq_ignore_ascii_case(FILE_NAME))
-            .min()
-        else {
+/// Looks up a string. BundlerForBower is a .NET program, which ignores the case of keys.
+pub fn field<'a>(json: &'a Object, name: &str) -> Option<&'a str> {
+    let (_, value) = json
+        .iter()
+        .find(|(key, _)| key.eq_ignore_ascii_case(name))?;
+    value.as_str()
+}
+
+impl BundlerSettings {
+    /// Reads the settings file in the same folder as `file`, if there is one.
+    pub fn beside(file: &Path, report: &dyn Report) -> Result<Self> {
+        let Some(name) = settings_file_in(atomic::parent(file)) else {
             return Ok(Self::default());
         };
-        let path = definitions.with_file_name(name);
-        let json = read_lenient_json(&path)?;
+        let path = file.with_file_name(name);
+        let json = lenient_json::read(&path)?;
         for (key, value) in &json {
-            let is = |known: &str| key.eq_ignore_ascii_case(known);
-            let is_known = FOR_EACH_KIND
+            let is_known = KNOWN_KEYS
                 .iter()
-                .any(|rest| is(&format!("Js{rest}")) || is(&format!("Css{rest}")));
-            if !is_known && !is("BundlesFileName") && !is("StaticFileCaching") {
+                .any(|known| key.eq_ignore_ascii_case(known));
+            if !is_known {
                 report.warn(&format!("{}: \"{key}\" has no effect", path.display()));
             } else if !matches!(value, Value::String(_) | Value::Null) {
                 return Err(error!(
@@ -77,30 +82,48 @@ impl Settings {
         })
     }
 
-    /// `given`, unless that is the settings file, which names the definitions.
-    pub fn definitions(&self, given: &Path) -> PathBuf {
-        match &self.path {
-            Some(own) if own == given => given.with_file_name(
-                field(&self.json, "BundlesFileName").unwrap_or("BowerBundles.json"),
-            ),
-            _ => given.to_owned(),
+    /// The definitions file. That is `given`, unless the user gave the settings file, which names it.
+    pub fn definitions_file(&self, given: &Path) -> PathBuf {
+        if self.path.as_deref() != Some(given) {
+            return given.to_owned();
         }
+        given.with_file_name(field(&self.json, "BundlesFileName").unwrap_or("BowerBundles.json"))
     }
 
-    pub fn directory(&self, kind: Kind) -> Result<String> {
+    /// The folder for bundles of this kind, relative to the output folder.
+    pub fn directory(&self, kind: AssetKind) -> Result<String> {
         let written = self.get(kind, "Directory").unwrap_or(kind.extension());
-        Ok(files::confined(written.trim_start_matches('~'))?
-            .trim_matches('/')
-            .to_owned())
+        // In ASP.NET, `~/` is the application's root.
+        let directory = files::confined(written.trim_start_matches('~'))?;
+        Ok(directory.trim_matches('/').to_owned())
     }
 
-    /// `occasion` is `Debug`, `NonDebug` or `Cdn`.
-    pub fn tag_format(&self, kind: Kind, occasion: &str) -> Option<&str> {
-        self.get(kind, &format!("{occasion}HtmlFormatString"))
-            .filter(|format| !format.is_empty())
+    /// The user's format string for a tag, if there is one.
+    pub fn tag_format(&self, kind: AssetKind, purpose: TagPurpose) -> Option<&str> {
+        let key = match purpose {
+            TagPurpose::Debug => "DebugHtmlFormatString",
+            TagPurpose::Production => "NonDebugHtmlFormatString",
+            TagPurpose::Cdn => "CdnHtmlFormatString",
+        };
+        self.get(kind, key).filter(|format| !format.is_empty())
     }
 
-    fn get(&self, kind: Kind, name: &str) -> Option<&str> {
-        field(&self.json, &format!("{}{name}", kind.extension()))
+    /// Looks up `JsKEY` or `CssKEY`.
+    fn get(&self, kind: AssetKind, key: &str) -> Option<&str> {
+        field(&self.json, &format!("{}{key}", kind.extension()))
     }
+}
+
+/// Finds the settings file's name in any case, as these projects come from Windows.
+fn settings_file_in(folder: &Path) -> Option<OsString> {
+    // Nix puts a single file directly into the store, which would take a long time to list.
+    if folder == crate::store::folder() {
+        return None;
+    }
+    fs::read_dir(folder)
+        .ok()?
+        .flatten()
+        .map(|entry| entry.file_name())
+        .filter(|name| name.eq_ignore_ascii_case(FILE_NAME))
+        .min()
 }

@@ -1,40 +1,51 @@
-//! For each type of file: how its comments begin, and the line that refers to a file.
+//! The types of file that can have blocks: how a comment starts in each, and which line refers to
+//! a file.
 
 use crate::{
     assets::{files, web},
     error::{Result, error},
 };
+use regex_lite::Regex;
+use std::path::Path;
 
-pub const PATH: &str = "{{filePath}}";
-/// Where an `integrity` attribute goes.
-pub const MORE: &str = "{{more}}";
+/// In a template, the file's URL or path.
+pub const FILE_PATH_SLOT: &str = "{{filePath}}";
+/// In a template, the file's name alone. bindep spells it this way.
+pub const FILE_NAME_SLOT: &str = "{{file}}";
+/// In a template, the value of an `integrity` attribute.
+pub const INTEGRITY_SLOT: &str = "{{integrity}}";
+/// In a default template, the place for the whole attribute that `--integrity` adds.
+pub const MORE_ATTRIBUTES_SLOT: &str = "{{more}}";
 
+/// The syntax of one type of page.
 pub struct FileType {
     extensions: &'static [&'static str],
-    /// A pattern for the start of a comment. `None` for `<!-- -->`.
-    pub comment: Option<&'static str>,
-    /// The types of block, and the line for each.
-    lines: &'static [(&'static [&'static str], &'static str)],
-    /// A pattern for a line that refers to a file, with TYPE for the block's type.
+    /// A regular expression for the start of a comment. `None` means that comments are `<!-- -->`.
+    pub line_comment: Option<&'static str>,
+    /// Each default template, after the types of block that it is for.
+    templates: &'static [(&'static [&'static str], &'static str)],
+    /// A regular expression for a line that refers to a file. TYPE stands for the block's type, and
+    /// TAG for `script` or `link`.
     reference: &'static str,
-    /// With `{}` for the value.
-    pub integrity: &'static str,
-    pub language: Language,
+    /// The syntax of an `integrity` attribute, with `{}` for its value.
+    pub integrity_attribute: &'static str,
+    pub path_syntax: PathSyntax,
 }
 
-/// What a path has to be written as.
+/// The language in which a path is written, which decides how it is escaped.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Language {
+pub enum PathSyntax {
+    /// A URL in an HTML attribute.
     Url,
     Script,
-    Sheet,
+    StyleSheet,
     Yaml,
 }
 
 pub const HTML: FileType = FileType {
     extensions: &[],
-    comment: None,
-    lines: &[
+    line_comment: None,
+    templates: &[
         (&["js"], r#"<script src="{{filePath}}"{{more}}></script>"#),
         (
             &["css"],
@@ -42,152 +53,174 @@ pub const HTML: FileType = FileType {
         ),
     ],
     reference: r#"TAG.*(src|href)\s*[=:]\s*['"]"#,
-    integrity: r#" integrity="{}""#,
-    language: Language::Url,
+    integrity_attribute: r#" integrity="{}""#,
+    path_syntax: PathSyntax::Url,
 };
 
-const SHEET: FileType = FileType {
+const SCSS_AND_LESS: FileType = FileType {
     extensions: &["scss", "less"],
-    comment: Some("//"),
-    lines: &[(
+    line_comment: Some("//"),
+    templates: &[(
         &["css", "less", "sass", "scss"],
         r#"@import "{{filePath}}";"#,
     )],
     reference: r"@import\s.+TYPE",
-    integrity: "",
-    language: Language::Sheet,
+    integrity_attribute: "",
+    path_syntax: PathSyntax::StyleSheet,
 };
 
-const OTHERS: [FileType; 8] = [
+const NON_HTML_TYPES: [FileType; 8] = [
     FileType {
         extensions: &["pug", "jade"],
-        comment: Some("//-?"),
-        lines: &[
+        line_comment: Some("//-?"),
+        templates: &[
             (&["js"], "script(src='{{filePath}}'{{more}})"),
             (
                 &["css"],
                 "link(rel='stylesheet', href='{{filePath}}'{{more}})",
             ),
         ],
-        integrity: ", integrity='{}'",
+        integrity_attribute: ", integrity='{}'",
         ..HTML
     },
     FileType {
         extensions: &["slim"],
-        comment: Some("/+!?"),
-        lines: &[
+        line_comment: Some("/+!?"),
+        templates: &[
             (&["js"], "script src='{{filePath}}'{{more}}"),
             (
                 &["css"],
                 "link rel='stylesheet' href='{{filePath}}'{{more}}",
             ),
         ],
-        integrity: " integrity='{}'",
+        integrity_attribute: " integrity='{}'",
         ..HTML
     },
     FileType {
         extensions: &["haml"],
-        comment: Some("-#"),
-        lines: &[
+        line_comment: Some("-#"),
+        templates: &[
             (&["js"], "%script{src:'{{filePath}}'{{more}}}"),
             (
                 &["css"],
                 "%link{rel:'stylesheet', href:'{{filePath}}'{{more}}}",
             ),
         ],
-        integrity: ", integrity:'{}'",
+        integrity_attribute: ", integrity:'{}'",
         ..HTML
     },
-    SHEET,
+    SCSS_AND_LESS,
     FileType {
         extensions: &["sass"],
-        lines: &[(&["css", "sass", "scss"], "@import {{filePath}}")],
-        ..SHEET
+        templates: &[(&["css", "sass", "scss"], "@import {{filePath}}")],
+        ..SCSS_AND_LESS
     },
     FileType {
         extensions: &["styl"],
-        lines: &[(&["css", "styl"], r#"@import "{{filePath}}""#)],
-        ..SHEET
+        templates: &[(&["css", "styl"], r#"@import "{{filePath}}""#)],
+        ..SCSS_AND_LESS
     },
     FileType {
         extensions: &["js", "cjs", "mjs", "ts"],
-        lines: &[(&["js", "css"], r#""{{filePath}}","#)],
+        templates: &[(&["js", "css"], r#""{{filePath}}","#)],
         reference: r#"['"][^'"]+\.(js|TYPE)['"]"#,
-        language: Language::Script,
-        ..SHEET
+        path_syntax: PathSyntax::Script,
+        ..SCSS_AND_LESS
     },
     FileType {
         extensions: &["yaml", "yml"],
-        comment: Some("#"),
-        lines: &[(&["js", "css"], "- {{filePath}}")],
+        line_comment: Some("#"),
+        templates: &[(&["js", "css"], "- {{filePath}}")],
         reference: r"-\s.+TYPE",
-        language: Language::Yaml,
-        ..SHEET
+        path_syntax: PathSyntax::Yaml,
+        ..SCSS_AND_LESS
     },
 ];
 
 impl FileType {
-    /// Any other file is taken for HTML.
-    pub fn of(path: &str) -> &'static Self {
+    /// The type of the page at `path`. A file with an unknown extension is taken for HTML.
+    pub fn of(path: &Path) -> &'static Self {
         let extension = files::extension(path);
-        OTHERS
+        NON_HTML_TYPES
             .iter()
-            .find(|one| one.extensions.contains(&extension.as_str()))
+            .find(|file_type| file_type.extensions.contains(&extension.as_str()))
             .unwrap_or(&HTML)
     }
 
-    pub fn line(&self, block_type: &str) -> Option<&'static str> {
-        self.lines
+    pub fn default_template(&self, block_type: &str) -> Option<&'static str> {
+        self.templates
             .iter()
-            .find(|(types, _)| types.contains(&block_type))
-            .map(|(_, line)| *line)
+            .find(|(block_types, _)| block_types.contains(&block_type))
+            .map(|(_, template)| *template)
     }
 
-    pub fn reference(&self, block_type: &str) -> Result<regex_lite::Regex> {
+    /// A regular expression that matches a reference to a file of this type of block.
+    pub fn reference_pattern(&self, block_type: &str) -> Result<Regex> {
         let tag = if block_type == "js" { "script" } else { "link" };
         let pattern = self
             .reference
             .replace("TAG", tag)
             .replace("TYPE", &regex_lite::escape(block_type));
-        regex_lite::Regex::new(&format!("(?i){pattern}")).map_err(|cause| error!(Asset, "{cause}"))
+        Regex::new(&format!("(?i){pattern}")).map_err(|cause| error!(Asset, "{cause}"))
     }
 }
 
-impl Language {
-    /// `path` as text, for the place in a line that follows `before`.
+impl PathSyntax {
+    /// Escapes `path` so that it stays text. `before` is the part of the template that precedes
+    /// the path, which shows whether the path is inside quotes.
     pub fn escape(self, path: &str, before: &str) -> Result<String> {
         if self == Self::Url {
-            return Ok(web::attribute(path));
+            return Ok(web::escape_attribute(path));
         }
-        if path.contains(|next: char| next.is_control() || matches!(next, '\u{2028}' | '\u{2029}'))
-        {
+        if path.contains(is_control_or_line_separator) {
             return Err(error!(
                 Asset,
                 "{path} has a control character, which this type of file cannot hold"
             ));
         }
-        let is_plain = |next: char| next.is_alphanumeric() || "._-/+".contains(next);
-        let track = |open: Option<char>, next: char| match open {
-            None => matches!(next, '"' | '\'' | '`').then_some(next),
-            Some(quote) => (next != quote).then_some(quote),
-        };
-        Ok(match before.chars().fold(None, track) {
-            Some(quote) => self.inside(quote, path),
-            None if path.chars().all(is_plain) => path.to_owned(),
-            None => format!("\"{}\"", self.inside('"', path)),
+        Ok(match open_quote(before) {
+            Some(quote) => self.escape_in_quotes(quote, path),
+            None if path.chars().all(is_safe_without_quotes) => path.to_owned(),
+            None => format!("\"{}\"", self.escape_in_quotes('"', path)),
         })
     }
 
-    fn inside(self, quote: char, path: &str) -> String {
-        let escape = |next: char| match (self, next) {
-            (Self::Yaml, '\'') if quote == '\'' => "''".to_owned(),
-            (Self::Yaml, _) if quote == '\'' => next.into(),
-            // `#{` and `@{` would be worked out.
-            (Self::Sheet, '{') => "\\7b ".to_owned(),
-            (Self::Script, '$') if quote == '`' => "\\$".to_owned(),
-            _ if next == quote || next == '\\' => format!("\\{next}"),
-            _ => next.into(),
-        };
-        path.chars().map(escape).collect()
+    fn escape_in_quotes(self, quote: char, path: &str) -> String {
+        // YAML's single quotes have no backslash escapes.
+        if self == Self::Yaml && quote == '\'' {
+            return path.replace('\'', "''");
+        }
+        let mut escaped = String::new();
+        for character in path.chars() {
+            match character {
+                // Sass would interpolate `#{`, and LESS would interpolate `@{`.
+                '{' if self == Self::StyleSheet => escaped += "\\7b ",
+                '$' if self == Self::Script && quote == '`' => escaped += "\\$",
+                _ if character == quote || character == '\\' => escaped.extend(['\\', character]),
+                _ => escaped.push(character),
+            }
+        }
+        escaped
     }
+}
+
+/// The quote that is still open at the end of `text`, if there is one.
+fn open_quote(text: &str) -> Option<char> {
+    let mut open = None;
+    for character in text.chars() {
+        if open == Some(character) {
+            open = None;
+        } else if open.is_none() && matches!(character, '"' | '\'' | '`') {
+            open = Some(character);
+        }
+    }
+    open
+}
+
+fn is_control_or_line_separator(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}' | '\u{2029}')
+}
+
+fn is_safe_without_quotes(character: char) -> bool {
+    character.is_alphanumeric() || "._-/+".contains(character)
 }

@@ -1,298 +1,263 @@
-//! Puts files where a page can reach them, and writes the lines that refer to them.
+//! Puts files where a page can reach them.
+//!
+//! When a page is filled in place, it links to the components folder, and a file that has to be
+//! generated is written beside the page. With `--out`, everything is copied to the target folder:
+//! scripts to `js/`, style sheets to `css/`, and other files to a *mirror* that keeps their folder
+//! structure, which is `lib/` for packages and `local/` for the project.
 
 use super::{
-    file_types::{FileType, Language, MORE, PATH},
-    options::{FILE_NAME, Options},
+    options::InjectOptions,
+    references::{Link, PageReferences},
 };
 use crate::{
     assets::{
         Components,
-        asset::Piece,
+        asset::Asset,
         files,
         join::{Joined, css, join},
+        kind::AssetKind,
         outputs::Outputs,
         record::Maker,
-        web::{self, Kind},
+        web,
     },
     error::Result,
     files::{atomic, paths},
 };
 use percent_encoding::percent_decode_str;
-use std::{
-    ffi::OsStr,
-    path::{Path, PathBuf},
-};
+use std::path::{Path, PathBuf};
 
-pub struct Links<'a> {
+/// Plans the files that one page links to.
+pub struct PageLinks<'a> {
     pub components: &'a Components<'a>,
-    pub options: &'a Options,
+    pub options: &'a InjectOptions,
     pub outputs: &'a mut Outputs,
-    /// Where the filled page goes.
+    /// The path that the filled page is written to.
     pub page: &'a Path,
-    pub maker: Maker,
-    /// How many files have been made for this page alone.
-    pub made: usize,
+    maker: &'a Maker,
+    /// How many `PAGE.bind-N` files this page has so far.
+    generated_count: usize,
 }
 
-/// A file as it will be.
-pub struct Link {
-    path: PathBuf,
-    content: Vec<u8>,
-}
-
-impl Link {
-    pub fn to_existing(path: PathBuf) -> Result<Self> {
-        Ok(Self {
-            content: files::read(&path)?,
-            path,
-        })
-    }
-}
-
-impl Links<'_> {
-    /// One piece of `package` as a file of its own. `old` is what the block holds now.
-    pub fn place_piece(&mut self, package: &str, piece: Piece, old: &str) -> Result<Link> {
-        let (kind, pieces) = (piece.kind, std::slice::from_ref(&piece));
-        let Some(folder) = self.folder_for(kind) else {
-            return if piece.is_changed {
-                self.place_joined(kind, pieces, old)
-            } else {
-                Link::to_existing(piece.path.clone())
-            };
-        };
-        let content = self.joined(kind, pieces, Some(&folder))?.into_file();
-        let stem = piece.path.file_stem().unwrap_or_default().to_string_lossy();
-        let stem = if stem.split('.').next() == Some(package) {
-            stem.into_owned()
-        } else {
-            format!("{package}.{stem}")
-        };
-        let named =
-            |mark: &str| files::destination(&folder, &format!("{stem}{mark}.{}", kind.extension()));
-        // Pages can want one file in several forms, also in separate runs.
-        let is_ambiguous = piece.is_changed || self.outputs.has_other(&named("")?, &content);
-        let path = if is_ambiguous {
-            named(&format!("-{}", web::short_hash(&content)))?
-        } else {
-            named("")?
-        };
-        self.add(path, content)
+impl<'a> PageLinks<'a> {
+    pub fn new(
+        components: &'a Components<'a>,
+        options: &'a InjectOptions,
+        outputs: &'a mut Outputs,
+        page: &'a Path,
+        maker: &'a Maker,
+    ) -> Self {
+        Self {
+            components,
+            options,
+            outputs,
+            page,
+            maker,
+            generated_count: 0,
+        }
     }
 
-    /// A script loads it by name, so the name has no hash: `js/PACKAGE/FILE`.
-    pub fn place_import(&mut self, package: &str, piece: Piece) -> Result<()> {
-        let (kind, name) = (
-            piece.kind,
-            piece.path.with_extension(piece.kind.extension()),
-        );
-        let Some(folder) = self.folder_for(kind) else {
+    pub fn references(&self) -> PageReferences<'a> {
+        PageReferences {
+            options: self.options,
+            page_folder: atomic::parent(self.page),
+            served_folder: self.options.out.as_ref().unwrap_or(&self.components.dir),
+        }
+    }
+
+    /// Links to one asset of `package` as a file of its own. `old_content` is what the block held
+    /// before this run.
+    pub fn link_asset(&mut self, package: &str, asset: Asset, old_content: &str) -> Result<Link> {
+        if let Some(folder) = self.target_folder(asset.kind) {
+            return self.copy_asset_to(&folder, package, asset);
+        }
+        match asset.unchanged_bytes {
+            Some(content) => Ok(Link {
+                path: asset.path,
+                content,
+            }),
+            None => self.link_joined(asset.kind, &[asset], old_content),
+        }
+    }
+
+    /// Copies an asset into `js/` or `css/`, under a name that starts with its package's name.
+    fn copy_asset_to(&mut self, folder: &Path, package: &str, asset: Asset) -> Result<Link> {
+        let joined = self.join(asset.kind, std::slice::from_ref(&asset), Some(folder))?;
+        let content = joined.into_file();
+        let extension = asset.kind.extension();
+        let file_stem = asset.path.file_stem().unwrap_or_default().to_string_lossy();
+        let stem = if file_stem.split('.').next() == Some(package) {
+            file_stem.into_owned()
+        } else {
+            format!("{package}.{file_stem}")
+        };
+
+        // Pages can want one file in several forms, even in separate runs. Only the unchanged form
+        // gets the plain name, and the others get a hash in theirs.
+        if !asset.is_changed() {
+            let path = files::destination(folder, &format!("{stem}.{extension}"))?;
+            if !self.outputs.plans_other_content(&path, &content) {
+                return self.add_output(path, content);
+            }
+        }
+        let hash = web::short_hash(&content);
+        let path = files::destination(folder, &format!("{stem}-{hash}.{extension}"))?;
+        self.add_output(path, content)
+    }
+
+    /// Copies an asset that bindep imports to `js/PACKAGE/FILE` in the target folder. A script
+    /// loads it by that name, so the name never has a hash.
+    pub fn copy_import(&mut self, package: &str, asset: Asset) -> Result<()> {
+        let Some(folder) = self.target_folder(asset.kind) else {
             return Ok(());
         };
-        let name = name.file_name().unwrap_or_default().to_string_lossy();
-        let path = files::destination(&folder, &format!("{package}/{name}"))?;
-        let content = self
-            .joined(kind, &[piece], Some(atomic::parent(&path)))?
-            .into_file();
-        self.add(path, content).map(drop)
+        let compiled_path = asset.path.with_extension(asset.kind.extension());
+        let name = compiled_path.file_name().unwrap_or_default();
+        let path = files::destination(&folder, &format!("{package}/{}", name.display()))?;
+        let joined = self.join(asset.kind, &[asset], Some(atomic::parent(&path)))?;
+        self.outputs.add(&path, joined.into_file(), self.maker)
     }
 
-    /// The pieces as one file, which is named after the page.
-    pub fn place_joined(&mut self, kind: Kind, pieces: &[Piece], old: &str) -> Result<Link> {
-        self.made += 1;
-        let apart = self.folder_for(kind);
-        let content = self.joined(kind, pieces, apart.as_deref())?.into_file();
-        let folder = apart.unwrap_or_else(|| atomic::parent(self.page).to_owned());
-        let named = |start: Option<&OsStr>| {
-            let start = start.unwrap_or_default().to_string_lossy();
-            files::destination(
-                &folder,
-                &format!("{start}.bind-{}.{}", self.made, kind.extension()),
-            )
-        };
-        let short = named(self.page.file_stem())?;
-        let path = match &self.options.out {
-            // Pages in several folders can have one name.
-            Some(out) => named(Some(
-                paths::relative(out, self.page)
-                    .to_string_lossy()
-                    .replace('/', ".")
-                    .as_ref(),
-            ))?,
-            // a.html and a.php have one stem.
-            None if self.outputs.is_taken(&short, &self.maker) => named(self.page.file_name())?,
-            None => short,
-        };
-        // Release 4.0.0 kept no record, but the block links to what it wrote.
-        if old.contains(&format!("\"{}", web::relative_url(&folder, &path)))
-            && !self.outputs.is_recorded(&path)
-        {
-            self.outputs.recognise(
-                &path,
-                &web::content_hash(&files::read(&path).unwrap_or_default()),
-                &self.maker,
-            );
-        }
-        self.add(path, content)
-    }
-
-    /// Any file as it is.
-    pub fn place_file(&mut self, path: PathBuf) -> Result<Link> {
-        let Link { path, content } = Link::to_existing(path)?;
-        match self.mirrored(&path)? {
-            Some(copy) => self.add(copy, content),
-            None => Ok(Link { path, content }),
-        }
-    }
-
-    pub fn add(&mut self, path: PathBuf, content: Vec<u8>) -> Result<Link> {
-        self.outputs
-            .add(&path, content.clone(), &self.maker)
-            .map(|()| Link { path, content })
-    }
-
-    /// With URLs that work from `folder`, or else from the page.
-    pub fn joined(
+    /// Joins the assets into a new file that is named after the page, and links to it.
+    pub fn link_joined(
         &mut self,
-        kind: Kind,
-        pieces: &[Piece],
+        kind: AssetKind,
+        assets: &[Asset],
+        old_content: &str,
+    ) -> Result<Link> {
+        let target_folder = self.target_folder(kind);
+        let joined = self.join(kind, assets, target_folder.as_deref())?;
+        let folder = target_folder.unwrap_or_else(|| atomic::parent(self.page).to_owned());
+        let path = self.next_generated_path(kind, &folder)?;
+
+        // Release 4.0.0 kept no record. If the block already links to this file, that release made it.
+        let quoted_url = format!("\"{}", web::relative_url(&folder, &path));
+        if old_content.contains(&quoted_url) && !self.outputs.is_recorded(&path) {
+            let sha256 = web::content_hash(&files::read(&path).unwrap_or_default());
+            self.outputs.recognise(&path, &sha256, self.maker);
+        }
+        self.add_output(path, joined.into_file())
+    }
+
+    /// The path `PAGE.bind-N.js` or `PAGE.bind-N.css` in `folder`, with the next N.
+    fn next_generated_path(&mut self, kind: AssetKind, folder: &Path) -> Result<PathBuf> {
+        self.generated_count += 1;
+        let ending = format!("bind-{}.{}", self.generated_count, kind.extension());
+        let path_for = |page: &str| files::destination(folder, &format!("{page}.{ending}"));
+
+        if let Some(out) = &self.options.out {
+            // Pages in different folders can have the same name, so the folders are part of it.
+            let page = paths::relative(out, self.page);
+            return path_for(&page.to_string_lossy().replace('/', "."));
+        }
+        let by_stem = path_for(&self.page.file_stem().unwrap_or_default().to_string_lossy())?;
+        if !self.outputs.is_taken(&by_stem, self.maker) {
+            return Ok(by_stem);
+        }
+        // a.html and a.php have the same stem.
+        path_for(&self.page.file_name().unwrap_or_default().to_string_lossy())
+    }
+
+    /// Links to a file that is neither a script nor a style sheet, and so is never changed.
+    pub fn link_other_file(&mut self, path: PathBuf) -> Result<Link> {
+        let original = Link::to_existing(path)?;
+        match self.mirror_path(&original.path)? {
+            Some(copy) => self.add_output(copy, original.content),
+            None => Ok(original),
+        }
+    }
+
+    fn add_output(&mut self, path: PathBuf, content: Vec<u8>) -> Result<Link> {
+        self.outputs.add(&path, content.clone(), self.maker)?;
+        Ok(Link { path, content })
+    }
+
+    /// Joins assets. Their relative URLs are rewritten to work from `folder` in the target folder,
+    /// or from the page if `folder` is `None`.
+    pub fn join(
+        &mut self,
+        kind: AssetKind,
+        assets: &[Asset],
         folder: Option<&Path>,
     ) -> Result<Joined> {
-        join(kind, pieces, &mut |piece, url| {
-            let home = atomic::parent(&piece.path);
-            let Some(mirror) = self.mirrored(home)? else {
-                return Ok(Some(self.url(home)));
+        join(kind, assets, &mut |sheet, url| {
+            let sheet_folder = atomic::parent(&sheet.path);
+            let Some(mirror) = self.mirror_path(sheet_folder)? else {
+                return Ok(Some(self.references().url(sheet_folder)));
             };
-            // A URL that leads to no file is written for bindep's layout of the target folder.
-            let is_found = self.bring_along(&piece.path, url)?;
-            Ok(is_found.then(|| {
-                folder.map_or_else(
-                    || self.url(&mirror),
-                    |folder| web::relative_url(folder, &mirror),
-                )
+            if !self.mirror_url_target(&sheet.path, url)? {
+                // A URL that leads to no file was written for bindep's layout of the target folder.
+                return Ok(None);
+            }
+            Ok(Some(match folder {
+                Some(folder) => web::relative_url(folder, &mirror),
+                None => self.references().url(&mirror),
             }))
         })
     }
 
-    /// Copies what a URL in `sheet` leads to, and what that refers to in turn. False if it leads to
-    /// no file that the sheet may publish: a package's sheet reaches only packages.
-    fn bring_along(&mut self, sheet: &Path, url: &str) -> Result<bool> {
-        let Components { dir, site, .. } = self.components;
-        let name = percent_decode_str(url.split(['?', '#']).next().unwrap_or_default())
-            .decode_utf8_lossy();
-        let path = paths::absolute(&atomic::parent(sheet).join(&*name));
-        let package_of = |path: &Path| {
-            Some(
-                dir.join(
-                    paths::absolute(path)
-                        .strip_prefix(paths::absolute(dir))
-                        .ok()?
-                        .iter()
-                        .next()?,
-                ),
-            )
-        };
-        let root = package_of(&path)
-            .or_else(|| package_of(sheet).is_none().then(|| site.folder.to_owned()));
-        let is_allowed = root.is_some_and(|root| {
-            path.is_file() && paths::real(&path).starts_with(paths::real(&root))
-        });
-        let Some(copy) = is_allowed
-            .then(|| self.mirrored(&path))
-            .transpose()?
-            .flatten()
-        else {
+    /// Copies the file that a URL in `sheet` leads to into the mirror. If that file is a style
+    /// sheet, the files that it refers to are copied as well. Returns false if the URL leads to no
+    /// file that the sheet may publish.
+    fn mirror_url_target(&mut self, sheet: &Path, url: &str) -> Result<bool> {
+        let url_path = url.split(['?', '#']).next().unwrap_or_default();
+        let relative = percent_decode_str(url_path).decode_utf8_lossy();
+        let path = paths::absolute(&atomic::parent(sheet).join(&*relative));
+        if !self.may_publish(sheet, &path) {
+            return Ok(false);
+        }
+        let Some(copy) = self.mirror_path(&path)? else {
             return Ok(false);
         };
-        if !self.outputs.is_taken(&copy, &self.maker) {
-            self.outputs.note_inputs([&path]);
-            self.add(copy, files::read(&path)?)?;
-            if files::extension(&name) == "css" {
-                let urls = css::relative_urls(&Piece::read(path.clone(), Kind::Style)?.text);
-                urls.iter()
-                    .try_for_each(|url| self.bring_along(&path, url).map(drop))?;
+        if self.outputs.is_taken(&copy, self.maker) {
+            return Ok(true);
+        }
+
+        self.outputs.note_inputs([&path]);
+        self.outputs.add(&copy, files::read(&path)?, self.maker)?;
+        if files::extension(&*relative) == "css" {
+            let imported = Asset::read(path.clone(), AssetKind::Style)?;
+            for url in css::relative_urls(&imported.text) {
+                self.mirror_url_target(&path, &url)?;
             }
         }
         Ok(true)
     }
 
-    /// The place of a file or folder in the target, among those that keep their structure.
-    fn mirrored(&self, path: &Path) -> Result<Option<PathBuf>> {
-        let (Some(out), Components { dir, site, .. }) = (&self.options.out, self.components) else {
+    /// Any sheet may publish a package's file, but only the project's own sheets may publish the
+    /// project's files. A symbolic link must not lead out of the package or the project.
+    fn may_publish(&self, sheet: &Path, file: &Path) -> bool {
+        let allowed_folder = match self.package_folder_of(file) {
+            Some(package_folder) => package_folder,
+            None if self.package_folder_of(sheet).is_some() => return false,
+            None => self.components.project.folder.to_owned(),
+        };
+        file.is_file() && paths::real(file).starts_with(paths::real(&allowed_folder))
+    }
+
+    /// The folder of the package that contains `path`, if `path` is in the components folder.
+    fn package_folder_of(&self, path: &Path) -> Option<PathBuf> {
+        let dir = &self.components.dir;
+        let path = paths::absolute(path);
+        let in_components = path.strip_prefix(paths::absolute(dir)).ok()?;
+        Some(dir.join(in_components.iter().next()?))
+    }
+
+    /// The place of a file or a folder in the mirror. Returns `None` if there is no target folder.
+    fn mirror_path(&self, path: &Path) -> Result<Option<PathBuf>> {
+        let Some(out) = &self.options.out else {
             return Ok(None);
         };
-        let in_components = paths::relative(dir, path);
-        let place = match in_components.starts_with("..") {
-            false => Path::new("lib").join(in_components),
-            true => Path::new("local").join(paths::relative(site.folder, path)),
-        };
-        files::destination(out, &place.to_string_lossy()).map(Some)
-    }
-
-    fn folder_for(&self, kind: Kind) -> Option<PathBuf> {
-        Some(self.options.out.as_ref()?.join(kind.extension()))
-    }
-
-    fn url(&self, path: &Path) -> String {
-        self.reference(path, Language::Url)
-    }
-
-    fn reference(&self, path: &Path, language: Language) -> String {
-        let from = |folder: &Path| paths::relative(folder, path).to_string_lossy().into_owned();
-        let spell = |path: &str| {
-            if language == Language::Url {
-                web::url_of(path)
-            } else {
-                path.to_owned()
-            }
-        };
-        let (inside, from_page) = (
-            from(self.options.out.as_ref().unwrap_or(&self.components.dir)),
-            from(atomic::parent(self.page)),
-        );
-        match (&self.options.url_prefix, &self.options.strip_prefix) {
-            (Some(prefix), _) if !inside.starts_with("../") => {
-                web::under_prefix(prefix, &spell(&inside))
-            }
-            (_, Some(prefix)) => spell(from_page.strip_prefix(prefix).unwrap_or(&from_page)),
-            _ => spell(&from_page),
-        }
-    }
-
-    /// Fills in `template` for `link`, in one pass, so that no path is taken for a placeholder.
-    pub fn line(&self, file_type: &FileType, template: &str, link: &Link) -> Result<String> {
-        let (language, options) = (file_type.language, self.options);
-        let version = if options.hash && language == Language::Url {
-            format!("?v={}", web::short_hash(&link.content))
+        let in_components = paths::relative(&self.components.dir, path);
+        let in_target = if in_components.starts_with("..") {
+            Path::new("local").join(paths::relative(self.components.project.folder, path))
         } else {
-            String::new()
+            Path::new("lib").join(in_components)
         };
-        let reference = self.reference(&link.path, language) + &version;
-        let (mut line, mut rest) = (String::new(), template);
-        while let Some((start, slot)) = [PATH, FILE_NAME, MORE, "{{integrity}}"]
-            .iter()
-            .filter_map(|slot| Some((rest.find(slot)?, *slot)))
-            .min()
-        {
-            line += &rest[..start];
-            let before = &template[..template.len() - rest.len() + start];
-            line += &match slot {
-                PATH => language.escape(&reference, before)?,
-                FILE_NAME => language.escape(files::file_name(&reference), before)?,
-                MORE if !options.integrity => String::new(),
-                MORE => {
-                    let attribute = file_type
-                        .integrity
-                        .replace("{}", &web::integrity(&link.content));
-                    if before.ends_with('\'') {
-                        attribute.replace('"', "'")
-                    } else {
-                        attribute
-                    }
-                }
-                _ => web::integrity(&link.content),
-            };
-            rest = &rest[start + slot.len()..];
-        }
-        Ok(line + rest)
+        files::destination(out, &in_target.to_string_lossy()).map(Some)
+    }
+
+    /// `js/` or `css/` in the target folder, if there is a target folder.
+    fn target_folder(&self, kind: AssetKind) -> Option<PathBuf> {
+        Some(self.options.out.as_ref()?.join(kind.extension()))
     }
 }

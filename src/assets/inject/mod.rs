@@ -1,66 +1,72 @@
-//! Fills the blocks of wiredep and bindep in pages, and leaves every other byte alone.
+//! `assets inject`: fills the blocks of wiredep and bindep in pages, and changes no other byte.
+//!
+//! A *page* is any text file with blocks: HTML, a template, a style sheet, a script or YAML. A
+//! *block* is the text between two marker comments. A wiredep block, `bower:js` to `endbower`, gets
+//! a line for each main file of its type. A bindep block, `@bind:js …`, names the packages that it
+//! wants and how to include them. Pages are filled in place, or written to the `--out` folder
+//! together with everything that they link to.
+//!
+//! Begin with [`inject`]. `blocks.rs` finds the blocks, `wiredep.rs` and `bindep/` work out their
+//! lines, and `links.rs` puts each file where the page can reach it.
 
 mod bindep;
 mod blocks;
 mod file_types;
 mod links;
+mod markers;
 mod options;
 mod page;
+mod references;
 mod wiredep;
 
-pub use options::Options;
+pub use options::{InjectOptions, LineTemplate};
 
 use super::{Components, files};
 use crate::{
     error::Result,
     files::{atomic, paths},
 };
-use bindep::{Binder, Locals};
-use blocks::{Block, Dialect};
+use bindep::{Binder, LocalPackages};
+use blocks::Block;
 use file_types::FileType;
-use links::Links;
-use page::Page;
+use links::PageLinks;
+use markers::Dialect;
+use page::{BYTE_ORDER_MARK, Page};
 use std::{
     collections::HashSet,
     path::{Path, PathBuf},
 };
-use wiredep::Surroundings;
+use wiredep::WiredepBlock;
 
-/// Nothing is written until every page has been filled.
-pub fn inject(components: &Components, options: &Options, pages: &[PathBuf]) -> Result<()> {
-    let mut outputs = components.outputs()?;
-    let (locals, base) = (
-        Locals::read(components, &options.locals)?,
-        common_folder(pages),
-    );
+/// Fills every page. Nothing is written unless all of them can be filled.
+pub fn inject(components: &Components, options: &InjectOptions, pages: &[PathBuf]) -> Result<()> {
+    let mut outputs = components.open_outputs()?;
+    let local_packages = LocalPackages::read(components, &options.locals)?;
+    let pages_folder = common_folder(pages);
     let mut seen = HashSet::new();
-    for source in pages.iter().filter(|path| seen.insert(paths::real(path))) {
-        let in_target = |out: &PathBuf| {
-            files::destination(out, &paths::relative(&base, source).to_string_lossy())
+    for source in pages {
+        if !seen.insert(paths::real(source)) {
+            continue;
+        }
+        let destination = match &options.out {
+            Some(out) => {
+                let relative = paths::relative(&pages_folder, source);
+                files::destination(out, &relative.to_string_lossy())?
+            }
+            None => source.clone(),
         };
-        let page = options
-            .out
-            .as_ref()
-            .map_or_else(|| Ok(source.clone()), in_target)?;
         let maker = outputs.maker("inject", options.out.as_ref().unwrap_or(source));
-        let mut links = Links {
-            components,
-            options,
-            outputs: &mut outputs,
-            page: &page,
-            maker,
-            made: 0,
-        };
-        let filled =
-            fill(&mut links, &locals, source).map_err(|error| error.about(source.display()))?;
+        let mut links = PageLinks::new(components, options, &mut outputs, &destination, &maker);
+        let filled = fill_page(&mut links, &local_packages, source)
+            .map_err(|error| error.about(source.display()))?;
         if options.out.is_some() {
-            links.add(page.clone(), filled)?;
+            outputs.add(&destination, filled, &maker)?;
         } else {
             outputs.edit(source, filled)?;
         }
         outputs.note_inputs([source]);
     }
-    components.finish()?;
+    components.report_problems()?;
     if options.check {
         outputs.check()
     } else {
@@ -68,112 +74,106 @@ pub fn inject(components: &Components, options: &Options, pages: &[PathBuf]) -> 
     }
 }
 
+/// The deepest folder that contains all the pages.
 fn common_folder(pages: &[PathBuf]) -> PathBuf {
-    let folders: Vec<PathBuf> = pages
+    let mut folders = pages
         .iter()
-        .map(|page| paths::absolute(atomic::parent(page)))
-        .collect();
-    let mut above = folders
-        .first()
-        .into_iter()
-        .flat_map(|first| first.ancestors());
-    above
-        .find(|above| folders.iter().all(|folder| folder.starts_with(above)))
-        .map(Path::to_owned)
-        .unwrap_or_default()
+        .map(|page| paths::absolute(atomic::parent(page)));
+    let mut common = folders.next().unwrap_or_default();
+    for folder in folders {
+        while !folder.starts_with(&common) && common.pop() {}
+    }
+    common
 }
 
-fn fill(links: &mut Links, locals: &Locals, source: &Path) -> Result<Vec<u8>> {
-    let (page, options) = (Page::new(files::read(source)?)?, links.options);
-    let text = &page.outline;
-    let blocks = blocks::scan(text, FileType::of(&source.to_string_lossy()), &|line| {
-        options.is_from_template(line)
-    })?;
+/// Returns the bytes of the page at `source`, with every block filled.
+fn fill_page(
+    links: &mut PageLinks,
+    local_packages: &LocalPackages,
+    source: &Path,
+) -> Result<Vec<u8>> {
+    let options = links.options;
+    let page = Page::new(files::read(source)?)?;
+    let outline = &page.outline;
+    let blocks = blocks::find(outline, FileType::of(source), options)?;
     if blocks.is_empty() && options.out.is_none() {
-        links
-            .components
-            .report()
-            .warn(&format!("{} has no block to fill", source.display()));
+        let report = links.components.report();
+        report.warn(&format!("{} has no block to fill", source.display()));
     }
-    let outside_blocks = &outside(text, &blocks);
-    let mut binder = Binder::new(&page, locals);
-    let (mut filled, mut copied) = (Vec::new(), 0);
+
+    let text_outside_blocks = text_outside(outline, &blocks);
+    let mut binder = Binder::new(&page, local_packages);
+    let mut filled = Vec::new();
+    let mut copied_to = 0;
     for block in &blocks {
-        let in_block = &text[block.content()];
+        let old_content = &outline[block.content()];
         let lines = match &block.dialect {
-            Dialect::Wiredep(block_type) => wiredep::lines(
-                links,
-                block,
+            Dialect::Wiredep { block_type } => WiredepBlock {
                 block_type,
-                &Surroundings {
-                    outside_blocks,
-                    in_block,
-                },
-            ),
-            Dialect::Bindep => binder.lines(links, &page.text(block.opening.clone()), in_block),
+                file_type: block.file_type,
+                old_content,
+                text_outside_blocks: &text_outside_blocks,
+            }
+            .lines(links),
+            Dialect::Bindep => binder.lines(links, &page.text(block.opening.clone()), old_content),
         };
         let lines =
-            lines.map_err(|error| error.about(blocks::line_of(text, block.opening.start)))?;
-        filled.extend(&page.bytes[copied..block.opening.start]);
-        let line_break = page.newline().to_owned() + &last_indent(&filled);
-        filled.extend(render(&page, block, &lines, &line_break, options)?);
-        copied = block.end();
+            lines.map_err(|error| error.about(blocks::line_name(outline, block.opening.start)))?;
+
+        filled.extend(&page.bytes[copied_to..block.opening.start]);
+        let line_break = page.newline().to_owned() + &indent_of_last_line(&filled);
+        if block.dialect == Dialect::Bindep && options.out.is_some() {
+            // A page in the target folder is never filled again, so bindep drops the comments.
+            filled.extend(page.encode(&lines.join(&line_break))?);
+        } else {
+            filled.extend(block_with_markers(&page, block, &lines, &line_break)?);
+        }
+        copied_to = block.end();
     }
-    filled.extend(&page.bytes[copied..]);
-    Ok(page.as_saved(filled))
+    filled.extend(&page.bytes[copied_to..]);
+    Ok(page.in_saved_form(filled))
 }
 
-fn outside(text: &str, blocks: &[Block]) -> String {
-    let starts = [0].into_iter().chain(blocks.iter().map(Block::end));
-    let ends = blocks
-        .iter()
-        .map(|block| block.opening.start)
-        .chain([text.len()]);
-    starts
-        .zip(ends)
-        .flat_map(|(start, end)| [&text[start..end], "\n"])
-        .collect()
+/// The text of a page, with a line break in the place of each block.
+fn text_outside(text: &str, blocks: &[Block]) -> String {
+    let mut outside = String::new();
+    let mut copied_to = 0;
+    for block in blocks {
+        outside += &text[copied_to..block.opening.start];
+        outside.push('\n');
+        copied_to = block.end();
+    }
+    outside + &text[copied_to..] + "\n"
 }
 
-fn last_indent(text: &[u8]) -> String {
+fn indent_of_last_line(text: &[u8]) -> String {
     let line = text
         .rsplit(|byte| matches!(byte, b'\n' | b'\r'))
         .next()
         .unwrap_or_default();
-    let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
+    let line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line);
     line.iter()
         .map(|&byte| char::from(byte))
-        .take_while(|next| matches!(next, ' ' | '\t'))
+        .take_while(|character| matches!(character, ' ' | '\t'))
         .collect()
 }
 
-/// The block from its first comment to its last.
-fn render(
+/// The block's opening comment, its new lines and its closing comment.
+fn block_with_markers(
     page: &Page,
     block: &Block,
     lines: &[String],
     line_break: &str,
-    options: &Options,
 ) -> Result<Vec<u8>> {
-    // A page in the target is never filled again, and bindep leaves no comment there.
-    if block.dialect == Dialect::Bindep && options.out.is_some() {
-        return page.encode(&lines.join(line_break));
+    let mut content = line_break.to_owned();
+    for line in lines {
+        content += line;
+        content += line_break;
     }
-    let inside: String = lines
-        .iter()
-        .flat_map(|line| [line_break, line])
-        .chain([line_break])
-        .collect();
-    let closing = block
-        .closing
-        .clone()
-        .map_or(blocks::end_of(block).as_bytes(), |closing| {
-            &page.bytes[closing]
-        });
-    Ok([
-        &page.bytes[block.opening.clone()],
-        &page.encode(&inside)?,
-        closing,
-    ]
-    .concat())
+    let opening = &page.bytes[block.opening.clone()];
+    let closing = match &block.closing {
+        Some(closing) => &page.bytes[closing.clone()],
+        None => block.end_marker().as_bytes(),
+    };
+    Ok([opening, &page.encode(&content)?, closing].concat())
 }

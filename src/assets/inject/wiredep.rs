@@ -1,87 +1,99 @@
-//! Fills a `bower:js` block with every component's main files of that type.
+//! Fills a block such as `bower:js` with a line for every main file of that type.
 
 use super::{
-    blocks::Block,
-    file_types::Language,
-    links::{Link, Links},
+    file_types::{FileType, PathSyntax},
+    links::PageLinks,
+    options::InjectOptions,
+    references::Link,
 };
 use crate::{
-    assets::{asset::Piece, files, web::Kind},
+    assets::{asset::Asset, files, kind::AssetKind, main_files::without_compiled_sources},
     error::{Result, error},
 };
+use regex_lite::Regex;
 
-/// The page's text, by which a block follows its style.
-pub struct Surroundings<'a> {
-    pub outside_blocks: &'a str,
-    pub in_block: &'a str,
+/// A wiredep block, with the text around it whose style the new lines follow.
+pub struct WiredepBlock<'a> {
+    /// The `js` of `bower:js`.
+    pub block_type: &'a str,
+    pub file_type: &'a FileType,
+    pub old_content: &'a str,
+    pub text_outside_blocks: &'a str,
 }
 
-pub fn lines(
-    links: &mut Links,
-    block: &Block,
-    block_type: &str,
-    around: &Surroundings,
-) -> Result<Vec<String>> {
-    let (components, tools) = (links.components, &links.options.tools);
-    let template = template(links, block, block_type, around)?;
-    // A style sheet or a list of files is read by a tool, which finds the sources where they are.
-    let is_for_browser = block.file_type.language == Language::Url;
-    let kind = Kind::of_extension(block_type).filter(|_| is_for_browser);
-    let is_wanted = |file: &str| {
-        files::extension(file) == block_type || kind.is_some() && tools.kind_of(file) == kind
-    };
-    let mut lines = Vec::new();
-    for component in components.ordered()? {
-        for file in files::without_compiled_twins(components.main_files(&component, is_wanted)?) {
-            let path = component.path(&file);
-            links.outputs.note_inputs([&path]);
-            let link = match kind {
-                Some(kind) => links.place_piece(
-                    &component.name,
-                    tools.convert(Piece::read(path, kind)?)?,
-                    around.in_block,
-                )?,
-                None if is_for_browser => links.place_file(path)?,
-                None => Link::to_existing(path)?,
-            };
-            lines.push(links.line(block.file_type, &template, &link)?);
+impl WiredepBlock<'_> {
+    /// The block's new lines, without indentation.
+    pub fn lines(&self, links: &mut PageLinks) -> Result<Vec<String>> {
+        let components = links.components;
+        let tools = &links.options.tools;
+        let template = self.template(links.options)?;
+        let is_wanted = |file: &str| {
+            files::extension(file) == self.block_type
+                || self
+                    .asset_kind()
+                    .is_some_and(|kind| tools.kind_of(file) == Some(kind))
+        };
+
+        let mut lines = Vec::new();
+        for component in components.ordered()? {
+            for file in without_compiled_sources(components.main_files(&component, is_wanted)?) {
+                let path = component.path(&file);
+                links.outputs.note_inputs([&path]);
+                let link = if let Some(kind) = self.asset_kind() {
+                    let asset = tools.convert(Asset::read(path, kind)?)?;
+                    links.link_asset(&component.name, asset, self.old_content)?
+                } else if self.is_read_by_browser() {
+                    links.link_other_file(path)?
+                } else {
+                    Link::to_existing(path)?
+                };
+                lines.push(links.references().line(self.file_type, &template, &link)?);
+            }
+        }
+        Ok(lines)
+    }
+
+    /// False for a style sheet's imports or a list of files. A build tool reads those, and it finds
+    /// the sources where they are, so nothing is compiled or copied for it.
+    fn is_read_by_browser(&self) -> bool {
+        self.file_type.path_syntax == PathSyntax::Url
+    }
+
+    /// The kind of asset that a browser loads from this block, if it is a `js` or `css` block.
+    fn asset_kind(&self) -> Option<AssetKind> {
+        AssetKind::of_extension(self.block_type).filter(|_| self.is_read_by_browser())
+    }
+
+    /// The user's template for this type of block. Without one, it is the default template with
+    /// the kind of quotes that the page already uses.
+    fn template(&self, options: &InjectOptions) -> Result<String> {
+        let block_type = self.block_type;
+        if let Some(template) = options.template(block_type) {
+            return Ok(template.to_owned());
+        }
+        let Some(default) = self.file_type.default_template(block_type) else {
+            return Err(error!(
+                Unsupported,
+                "there is no line for a {block_type} block in this type of file"
+            )
+            .hint(format!(
+                "give one with --template {block_type}='… {{{{filePath}}}} …'"
+            )));
+        };
+        let reference = self.file_type.reference_pattern(block_type)?;
+        let quote = quote_of_last_match(&reference, self.text_outside_blocks)
+            .or_else(|| quote_of_last_match(&reference, self.old_content));
+        if quote == Some('\'') {
+            Ok(default.replace('"', "'"))
+        } else {
+            Ok(default.to_owned())
         }
     }
-    Ok(lines)
 }
 
-/// The user's as it is; else the usual one, with the quotes of the last reference like it.
-fn template(
-    links: &Links,
-    block: &Block,
-    block_type: &str,
-    around: &Surroundings,
-) -> Result<String> {
-    if let Some(own) = links.options.template(block_type) {
-        return Ok(own.to_owned());
-    }
-    let usual = block.file_type.line(block_type).ok_or_else(|| {
-        error!(
-            Unsupported,
-            "there is no line for a {block_type} block in this type of file"
-        )
-        .hint(format!(
-            "give one with --template {block_type}='… {{{{filePath}}}} …'"
-        ))
-    })?;
-    let reference = block.file_type.reference(block_type)?;
-    let quote_in = |text: &str| {
-        reference
-            .find_iter(text)
-            .last()?
-            .as_str()
-            .chars()
-            .find(|next| matches!(next, '"' | '\''))
-    };
-    Ok(
-        match quote_in(around.outside_blocks).or_else(|| quote_in(around.in_block)) {
-            Some('\'') => usual.replace('"', "'"),
-            _ => usual.to_owned(),
-        },
-    )
+fn quote_of_last_match(reference: &Regex, text: &str) -> Option<char> {
+    let last = reference.find_iter(text).last()?;
+    last.as_str()
+        .chars()
+        .find(|character| matches!(character, '"' | '\''))
 }

@@ -1,130 +1,140 @@
-//! Joins style sheets, and keeps their relative URLs and their imports working.
+//! Joins style sheets, and keeps their relative URLs and their `@import` rules working.
 
-use crate::{assets::asset::Piece, error::Result};
+use super::{Relocate, source_map};
+use crate::{assets::asset::Asset, error::Result};
 use cssparser::{ParseError, Parser, Token};
 use std::ops::Range;
 
-/// What has to change in a sheet when its text moves. Places are byte offsets.
+/// The parts of a style sheet that have to change when its text moves into another file.
 #[derive(Default)]
-struct Survey {
-    /// Where each relative URL starts, and its value.
-    urls: Vec<(usize, String)>,
-    map_comments: Vec<Range<usize>>,
-    /// What the sheet leaves open, which would swallow the next one.
-    closers: String,
+struct SheetScan {
+    relative_urls: Vec<RelativeUrl>,
+    source_map_comments: Vec<Range<usize>>,
+    /// The text that closes the blocks and the comment that the sheet leaves open. Without it,
+    /// they would swallow the next sheet.
+    missing_closers: String,
 }
 
-pub fn join(pieces: &[Piece], relocate: super::Relocate) -> Result<String> {
-    let moved = |piece: &Piece| moved(piece, relocate);
-    let mut sheets = pieces.iter().map(moved).collect::<Result<Vec<String>>>()?;
+struct RelativeUrl {
+    /// The byte offset of the URL's first character, after any quote.
+    start: usize,
+    url: String,
+}
+
+/// What a quoted string means in the part of a sheet that is being scanned.
+#[derive(Clone, Copy, PartialEq)]
+enum StringMeaning {
+    Text,
+    /// Inside `url()`, `src()` and `image-set()`.
+    Url,
+}
+
+/// Replaces a range of bytes in a sheet. An empty range makes this an insertion.
+struct SheetEdit {
+    range: Range<usize>,
+    text: String,
+}
+
+pub fn join(assets: &[Asset], relocate: Relocate) -> Result<String> {
+    let mut sheets = Vec::new();
+    for asset in assets {
+        sheets.push(prepare_for_joining(asset, relocate)?);
+    }
+
     let mut joined = String::new();
-    // Browsers obey an import only before all other rules.
-    if sheets
+    // Browsers obey an `@import` only if it comes before all other rules.
+    let later_sheet_imports = sheets
         .iter()
         .skip(1)
-        .any(|sheet| !leading_imports(sheet).is_empty())
-    {
+        .any(|sheet| !leading_imports(sheet).is_empty());
+    if later_sheet_imports {
         for sheet in &mut sheets {
-            let rules = leading_imports(sheet);
-            joined.extend(
-                rules
-                    .iter()
-                    .flat_map(|rule| [sheet[rule.clone()].trim_end_matches(';'), ";\n"]),
-            );
-            rules
-                .into_iter()
-                .rev()
-                .for_each(|rule| sheet.replace_range(rule, ""));
-            *sheet = sheet.trim_start().to_owned();
+            joined += &take_leading_imports(sheet);
         }
     }
-    joined.extend(sheets.iter().flat_map(|sheet| [sheet.trim_end(), "\n"]));
+    for sheet in &sheets {
+        joined += sheet.trim_end();
+        joined.push('\n');
+    }
     Ok(joined)
 }
 
 pub fn relative_urls(sheet: &str) -> Vec<String> {
-    Survey::of(sheet)
-        .urls
-        .into_iter()
-        .map(|(_, url)| url)
-        .collect()
+    let found = SheetScan::of(sheet).relative_urls;
+    found.into_iter().map(|found| found.url).collect()
 }
 
-/// Whether the inside of a comment names a source map, which a joined file no longer fits.
-pub fn is_map_note(inside: &str) -> bool {
-    let note = inside.strip_prefix(['#', '@']).map(str::trim);
-    let url = note.and_then(|note| {
-        note.strip_prefix("sourceMappingURL=")
-            .or(note.strip_prefix("sourceURL="))
-    });
-    url.is_some_and(|url| !url.contains(|next: char| next.is_whitespace() || "\"'`".contains(next)))
-}
-
-fn moved(piece: &Piece, relocate: super::Relocate) -> Result<String> {
-    let survey = Survey::of(&piece.text);
-    let mut edits: Vec<(Range<usize>, String)> = survey
-        .map_comments
-        .into_iter()
-        .map(|span| (span, String::new()))
-        .collect();
-    for (start, url) in &survey.urls {
-        let folder = relocate(piece, url)?.filter(|folder| !folder.is_empty());
-        edits.extend(folder.map(|folder| (*start..*start, folder + "/")));
+/// The sheet's text with its URLs relocated, its source maps dropped and its open blocks closed.
+fn prepare_for_joining(sheet: &Asset, relocate: Relocate) -> Result<String> {
+    let scan = SheetScan::of(&sheet.text);
+    let mut edits = Vec::new();
+    for range in scan.source_map_comments {
+        let text = String::new();
+        edits.push(SheetEdit { range, text });
     }
-    edits.sort_by_key(|(span, _)| span.start);
-    let (mut text, mut copied) = (String::new(), 0);
-    for (span, with) in edits {
-        text.extend([&piece.text[copied..span.start], &with]);
-        copied = span.end;
+    for RelativeUrl { start, url } in scan.relative_urls {
+        if let Some(folder) = relocate(sheet, &url)?
+            && !folder.is_empty()
+        {
+            edits.push(SheetEdit {
+                range: start..start,
+                text: folder + "/",
+            });
+        }
     }
-    Ok(text + &piece.text[copied..] + &survey.closers)
+    edits.sort_by_key(|edit| edit.range.start);
+
+    let mut text = String::new();
+    let mut copied_to = 0;
+    for edit in edits {
+        text += &sheet.text[copied_to..edit.range.start];
+        text += &edit.text;
+        copied_to = edit.range.end;
+    }
+    Ok(text + &sheet.text[copied_to..] + &scan.missing_closers)
 }
 
-impl Survey {
+impl SheetScan {
     fn of(sheet: &str) -> Self {
-        let mut survey = Self::default();
-        survey.block(&mut Parser::new(sheet), false);
-        survey
+        let mut scan = Self::default();
+        scan.scan_tokens(&mut Parser::new(sheet), StringMeaning::Text);
+        scan
     }
 
-    fn block(&mut self, parser: &mut Parser, holds_urls: bool) {
+    /// Scans to the end of the block that `parser` is in.
+    fn scan_tokens(&mut self, parser: &mut Parser, strings: StringMeaning) {
         let mut follows_import = false;
         loop {
-            let start = parser.position();
+            let position = parser.position();
             let Ok(token) = parser.next_including_whitespace_and_comments().cloned() else {
                 return;
             };
-            let (place, written) = (start.byte_index(), parser.slice_from(start));
+            let start = position.byte_index();
+            let written = parser.slice_from(position);
+            let end = start + written.len();
             match &token {
                 Token::WhiteSpace(_) => continue,
                 Token::Comment(inside) => {
-                    if written.len() < 4 || !written.ends_with("*/") {
-                        self.closers += "*/";
-                    } else if is_map_note(inside) {
-                        self.map_comments.push(place..place + written.len());
+                    let is_closed = written.len() >= "/**/".len() && written.ends_with("*/");
+                    if !is_closed {
+                        self.missing_closers += "*/";
+                    } else if source_map::is_named_by(inside) {
+                        self.source_map_comments.push(start..end);
                     }
                     continue;
                 }
-                Token::QuotedString(url) if holds_urls || follows_import => {
-                    self.url(place + 1, url)
+                Token::QuotedString(url) if strings == StringMeaning::Url || follows_import => {
+                    self.note_url(start + 1, url);
                 }
                 Token::UnquotedUrl(url) => {
-                    let inside = written
-                        .split_once('(')
-                        .map_or("", |(_, inside)| inside.trim_start());
-                    self.url(place + written.len() - inside.len(), url);
+                    // This token is the whole of `url( … )`.
+                    let after_bracket = written.split_once('(').map_or("", |(_, rest)| rest);
+                    self.note_url(end - after_bracket.trim_start().len(), url);
                 }
-                Token::Function(name) => {
-                    let name = name.to_ascii_lowercase();
-                    self.nested(
-                        parser,
-                        ')',
-                        ["url", "src"].contains(&&*name) || name.ends_with("image-set"),
-                    );
-                }
-                Token::ParenthesisBlock => self.nested(parser, ')', false),
-                Token::SquareBracketBlock => self.nested(parser, ']', false),
-                Token::CurlyBracketBlock => self.nested(parser, '}', false),
+                Token::Function(name) => self.scan_block(parser, ')', strings_in_function(name)),
+                Token::ParenthesisBlock => self.scan_block(parser, ')', StringMeaning::Text),
+                Token::SquareBracketBlock => self.scan_block(parser, ']', StringMeaning::Text),
+                Token::CurlyBracketBlock => self.scan_block(parser, '}', StringMeaning::Text),
                 _ => {}
             }
             follows_import =
@@ -132,76 +142,114 @@ impl Survey {
         }
     }
 
-    fn nested(&mut self, parser: &mut Parser, closer: char, holds_urls: bool) {
-        let inner_end = parser.parse_nested_block(|inner| {
-            self.block(inner, holds_urls);
-            Ok::<_, ParseError<()>>(inner.position())
+    /// Scans the block that the parser's last token opened.
+    fn scan_block(&mut self, parser: &mut Parser, closer: char, strings: StringMeaning) {
+        let content_end = parser.parse_nested_block(|content| {
+            self.scan_tokens(content, strings);
+            Ok::<_, ParseError<()>>(content.position())
         });
-        if inner_end.is_ok_and(|end| end == parser.position()) {
-            self.closers.push(closer);
+        // The parser would have moved past the closing bracket, if there had been one.
+        if content_end.is_ok_and(|end| end == parser.position()) {
+            self.missing_closers.push(closer);
         }
     }
 
-    fn url(&mut self, start: usize, url: &str) {
-        let first = url.split(['/', '?', '#']).next().unwrap_or_default();
-        if !first.trim().is_empty() && !first.contains(':') {
-            self.urls.push((start, url.to_owned()));
+    /// Notes `url` unless it is empty, has a scheme, or starts with `/`, `?` or `#`.
+    fn note_url(&mut self, start: usize, url: &str) {
+        let first_segment = url.split(['/', '?', '#']).next().unwrap_or_default();
+        if !first_segment.trim().is_empty() && !first_segment.contains(':') {
+            let url = url.to_owned();
+            self.relative_urls.push(RelativeUrl { start, url });
         }
     }
 }
 
-/// The `@import` rules that are in force, with the `@layer` statements among them.
+fn strings_in_function(name: &str) -> StringMeaning {
+    let name = name.to_ascii_lowercase();
+    // `image-set` also comes with vendor prefixes.
+    if name == "url" || name == "src" || name.ends_with("image-set") {
+        StringMeaning::Url
+    } else {
+        StringMeaning::Text
+    }
+}
+
+/// Removes the leading imports from `sheet`, and returns them with one rule on each line.
+fn take_leading_imports(sheet: &mut String) -> String {
+    let rules = leading_imports(sheet);
+    let mut imports = String::new();
+    for rule in &rules {
+        imports += sheet[rule.clone()].trim_end_matches(';');
+        imports += ";\n";
+    }
+    for rule in rules.into_iter().rev() {
+        sheet.replace_range(rule, "");
+    }
+    *sheet = sheet.trim_start().to_owned();
+    imports
+}
+
+/// The byte ranges of the `@import` rules that a browser obeys, and of the `@layer` statements that
+/// come before the last of them.
 fn leading_imports(sheet: &str) -> Vec<Range<usize>> {
     let mut parser = Parser::new(sheet);
-    let (mut rules, mut up_to_last_import) = (Vec::new(), 0);
-    'rules: loop {
+    let mut rules = Vec::new();
+    let mut layers_since_import = Vec::new();
+    loop {
         parser.skip_whitespace();
         let start = parser.position().byte_index();
         let Ok(Token::AtKeyword(name)) = parser.next() else {
-            break;
+            return rules;
         };
         let name = name.to_ascii_lowercase();
-        if !["import", "layer", "charset"].contains(&&*name) {
-            break;
-        }
-        loop {
-            match parser.next() {
-                Ok(Token::CurlyBracketBlock) => break 'rules,
-                Ok(Token::Semicolon) | Err(_) => break,
-                Ok(_) => {}
+        let Some(end) = end_of_statement(&mut parser) else {
+            return rules;
+        };
+        match name.as_str() {
+            "charset" => {}
+            "layer" => layers_since_import.push(start..end),
+            "import" => {
+                rules.append(&mut layers_since_import);
+                rules.push(start..end);
             }
-        }
-        rules.extend((name != "charset").then(|| start..parser.position().byte_index()));
-        if name == "import" {
-            up_to_last_import = rules.len();
+            _ => return rules,
         }
     }
-    rules.truncate(up_to_last_import);
-    rules
+}
+
+/// Reads to the end of an at-rule, and returns that offset. Returns `None` if the rule has a block.
+fn end_of_statement(parser: &mut Parser) -> Option<usize> {
+    loop {
+        match parser.next() {
+            Ok(Token::CurlyBracketBlock) => return None,
+            Ok(Token::Semicolon) | Err(_) => return Some(parser.position().byte_index()),
+            Ok(_) => {}
+        }
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::assets::web::Kind;
+    use crate::assets::kind::AssetKind;
 
     fn joined(sheets: &[&str], folder: &str) -> String {
-        let piece = |text: &&str| Piece {
+        let asset = |text: &&str| Asset {
             path: "a.css".into(),
-            kind: Kind::Style,
+            kind: AssetKind::Style,
             text: (*text).to_owned(),
-            states_encoding: false,
-            is_changed: false,
+            declares_encoding: false,
+            unchanged_bytes: None,
         };
-        let pieces: Vec<Piece> = sheets.iter().map(piece).collect();
-        join(&pieces, &mut |_, _| Ok(Some(folder.to_owned())))
+        let assets: Vec<Asset> = sheets.iter().map(asset).collect();
+        join(&assets, &mut |_, _| Ok(Some(folder.to_owned())))
             .unwrap()
             .trim_end()
             .to_owned()
     }
 
     #[test]
-    fn relative_urls_move() {
+    fn relative_urls_are_rewritten() {
         for (css, moved) in [
             (
                 "a{b:url(i.png),URL( 'j.png?a:b' )}",
@@ -226,7 +274,7 @@ mod tests {
     }
 
     #[test]
-    fn everything_else_stays() {
+    fn absolute_urls_and_text_that_looks_like_a_url_are_unchanged() {
         for css in [
             r#"a{b:url("data:image/svg+xml,<rect fill='url(%23g)'/>")}"#,
             r#"a:after{content:"\"url(x)"} /* url(y) */"#,
@@ -237,7 +285,7 @@ mod tests {
     }
 
     #[test]
-    fn live_imports_rise_and_no_sheet_swallows_the_next() {
+    fn leading_imports_move_to_the_top_and_no_sheet_swallows_the_next() {
         let sheets = [
             "@media print{a{b:c}",
             "/* x */@layer l;@import url(//f/c?w=1;2) print;d{}@import 'dead.css';/*# sourceMappingURL=m */",

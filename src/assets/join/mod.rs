@@ -1,38 +1,44 @@
-//! Several scripts or style sheets as one, such that each still means what it did alone.
+//! Joins several scripts or style sheets into one, so that each still means what it meant alone.
+//!
+//! Plain concatenation is not enough. A `"use strict"` would spread to the other scripts, a
+//! relative URL would start from another folder, and an `@import` would be ignored. Begin with
+//! [`join`], which hands over to `script.rs` or `css.rs`.
 
 pub mod css;
 mod script;
+mod source_map;
 
-use super::{asset::Piece, web::Kind};
+use super::{asset::Asset, kind::AssetKind};
 use crate::error::Result;
 
-/// Given a piece and a relative URL in it, the URL of the piece's folder from the new place, or
-/// `None` to leave that URL as it is.
-pub type Relocate<'a> = &'a mut dyn FnMut(&Piece, &str) -> Result<Option<String>>;
+/// A callback that is given a style sheet and a relative URL in it. It returns the URL of the
+/// sheet's folder as seen from the joined file, or `None` to leave the relative URL unchanged.
+pub type Relocate<'a> = &'a mut dyn FnMut(&Asset, &str) -> Result<Option<String>>;
 
+/// The result of joining, which can be put in a page as it is or be written to a file.
 pub struct Joined {
     pub text: String,
-    states_encoding: bool,
+    declares_encoding: bool,
 }
 
-pub fn join(kind: Kind, pieces: &[Piece], relocate: Relocate) -> Result<Joined> {
+pub fn join(kind: AssetKind, assets: &[Asset], relocate: Relocate) -> Result<Joined> {
     let text = match kind {
-        Kind::Script => script::join(pieces),
-        Kind::Style => css::join(pieces, relocate)?,
+        AssetKind::Script => script::join(assets),
+        AssetKind::Style => css::join(assets, relocate)?,
     };
     Ok(Joined {
         text,
-        states_encoding: pieces.iter().any(|piece| piece.states_encoding),
+        declares_encoding: assets.iter().any(|asset| asset.declares_encoding),
     })
 }
 
 impl Joined {
+    /// The bytes of a file with this text, which declares its encoding if any source did.
     pub fn into_file(self) -> Vec<u8> {
-        let charset = if self.states_encoding {
-            "@charset \"UTF-8\";\n"
+        if self.declares_encoding {
+            format!("@charset \"UTF-8\";\n{}", self.text).into_bytes()
         } else {
-            ""
-        };
-        [charset, &self.text].concat().into_bytes()
+            self.text.into_bytes()
+        }
     }
 }

@@ -1,56 +1,66 @@
 //! Joins scripts.
 
-use crate::assets::{asset::Piece, tokens::tokens};
+use super::source_map;
+use crate::assets::{asset::Asset, tokens::tokens};
 
-pub fn join(pieces: &[Piece]) -> String {
-    // A directive holds for a whole file. Wrapping the strict ones would hide their globals, so
-    // where they are mixed an empty statement makes the first one's a mere string.
-    let leaks = pieces.first().is_some_and(is_strict) && !pieces.iter().all(is_strict);
-    let mut joined = if leaks { ";\n" } else { "" }.to_owned();
-    for Piece { text, .. } in pieces {
-        let code = if text.starts_with("#!") {
-            text.split_once(['\n', '\r']).map_or("", |(_, rest)| rest)
-        } else {
-            text
-        };
-        // The line break ends a last comment, and the semicolon a last statement.
-        joined.extend([without_source_maps(code).trim_end(), "\n;\n"]);
+pub fn join(scripts: &[Asset]) -> String {
+    let mut joined = String::new();
+    // A `"use strict"` at the top would apply to all the scripts. Wrapping the strict ones in
+    // functions would hide their globals, so an empty statement turns the directive off instead.
+    if scripts.first().is_some_and(is_strict) && !scripts.iter().all(is_strict) {
+        joined += ";\n";
+    }
+    for script in scripts {
+        joined += without_source_maps(without_shebang(&script.text)).trim_end();
+        // The line break ends a final `//` comment, and the semicolon ends a final statement.
+        joined += "\n;\n";
     }
     joined
 }
 
-fn is_strict(piece: &Piece) -> bool {
-    let mut prologue = tokens(&piece.text)
+/// Whether `"use strict"` is among the strings that the script starts with.
+fn is_strict(script: &Asset) -> bool {
+    tokens(&script.text)
         .filter(|token| token.text != ";")
-        .map_while(|token| token.quoted());
-    prologue.any(|directive| directive == "use strict")
+        .map_while(|token| token.string_content())
+        .any(|directive| directive == "use strict")
 }
 
-fn without_source_maps(code: &str) -> String {
-    // Only a template literal can hold a line that looks like a comment.
-    let has_templates = code.contains('`');
-    let lines = code
-        .split_inclusive('\n')
-        .filter(|line| has_templates || !is_map_comment(line.trim()));
-    let mut kept: String = lines.collect();
-    loop {
-        let text = kept.trim_end();
-        let last = ["//#", "//@", "/*#", "/*@"]
-            .iter()
-            .filter_map(|start| text.rfind(start))
-            .max();
-        match last.filter(|start| is_map_comment(&text[*start..])) {
-            Some(start) => kept.truncate(start),
-            None => return kept,
-        }
+fn without_shebang(code: &str) -> &str {
+    if !code.starts_with("#!") {
+        return code;
     }
+    code.split_once(['\n', '\r']).map_or("", |(_, rest)| rest)
 }
 
-fn is_map_comment(text: &str) -> bool {
+/// Removes the source-map comments that have a line to themselves or end the script.
+fn without_source_maps(code: &str) -> String {
+    // A line that looks like a comment could be text inside a template literal.
+    let may_have_templates = code.contains('`');
+    let mut kept: String = code
+        .split_inclusive('\n')
+        .filter(|line| may_have_templates || !is_source_map_comment(line.trim()))
+        .collect();
+    while let Some(start) = final_source_map_comment(kept.trim_end()) {
+        kept.truncate(start);
+    }
+    kept
+}
+
+/// The offset of the source-map comment that ends `code`, if one does.
+fn final_source_map_comment(code: &str) -> Option<usize> {
+    let start = ["//#", "//@", "/*#", "/*@"]
+        .iter()
+        .filter_map(|opening| code.rfind(opening))
+        .max()?;
+    is_source_map_comment(&code[start..]).then_some(start)
+}
+
+fn is_source_map_comment(text: &str) -> bool {
     let inside = text
         .strip_prefix("//")
         .or_else(|| text.strip_prefix("/*")?.strip_suffix("*/"));
-    inside.is_some_and(super::css::is_map_note)
+    inside.is_some_and(source_map::is_named_by)
 }
 
 #[cfg(test)]

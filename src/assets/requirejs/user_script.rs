@@ -1,20 +1,29 @@
-//! The user's configuration, where it is JavaScript. It is read, and never run.
+//! The user's RequireJS configuration, when it is JavaScript. The script is read but never run, so
+//! only settings that are written out literally can be understood.
 
 use crate::{
     assets::{
-        tokens::{Token, tokens},
+        tokens::{ScriptToken, tokens},
         web,
     },
     error::{Result, error},
+    text::Object,
 };
-use serde_json::Value;
+use serde_json::{Value, json};
 
-pub struct Script<'a> {
+/// A script and its tokens. Positions in this module are indexes into `tokens`.
+pub struct UserScript<'a> {
     text: &'a str,
-    tokens: Vec<Token<'a>>,
+    tokens: Vec<ScriptToken<'a>>,
 }
 
-impl<'a> Script<'a> {
+/// Text to insert into the script.
+struct ScriptInsertion {
+    after_token: usize,
+    text: String,
+}
+
+impl<'a> UserScript<'a> {
     pub fn new(text: &'a str) -> Self {
         Self {
             text,
@@ -22,132 +31,148 @@ impl<'a> Script<'a> {
         }
     }
 
+    /// The `baseUrl` that the script sets. It is an error if the value is not a plain string.
     pub fn base_url(&self) -> Result<Option<&'a str>> {
-        let is_set_here = |index: &usize| {
-            self.key(*index) == "baseUrl" && matches!(self.at(index + 1), ":" | "=")
+        let sets_base_url = |index: &usize| {
+            self.key_at(*index) == "baseUrl" && matches!(self.text_at(index + 1), ":" | "=")
         };
-        let Some(index) = (0..self.tokens.len()).find(is_set_here) else {
+        let Some(key) = (0..self.tokens.len()).find(sets_base_url) else {
             return Ok(None);
         };
-        let value = self.tokens.get(index + 2).and_then(|token| token.quoted());
-        value
-            .filter(|_| matches!(self.at(index + 3), "," | "}" | ";"))
-            .map(Some)
-            .ok_or_else(|| {
-                error!(
-                    Asset,
-                    "the configuration works out baseUrl in JavaScript, which is not run"
-                )
-                .hint("name the same folder with --base")
-            })
+        let is_whole_value = matches!(self.text_at(key + 3), "," | "}" | ";");
+        match self.string_at(key + 2) {
+            Some(url) if is_whole_value => Ok(Some(url)),
+            _ => Err(error!(
+                Asset,
+                "the configuration works out baseUrl in JavaScript, which is not run"
+            )
+            .hint("name the same folder with --base")),
+        }
     }
 
-    /// The script with `ours` under its own settings.
-    pub fn over(&self, ours: &Value) -> Result<String> {
-        // RequireJS merges one call over another by itself.
-        let Some(opening) = self.bare_object() else {
-            return Ok(format!(
-                "requirejs.config({});\n{}",
-                web::javascript(ours),
-                self.text
-            ));
+    /// The script with the generated settings added, in a way that lets the script's own win.
+    pub fn with_defaults(&self, generated: Object) -> Result<String> {
+        let Some(object) = self.bare_object() else {
+            // RequireJS merges a later call of `config` over an earlier one.
+            let generated = web::javascript(&generated.into());
+            return Ok(format!("requirejs.config({generated});\n{}", self.text));
         };
+
+        let user_keys = self.keys_of(object);
         let mut insertions = Vec::new();
-        for (key, value) in ours.as_object().into_iter().flatten() {
-            match self
-                .keys_in(opening)
-                .into_iter()
-                .rfind(|index| self.key(*index) == key)
-            {
-                None => {
-                    insertions.push((opening, format!("\n\"{key}\": {},", web::javascript(value))))
-                }
-                Some(index) => {
-                    insertions.push((index + 2, self.lacking_in(index + 2, key, value)?))
-                }
-            }
+        for (key, value) in &generated {
+            // If an object has a key twice, JavaScript takes the last.
+            let user_key = user_keys.iter().rfind(|index| self.key_at(**index) == key);
+            insertions.push(match user_key {
+                Some(user_key) => self.extend_setting(user_key + 2, key, value)?,
+                None => ScriptInsertion {
+                    after_token: object,
+                    text: property(key, value),
+                },
+            });
         }
-        insertions.sort_by_key(|(index, _)| *index);
+
+        // Inserting from the end keeps the earlier offsets valid.
+        insertions.sort_by_key(|insertion| insertion.after_token);
         let mut text = self.text.to_owned();
-        insertions
-            .iter()
-            .rev()
-            .for_each(|(index, with)| text.insert_str(self.tokens[*index].end(), with));
+        for insertion in insertions.iter().rev() {
+            text.insert_str(self.tokens[insertion.after_token].end(), &insertion.text);
+        }
         Ok(text)
     }
 
-    /// The brace of `var require = {`, which is read before RequireJS exists, or of an r.js build
-    /// file, which is one expression.
+    /// Finds the opening brace of a configuration that cannot be preceded by a call. There are two
+    /// such forms: an r.js build file, which must be one expression, and `var require = {…}`, which
+    /// runs before RequireJS has loaded.
     fn bare_object(&self) -> Option<usize> {
-        let first = usize::from(self.at(0) == "(");
-        let is_assigned = |index: &usize| {
-            matches!(self.at(*index), "require" | "requirejs")
-                && self.at(index + 1) == "="
-                && self.at(index + 2) == "{"
-        };
-        (self.at(first) == "{")
-            .then_some(first)
-            .or_else(|| Some((0..self.tokens.len()).find(is_assigned)? + 2))
-    }
-
-    /// Our entries, to go first in the user's list or object. Of two packages the later counts.
-    fn lacking_in(&self, opening: usize, key: &str, ours: &Value) -> Result<String> {
-        match (self.at(opening), ours) {
-            ("[", Value::Array(items)) => Ok(items
-                .iter()
-                .map(|item| format!("\n{},", web::javascript(item)))
-                .collect()),
-            ("{", Value::Object(entries)) => {
-                let own: Vec<&str> = self
-                    .keys_in(opening)
-                    .into_iter()
-                    .map(|index| self.key(index))
-                    .collect();
-                let lacking = entries
-                    .iter()
-                    .filter(|(name, _)| !own.contains(&name.as_str()));
-                let entry = |(name, value): (&String, &Value)| {
-                    format!(
-                        "\n{}: {},",
-                        web::javascript(&name.as_str().into()),
-                        web::javascript(value)
-                    )
-                };
-                Ok(lacking.map(entry).collect())
-            }
-            _ => Err(error!(
-                Asset,
-                "the configuration works out `{key}` in JavaScript, which is not run"
-            )
-            .hint("write it out in place, or pass the object to `requirejs.config`")),
+        match (self.text_at(0), self.text_at(1)) {
+            ("{", _) => return Some(0),
+            ("(", "{") => return Some(1),
+            _ => {}
         }
+        let variable = (0..self.tokens.len()).find(|&index| {
+            matches!(self.text_at(index), "require" | "requirejs")
+                && self.text_at(index + 1) == "="
+                && self.text_at(index + 2) == "{"
+        })?;
+        Some(variable + 2)
     }
 
-    /// The tokens that are the keys of the object which opens at `opening`.
-    fn keys_in(&self, opening: usize) -> Vec<usize> {
-        let (mut depth, mut keys) = (0, Vec::new());
+    /// Puts the generated entries of the setting `key` first in the user's list or object, which
+    /// opens at the token `opening`.
+    fn extend_setting(
+        &self,
+        opening: usize,
+        key: &str,
+        generated: &Value,
+    ) -> Result<ScriptInsertion> {
+        let mut text = String::new();
+        match (self.text_at(opening), generated) {
+            // If two packages have one name, RequireJS takes the later, which is the user's.
+            ("[", Value::Array(packages)) => {
+                for package in packages {
+                    text += &format!("\n{},", web::javascript(package));
+                }
+            }
+            ("{", Value::Object(entries)) => {
+                let user_keys = self.keys_of(opening);
+                for (name, value) in entries {
+                    if !user_keys.iter().any(|index| self.key_at(*index) == name) {
+                        text += &property(name, value);
+                    }
+                }
+            }
+            _ => {
+                return Err(error!(
+                    Asset,
+                    "the configuration works out `{key}` in JavaScript, which is not run"
+                )
+                .hint("write it out in place, or pass the object to `requirejs.config`"));
+            }
+        }
+        Ok(ScriptInsertion {
+            after_token: opening,
+            text,
+        })
+    }
+
+    /// The positions of the keys of the object that opens at the token `opening`.
+    fn keys_of(&self, opening: usize) -> Vec<usize> {
+        let mut keys = Vec::new();
+        let mut depth = 0;
         for index in opening..self.tokens.len() {
-            match self.at(index) {
+            match self.text_at(index) {
                 "{" | "[" | "(" => depth += 1,
                 "}" | "]" | ")" if depth == 1 => break,
                 "}" | "]" | ")" => depth -= 1,
-                _ if depth == 1
-                    && matches!(self.at(index - 1), "{" | ",")
-                    && self.at(index + 1) == ":" =>
-                {
-                    keys.push(index)
-                }
+                _ if depth == 1 && self.is_key(index) => keys.push(index),
                 _ => {}
             }
         }
         keys
     }
 
-    fn at(&self, index: usize) -> &'a str {
+    fn is_key(&self, index: usize) -> bool {
+        matches!(self.text_at(index - 1), "{" | ",") && self.text_at(index + 1) == ":"
+    }
+
+    /// The text of a token, which is empty past the end of the script.
+    fn text_at(&self, index: usize) -> &'a str {
         self.tokens.get(index).map_or("", |token| token.text)
     }
 
-    fn key(&self, index: usize) -> &'a str {
-        self.tokens[index].quoted().unwrap_or(self.at(index))
+    fn string_at(&self, index: usize) -> Option<&'a str> {
+        self.tokens.get(index)?.string_content()
     }
+
+    /// The name that a token gives as an object's key, where quotes are optional.
+    fn key_at(&self, index: usize) -> &'a str {
+        self.string_at(index).unwrap_or(self.text_at(index))
+    }
+}
+
+/// One property of an object literal, on a new line.
+fn property(name: &str, value: &Value) -> String {
+    let name = web::javascript(&json!(name));
+    format!("\n{name}: {},", web::javascript(value))
 }

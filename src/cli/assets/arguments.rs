@@ -1,11 +1,20 @@
-//! The command line of `bower2nix assets`.
+//! The command line of `bower2nix assets`. clap turns the doc comments of fields and variants into
+//! the text of `--help`.
 
-use crate::assets::{Kind, Selection, Tools, copy::Layout, inject};
+use crate::assets::{
+    AssetKind, Selection, Tools,
+    copy::{Layout, LayoutChoice, PathMapping},
+    inject::{InjectOptions, LineTemplate},
+};
 use clap::{Args, Subcommand, ValueEnum};
 use std::path::PathBuf;
 
+pub use self::{
+    AssetsArguments as Arguments, AssetsCommand as Command, SelectionArguments as Filter,
+};
+
 #[derive(Args)]
-pub struct Arguments {
+pub struct AssetsArguments {
     /// The components folder [default: "directory" in .bowerrc, or bower_components]
     #[arg(long, global = true, value_name = "DIR", display_order = 100)]
     pub dir: Option<PathBuf>,
@@ -13,18 +22,18 @@ pub struct Arguments {
     #[arg(long, global = true, value_name = "GLOB", display_order = 100)]
     pub exclude: Vec<String>,
     #[command(subcommand)]
-    pub command: Command,
+    pub command: AssetsCommand,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum AssetsCommand {
     /// Print the main files, dependencies first
     List {
         /// Print JSON
         #[arg(long)]
         json: bool,
         #[command(flatten)]
-        filter: Filter,
+        filter: SelectionArguments,
     },
     /// Copy the main files into a vendor folder
     Copy {
@@ -33,13 +42,13 @@ pub enum Command {
         target: PathBuf,
         /// package, flat, tree or together; for one package if it is named [default: package]
         #[arg(long, value_name = "[NAME=]LAYOUT", value_parser = parse_layout)]
-        layout: Vec<(Option<String>, Layout)>,
+        layout: Vec<LayoutChoice>,
         /// Drop this folder name from paths
         #[arg(long, value_name = "PART")]
         strip: Vec<String>,
         /// Copy a file or folder, main or not, to a place of your choice
-        #[arg(long, value_name = "NAME/FROM=TO", value_parser = parse_pair)]
-        map: Vec<(String, String)>,
+        #[arg(long, value_name = "NAME/FROM=TO", value_parser = parse_mapping)]
+        map: Vec<PathMapping>,
         /// Copy all of a package that has no main
         #[arg(long)]
         all_if_no_main: bool,
@@ -47,7 +56,7 @@ pub enum Command {
         #[arg(long)]
         clean: bool,
         #[command(flatten)]
-        filter: Filter,
+        filter: SelectionArguments,
     },
     /// Print a RequireJS configuration
     Requirejs {
@@ -61,10 +70,10 @@ pub enum Command {
         #[arg(long)]
         json: bool,
         #[command(flatten)]
-        filter: Filter,
+        filter: SelectionArguments,
     },
     /// Fill the wiredep and bindep blocks in pages
-    Inject(Box<Inject>),
+    Inject(Box<InjectArguments>),
     /// Concatenate the bundles of a BowerBundles.json
     Bundle {
         /// The definitions, or a BundlerForBower.json that names them
@@ -79,12 +88,12 @@ pub enum Command {
         #[arg(long)]
         check: bool,
         #[command(flatten)]
-        pipes: Pipes,
+        pipes: ToolArguments,
     },
 }
 
 #[derive(Args)]
-pub struct Inject {
+pub struct InjectArguments {
     /// Pages, style sheets, scripts or YAML files that have blocks
     #[arg(required = true, value_name = "FILE")]
     pub pages: Vec<PathBuf>,
@@ -102,7 +111,7 @@ pub struct Inject {
     strip_prefix: Option<String>,
     /// The line for a type of block, with {{filePath}} in it
     #[arg(long, value_name = "TYPE=LINE", value_parser = parse_template)]
-    template: Vec<(String, String)>,
+    template: Vec<LineTemplate>,
     /// Write the pages and all that they link to into this folder, and not in place
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -110,8 +119,8 @@ pub struct Inject {
     #[arg(long)]
     development: bool,
     /// The folder for a type of bindep resource [default: TYPE in --out]
-    #[arg(long, value_name = "TYPE=DIR", value_parser = parse_pair)]
-    resources: Vec<(String, String)>,
+    #[arg(long, value_name = "TYPE=DIR", value_parser = parse_resource_folder)]
+    resources: Vec<(String, PathBuf)>,
     /// A file of the project's for bindep blocks to name, or a JSON file of localDependencies
     #[arg(long, value_name = "NAME=FILE|JSON")]
     local: Vec<String>,
@@ -119,16 +128,16 @@ pub struct Inject {
     #[arg(long)]
     check: bool,
     #[command(flatten)]
-    pipes: Pipes,
+    pipes: ToolArguments,
     #[command(flatten)]
-    pub filter: Filter,
+    pub filter: SelectionArguments,
 }
 
 #[derive(Args)]
-pub struct Pipes {
+pub struct ToolArguments {
     /// The minifier for js or css: a shell command from standard input to standard output
     #[arg(long, value_name = "TYPE=COMMAND", value_parser = parse_minifier)]
-    minify: Vec<(Kind, String)>,
+    minify: Vec<(AssetKind, String)>,
     /// The compiler for an extension such as less or scss, likewise; it runs in the file's folder
     #[arg(long, value_name = "EXT=COMMAND", value_parser = parse_converter)]
     convert: Vec<(String, String)>,
@@ -136,7 +145,7 @@ pub struct Pipes {
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Which files")]
-pub struct Filter {
+pub struct SelectionArguments {
     /// Only files with this extension
     #[arg(long = "ext", value_name = "EXT", value_delimiter = ',')]
     extensions: Vec<String>,
@@ -174,28 +183,28 @@ pub struct Filter {
     skip_missing: bool,
 }
 
-impl Arguments {
-    pub fn selection(&self, filter: &Filter) -> Selection {
+impl AssetsArguments {
+    pub fn selection(&self, arguments: &SelectionArguments) -> Selection {
         Selection {
             dir: self.dir.clone(),
-            dev: filter.dev,
-            only_dev: filter.only_dev,
-            groups: filter.groups.clone(),
-            with_project: filter.with_project,
-            extensions: filter.extensions.clone(),
-            patterns: filter.patterns.clone(),
+            dev: arguments.dev,
+            only_dev: arguments.only_dev,
+            groups: arguments.groups.clone(),
+            with_project: arguments.with_project,
+            extensions: arguments.extensions.clone(),
+            patterns: arguments.patterns.clone(),
             excluded: self.exclude.clone(),
-            environment: filter.environment.clone(),
-            guess_main: filter.guess_main,
-            default_main: filter.default_main.clone(),
-            skip_missing: filter.skip_missing,
+            environment: arguments.environment.clone(),
+            guess_main: arguments.guess_main,
+            default_main: arguments.default_main.clone(),
+            skip_missing: arguments.skip_missing,
         }
     }
 }
 
-impl Inject {
-    pub fn options(&self) -> inject::Options {
-        inject::Options {
+impl InjectArguments {
+    pub fn options(&self) -> InjectOptions {
+        InjectOptions {
             hash: self.hash,
             integrity: self.integrity,
             url_prefix: self.url_prefix.clone(),
@@ -204,63 +213,67 @@ impl Inject {
             tools: self.pipes.tools(),
             development: self.development,
             out: self.out.clone(),
-            resources: self
-                .resources
-                .iter()
-                .map(|(kind, folder)| (kind.clone(), folder.into()))
-                .collect(),
+            resource_folders: self.resources.iter().cloned().collect(),
             locals: self.local.clone(),
             check: self.check,
         }
     }
 }
 
-impl Pipes {
+impl ToolArguments {
+    /// If two tools are named for one type of file, the later one is used.
     pub fn tools(&self) -> Tools {
         Tools {
-            minifiers: self.minify.clone(),
-            converters: self.convert.clone(),
+            minifiers: self.minify.iter().cloned().collect(),
+            converters: self.convert.iter().cloned().collect(),
         }
     }
 }
 
-fn parse_layout(text: &str) -> Result<(Option<String>, Layout), String> {
-    let (name, layout) = text
-        .rsplit_once('=')
-        .map_or((None, text), |(name, layout)| {
-            (Some(name.to_owned()), layout)
-        });
-    Layout::from_str(layout, false)
-        .map(|layout| (name, layout))
-        .map_err(|_| "expected package, flat, tree or together".to_owned())
+/// Splits `KEY=VALUE` at its first `=`.
+fn split_assignment(text: &str) -> Result<(String, String), &'static str> {
+    match text.split_once('=') {
+        Some((key, value)) if !value.is_empty() => Ok((key.to_owned(), value.to_owned())),
+        _ => Err("expected `=` and a value"),
+    }
 }
 
-fn parse_pair(text: &str) -> Result<(String, String), String> {
-    let (key, value) = text
-        .split_once('=')
-        .filter(|(_, value)| !value.is_empty())
-        .ok_or("expected `=` and a value")?;
-    Ok((key.to_owned(), value.to_owned()))
+fn parse_layout(text: &str) -> Result<LayoutChoice, &'static str> {
+    let (package, layout) = match text.rsplit_once('=') {
+        Some((package, layout)) => (Some(package.to_owned()), layout),
+        None => (None, text),
+    };
+    let ignore_case = false;
+    let layout = Layout::from_str(layout, ignore_case)
+        .map_err(|_| "expected package, flat, tree or together")?;
+    Ok(LayoutChoice { package, layout })
 }
 
-fn parse_template(text: &str) -> Result<(String, String), String> {
-    let (block_type, line) = parse_pair(text)?;
-    inject::Options::is_template(&line)
-        .then_some((block_type, line))
-        .ok_or("the line needs {{filePath}}".to_owned())
+fn parse_mapping(text: &str) -> Result<PathMapping, &'static str> {
+    let (from, to) = split_assignment(text)?;
+    Ok(PathMapping { from, to })
 }
 
-fn parse_minifier(text: &str) -> Result<(Kind, String), String> {
-    let (extension, command) = parse_pair(text)?;
-    Ok((
-        Kind::of_extension(&extension).ok_or("TYPE is js or css")?,
-        command,
-    ))
+fn parse_resource_folder(text: &str) -> Result<(String, PathBuf), &'static str> {
+    let (resource_type, folder) = split_assignment(text)?;
+    Ok((resource_type, folder.into()))
 }
 
-fn parse_converter(text: &str) -> Result<(String, String), String> {
-    let (extension, command) = parse_pair(text)?;
-    Kind::compiled_from(&extension)
-        .ok_or("EXT is less, sass, scss, styl, coffee, ts, tsx, jsx or es6")?;
+fn parse_template(text: &str) -> Result<LineTemplate, &'static str> {
+    let (block_type, line) = split_assignment(text)?;
+    LineTemplate::new(block_type, line).ok_or("the line needs {{filePath}}")
+}
+
+fn parse_minifier(text: &str) -> Result<(AssetKind, String), &'static str> {
+    let (extension, command) = split_assignment(text)?;
+    let kind = AssetKind::of_extension(&extension).ok_or("TYPE is js or css")?;
+    Ok((kind, command))
+}
+
+fn parse_converter(text: &str) -> Result<(String, String), &'static str> {
+    let (extension, command) = split_assignment(text)?;
+    if AssetKind::compiled_from(&extension).is_none() {
+        return Err("EXT is less, sass, scss, styl, coffee, ts, tsx, jsx or es6");
+    }
     Ok((extension, command))
 }

@@ -1,230 +1,294 @@
-//! What bindep adds to a manifest: `modules`, `imports`, `resources` and `defaults`.
+//! Follows a package of a bindep block to everything that it needs. This reads the fields that
+//! bindep adds to a manifest: `modules`, `imports` and `defaults`.
 
-use super::syntax::Package;
+use super::syntax::PackageLine;
 use crate::{
     assets::{
         Components,
         component::{Component, names_in},
-        tokens::read_lenient_json,
+        lenient_json,
     },
-    error::{Result, error},
+    error::{Error, Result, error},
     text::{self, Object},
 };
-use serde_json::{Value, json};
+use serde_json::Value;
 use std::{
     collections::{BTreeMap, HashSet},
     path::Path,
 };
 
-/// The project's own files, under names that a block can ask for.
-pub struct Locals(BTreeMap<String, Component>);
+/// Sets of the project's own files, under names that a block can ask for like packages.
+pub struct LocalPackages {
+    by_name: BTreeMap<String, Component>,
+}
 
-impl Locals {
-    pub fn read(components: &Components, given: &[String]) -> Result<Self> {
+impl LocalPackages {
+    /// Reads the values of `--local`. Each is `NAME=FILE`, or the path of a JSON file.
+    pub fn read(components: &Components, arguments: &[String]) -> Result<Self> {
         let mut manifests: BTreeMap<String, Object> = BTreeMap::new();
-        for text in given {
-            let Some((name, file)) = text.split_once('=') else {
-                manifests.extend(read_manifests(Path::new(text))?);
-                continue;
-            };
-            let main = manifests
-                .entry(name.to_owned())
-                .or_default()
-                .entry("main")
-                .or_insert(json!([]));
-            *main = text::strings(main)
-                .into_iter()
-                .flatten()
-                .chain([file.to_owned()])
-                .collect();
+        for argument in arguments {
+            match argument.split_once('=') {
+                Some((name, file)) => add_main(manifests.entry(name.to_owned()).or_default(), file),
+                None => manifests.extend(read_local_manifests(Path::new(argument))?),
+            }
         }
-        let component =
-            |(name, json): (String, Object)| (name.clone(), components.in_project(&name, json));
-        Ok(Self(manifests.into_iter().map(component).collect()))
+        let mut by_name = BTreeMap::new();
+        for (name, manifest) in manifests {
+            let component = components.project_component(&name, manifest);
+            by_name.insert(name, component);
+        }
+        Ok(Self { by_name })
+    }
+
+    fn get(&self, name: &str) -> Option<Component> {
+        self.by_name.get(name).cloned()
     }
 }
 
-fn read_manifests(path: &Path) -> Result<Vec<(String, Object)>> {
-    let named = |entry: &Value| {
-        Some((
-            entry.get("name")?.as_str()?.to_owned(),
-            entry.as_object()?.clone(),
-        ))
-    };
-    let json = read_lenient_json(path)?;
-    let list = json.get("localDependencies").and_then(Value::as_array);
-    list.and_then(|list| list.iter().map(named).collect())
-        .ok_or_else(|| {
-            error!(
-                Invalid,
-                "{}: expected {{\"localDependencies\": [{{\"name\": …, \"main\": …}}]}}",
-                path.display()
-            )
-        })
+fn add_main(manifest: &mut Object, file: &str) {
+    let existing = manifest.get("main").and_then(text::strings);
+    let mut main = existing.unwrap_or_default();
+    main.push(file.to_owned());
+    manifest.insert("main".to_owned(), main.into());
 }
 
-/// A package with the options that hold for it.
-pub struct Chosen {
+/// Reads the manifests under `localDependencies` in a JSON file, by their names.
+fn read_local_manifests(path: &Path) -> Result<BTreeMap<String, Object>> {
+    let malformed = || {
+        error!(
+            Invalid,
+            "{}: expected {{\"localDependencies\": [{{\"name\": …, \"main\": …}}]}}",
+            path.display()
+        )
+    };
+    let json = lenient_json::read(path)?;
+    let entries = json.get("localDependencies").and_then(Value::as_array);
+    let mut manifests = BTreeMap::new();
+    for entry in entries.ok_or_else(malformed)? {
+        let manifest = entry.as_object().ok_or_else(malformed)?;
+        let name = entry["name"].as_str().ok_or_else(malformed)?;
+        manifests.insert(name.to_owned(), manifest.clone());
+    }
+    Ok(manifests)
+}
+
+/// A package that a block uses, with the options that apply to it.
+pub struct BoundPackage {
     pub component: Component,
-    /// Each module's name and fields.
-    pub modules: Vec<(String, Value)>,
-    /// The preprocessor's names, if it is on.
-    pub context: Option<Object>,
-    /// It is put in the target, for a script to load, and the page does not link it.
-    pub is_imported: bool,
+    pub modules: Vec<PackageModule>,
+    /// The variables for the preprocessor, or `None` if the preprocessor is off.
+    pub preprocessor_context: Option<Object>,
+    inclusion: Inclusion,
 }
 
-/// The options that a block, or a package that depends on it, gives a package.
-#[derive(Default)]
-struct Request {
+/// An optional part of a package: one entry of `modules` in its manifest.
+pub struct PackageModule {
+    pub name: String,
+    pub fields: Value,
+}
+
+/// How a package reaches the browser.
+#[derive(Clone, Copy, PartialEq)]
+enum Inclusion {
+    /// The page links to the package's files, or inlines them.
+    InPage,
+    /// The files are only copied to the target folder, where a script can load them.
+    Imported,
+}
+
+/// The options that a block or a dependent package gives to a package. Where one is `None`, the
+/// package's own `defaults` apply.
+struct BindOptions {
     modules: Option<Vec<String>>,
-    context: Option<Object>,
-    preprocesses: Option<bool>,
+    preprocessor_context: Option<Object>,
+    enable_preprocessor: Option<bool>,
 }
 
-struct Walk<'a> {
-    components: &'a Components<'a>,
-    locals: &'a Locals,
-    seen: HashSet<String>,
-    chosen: Vec<Chosen>,
-}
-
-/// The package on one line of a block, last, after all that it needs.
-pub fn choose(components: &Components, locals: &Locals, line: &Package) -> Result<Vec<Chosen>> {
-    let request = Request {
+/// The package that one line of a block names, preceded by everything that it needs.
+pub fn collect(
+    components: &Components,
+    local_packages: &LocalPackages,
+    line: &PackageLine,
+) -> Result<Vec<BoundPackage>> {
+    let options = BindOptions {
         modules: line.modules.clone(),
-        context: line.preprocess.clone(),
-        preprocesses: line.preprocess.as_ref().map(|_| true),
-    };
-    let mut walk = Walk {
-        components,
-        locals,
-        seen: HashSet::new(),
-        chosen: Vec::new(),
+        preprocessor_context: line.preprocessor_context.clone(),
+        enable_preprocessor: line.preprocessor_context.is_some().then_some(true),
     };
     if line.without_dependencies {
-        let component = locals
-            .0
-            .get(&line.name)
-            .cloned()
-            .map_or_else(|| components.read(&line.name), Ok)?;
-        return Ok(vec![Chosen::new(component, request, false)?]);
+        let component = match local_packages.get(&line.name) {
+            Some(local) => local,
+            None => components.read(&line.name)?,
+        };
+        let package = BoundPackage::new(component, options, Inclusion::InPage)?;
+        return Ok(vec![package]);
     }
-    walk.visit(&line.name, request, false).map(|()| walk.chosen)
+    let mut collector = BoundPackageCollector {
+        components,
+        local_packages,
+        seen: HashSet::new(),
+        packages: Vec::new(),
+    };
+    collector.visit(&line.name, options, Inclusion::InPage)?;
+    Ok(collector.packages)
 }
 
-impl Walk<'_> {
-    fn visit(&mut self, name: &str, request: Request, is_imported: bool) -> Result<()> {
+/// The state of a depth-first search through dependencies and imports.
+struct BoundPackageCollector<'a> {
+    components: &'a Components<'a>,
+    local_packages: &'a LocalPackages,
+    seen: HashSet<String>,
+    packages: Vec<BoundPackage>,
+}
+
+impl BoundPackageCollector<'_> {
+    fn visit(&mut self, name: &str, options: BindOptions, inclusion: Inclusion) -> Result<()> {
         if !self.seen.insert(name.to_owned()) {
             return Ok(());
         }
-        let local = self.locals.0.get(name).cloned();
-        let Some(component) = local.map_or_else(
-            || self.components.read_if_wanted(name),
-            |local| Ok(Some(local)),
-        )?
-        else {
+        let component = match self.local_packages.get(name) {
+            Some(local) => Some(local),
+            None => self.components.read_if_wanted(name)?,
+        };
+        let Some(component) = component else {
             return Ok(());
         };
-        let chosen = Chosen::new(component, request, is_imported)?;
-        let (needed, imported) = (chosen.names("dependencies"), chosen.names("imports"));
-        for other in needed.iter().chain(&imported) {
-            let visited = self.visit(
-                other,
-                chosen.request_for(other),
-                is_imported || imported.contains(other),
-            );
-            let is_unknown_to_bower = !chosen.component.dependencies().contains(other)
-                && !self.components.dir.join(other).exists();
-            visited.map_err(|error| match is_unknown_to_bower {
-                true => error.hint(format!("{name} needs it for a module or an import, which nothing installs by itself; `bower2nix add {other}`")),
-                false => error,
-            })?;
+
+        let package = BoundPackage::new(component, options, inclusion)?;
+        let dependencies = package.names_under("dependencies");
+        let imports = package.names_under("imports");
+        for needed in dependencies.iter().chain(&imports) {
+            let needed_inclusion = if imports.contains(needed) {
+                Inclusion::Imported
+            } else {
+                inclusion
+            };
+            self.visit(needed, package.options_for(needed), needed_inclusion)
+                .map_err(|error| self.with_install_hint(error, &package.component, needed))?;
         }
-        self.chosen.push(chosen);
+        self.packages.push(package);
         Ok(())
+    }
+
+    /// Bower knows nothing of modules and imports, so `install` does not fetch what they need.
+    fn with_install_hint(&self, error: Error, dependent: &Component, needed: &str) -> Error {
+        let is_bower_dependency = dependent.dependencies().iter().any(|name| name == needed);
+        if is_bower_dependency || self.components.dir.join(needed).exists() {
+            return error;
+        }
+        error.hint(format!(
+            "{} needs it for a module or an import, which nothing installs by itself; `bower2nix add {needed}`",
+            dependent.name
+        ))
     }
 }
 
-impl Chosen {
-    fn new(component: Component, request: Request, is_imported: bool) -> Result<Self> {
-        let own = Request::of(component.json.get("defaults").unwrap_or(&Value::Null));
-        let names = request.modules.or(own.modules).unwrap_or_default();
-        let module = |name: &String| Ok((name.clone(), find_module(&component, name, &names)?));
-        let modules = names.iter().map(module).collect::<Result<_>>()?;
-        let mut context = own.context.unwrap_or_default();
-        context.extend(request.context.unwrap_or_default());
-        let is_on = request.preprocesses.or(own.preprocesses) == Some(true);
+impl BoundPackage {
+    fn new(component: Component, options: BindOptions, inclusion: Inclusion) -> Result<Self> {
+        let defaults = BindOptions::from_defaults(defaults_of(&component));
+        let module_names = options.modules.or(defaults.modules).unwrap_or_default();
+        let modules = module_names
+            .iter()
+            .map(|name| find_module(&component, name, &module_names))
+            .collect::<Result<_>>()?;
+
+        let mut context = defaults.preprocessor_context.unwrap_or_default();
+        context.extend(options.preprocessor_context.unwrap_or_default());
+        let is_preprocessed = options
+            .enable_preprocessor
+            .or(defaults.enable_preprocessor)
+            .unwrap_or(false);
         Ok(Self {
             component,
             modules,
-            context: is_on.then_some(context),
-            is_imported,
+            preprocessor_context: is_preprocessed.then_some(context),
+            inclusion,
         })
     }
 
-    /// A field of the package, and then of each module.
-    pub fn fields(&self, key: &str) -> impl Iterator<Item = &Value> {
-        self.component.json.get(key).into_iter().chain(
-            self.modules
-                .iter()
-                .filter_map(move |(_, fields)| fields.get(key)),
-        )
+    pub fn is_imported(&self) -> bool {
+        self.inclusion == Inclusion::Imported
     }
 
-    fn names(&self, key: &str) -> Vec<String> {
+    /// Whether the manifest has commands that bindep would run before it uses the package.
+    pub fn has_configurator(&self) -> bool {
+        let configurator = self.component.manifest.get("configurator");
+        configurator
+            .and_then(text::strings)
+            .is_some_and(|commands| !commands.is_empty())
+    }
+
+    /// The value of a field in the package's manifest, followed by its value in each chosen module.
+    pub fn fields(&self, key: &str) -> impl Iterator<Item = &Value> {
+        let in_manifest = self.component.manifest.get(key);
+        let in_modules = self
+            .modules
+            .iter()
+            .filter_map(move |module| module.fields.get(key));
+        in_manifest.into_iter().chain(in_modules)
+    }
+
+    fn names_under(&self, key: &str) -> Vec<String> {
         self.fields(key)
             .flat_map(|table| names_in(Some(table)))
             .collect()
     }
 
-    /// bindep's manual and its code spell this in three ways.
-    fn request_for(&self, dependency: &str) -> Request {
-        let defaults = self.component.json.get("defaults").unwrap_or(&Value::Null);
-        let (components, given) = (&defaults["components"], &defaults["components"][dependency]);
-        let lists = [
-            &given["modules"],
-            &components["modules"][dependency],
+    /// The options that this package's `defaults` give to one of its dependencies.
+    fn options_for(&self, dependency: &str) -> BindOptions {
+        let defaults = defaults_of(&self.component);
+        let for_dependency = &defaults["components"][dependency];
+        // bindep's manual and its code put the list of modules in three different places.
+        let module_lists = [
+            &for_dependency["modules"],
+            &defaults["components"]["modules"][dependency],
             &defaults["submodules"][dependency],
         ];
-        Request {
-            modules: lists.into_iter().find_map(text::strings),
-            ..Request::of(&given["defaults"])
+        BindOptions {
+            modules: module_lists.into_iter().find_map(text::strings),
+            ..BindOptions::from_defaults(&for_dependency["defaults"])
         }
     }
 }
 
-impl Request {
-    fn of(defaults: &Value) -> Self {
+impl BindOptions {
+    fn from_defaults(defaults: &Value) -> Self {
         Self {
             modules: text::strings(&defaults["modules"]),
-            context: defaults["preprocessorContext"].as_object().cloned(),
-            preprocesses: defaults["enablePreprocessor"].as_bool(),
+            preprocessor_context: defaults["preprocessorContext"].as_object().cloned(),
+            enable_preprocessor: defaults["enablePreprocessor"].as_bool(),
         }
     }
 }
 
-fn find_module(component: &Component, name: &str, chosen: &[String]) -> Result<Value> {
-    let (package, all) = (&component.name, component.json.get("modules"));
-    let fields = all.and_then(|all| all.get(name)).ok_or_else(|| {
-        let known = names_in(all);
+fn defaults_of(component: &Component) -> &Value {
+    component.manifest.get("defaults").unwrap_or(&Value::Null)
+}
+
+/// Looks up a module, and checks that the modules which it requires are among the `chosen` ones.
+fn find_module(component: &Component, name: &str, chosen: &[String]) -> Result<PackageModule> {
+    let package = &component.name;
+    let modules = component.manifest.get("modules");
+    let Some(fields) = modules.and_then(|modules| modules.get(name)) else {
+        let known = names_in(modules);
         let hint = if known.is_empty() {
             "it has none".to_owned()
         } else {
             format!("it has {}", known.join(", "))
         };
-        error!(Asset, "{package} has no module {name}").hint(hint)
-    })?;
-    match text::strings(&fields["require"])
-        .into_iter()
-        .flatten()
-        .find(|needed| !chosen.contains(needed))
-    {
-        Some(needed) => Err(error!(
-            Asset,
-            "the module {name} of {package} requires the module {needed}"
-        )
-        .hint(format!("name both: {package} ({needed}, {name})"))),
-        None => Ok(fields.clone()),
+        return Err(error!(Asset, "{package} has no module {name}").hint(hint));
+    };
+    for required in text::strings(&fields["require"]).unwrap_or_default() {
+        if !chosen.contains(&required) {
+            return Err(error!(
+                Asset,
+                "the module {name} of {package} requires the module {required}"
+            )
+            .hint(format!("name both: {package} ({required}, {name})")));
+        }
     }
+    Ok(PackageModule {
+        name: name.to_owned(),
+        fields: fields.clone(),
+    })
 }

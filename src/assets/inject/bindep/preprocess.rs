@@ -1,8 +1,12 @@
-//! The directives of Preprocessor.js, which bindep applies: `// #if`, `// #put` and their kin.
+//! Applies the directives of Preprocessor.js, as bindep does: `// #if`, `// #put`, `// #include`
+//! and the others.
 
-use super::expression::{Names, Operand, evaluate};
+use super::{
+    expression::{PreprocessorVariables, evaluate},
+    operand::Operand,
+};
 use crate::{
-    assets::files,
+    assets::{files, tokens::is_word_character},
     error::{Result, error},
     limits,
     text::{self, Object},
@@ -10,200 +14,235 @@ use crate::{
 use regex_lite::Regex;
 use std::{collections::HashSet, path::Path, sync::LazyLock};
 
-const MOST_INCLUDES: usize = 2000;
-const DEEPEST_INCLUDE: usize = 32;
+const MAX_INCLUDES: usize = 2000;
+const MAX_INCLUDE_DEPTH: usize = 32;
 
 static DIRECTIVE: LazyLock<Regex> = LazyLock::new(|| {
-    let pattern =
-        r"( *)// +#(include_once|include|ifdef|ifndef|if|elif|else|endif|put|define)\b([^\r\n]*)";
+    let pattern = r"(?<indent> *)// +#(?<name>include_once|include|ifdef|ifndef|if|elif|else|endif|put|define)\b(?<argument>[^\r\n]*)";
     Regex::new(pattern).expect("the pattern is a constant")
 });
 
-/// Where a run is in one `#if`.
+/// A line that has a directive, split into its parts.
+struct DirectiveLine<'a> {
+    /// The code before the directive and its indent.
+    code_before: &'a str,
+    indent: &'a str,
+    name: &'a str,
+    argument: &'a str,
+    line_end: &'a str,
+}
+
+/// The state of one `#if` whose `#endif` has not been reached yet.
 #[derive(Clone, Copy, PartialEq)]
-enum Branch {
-    Taking,
-    Seeking,
-    Done,
+enum OpenCondition {
+    /// The current branch's condition holds, so its lines are kept.
+    Keeping,
+    /// No condition has held yet, so a later `#elif` or `#else` may still be taken.
+    Searching,
+    /// An earlier branch was taken, or the whole `#if` is inside a dropped branch.
+    Finished,
 }
 
-struct Run<'a> {
-    names: Names,
-    package: &'a Path,
-    /// Where every include starts, as a path in the package.
-    base: &'a str,
-    included: HashSet<String>,
-    includes: usize,
+/// The state of preprocessing one main file and the files that it includes.
+struct Preprocessor<'a> {
+    variables: PreprocessorVariables,
+    package_folder: &'a Path,
+    /// The main file's folder within the package. Every include starts there, even a nested one.
+    include_base: &'a str,
+    included_files: HashSet<String>,
+    include_count: usize,
 }
 
-/// `source` is the text of `file` in the folder `package`.
-pub fn run(source: &str, context: &Object, package: &Path, file: &str) -> Result<String> {
-    let names = context
+/// Preprocesses `source`, which is the text of `file` in `package_folder`.
+pub fn run(source: &str, context: &Object, package_folder: &Path, file: &str) -> Result<String> {
+    let variables = context
         .iter()
-        .map(|(name, value)| (name.clone(), Operand::given(value)))
+        .map(|(name, value)| (name.clone(), Operand::setting(value)))
         .collect();
-    let base = &file[..file.len() - files::file_name(file).len()];
-    Run {
-        names,
-        package,
-        base,
-        included: HashSet::new(),
-        includes: 0,
-    }
-    .text(source, file, 0)
+    let mut preprocessor = Preprocessor {
+        variables,
+        package_folder,
+        include_base: files::folder_prefix(file),
+        included_files: HashSet::new(),
+        include_count: 0,
+    };
+    preprocessor.process_file(source, file, 0)
 }
 
-impl Run<'_> {
-    fn text(&mut self, source: &str, file: &str, depth: usize) -> Result<String> {
+impl<'a> DirectiveLine<'a> {
+    fn parse(line: &'a str) -> Option<Self> {
+        // Minified lines are long and almost never have a directive, so try a cheap test first.
+        if !line.contains(" #") {
+            return None;
+        }
+        let found = DIRECTIVE.captures(line)?;
+        let whole = found.get(0)?;
+        Some(Self {
+            code_before: &line[..whole.start()],
+            indent: found.name("indent")?.as_str(),
+            name: found.name("name")?.as_str(),
+            argument: found.name("argument")?.as_str().trim(),
+            line_end: &line[whole.end()..],
+        })
+    }
+}
+
+impl Preprocessor<'_> {
+    /// `depth` counts the includes that led to this file.
+    fn process_file(&mut self, source: &str, file: &str, depth: usize) -> Result<String> {
+        // A file without any line feed may have the carriage returns of classic Mac OS.
         let source = if source.contains('\n') {
             source
         } else {
             &source.replace('\r', "\n")
         };
-        let (mut result, mut open) = (String::new(), Vec::new());
+        let mut output = String::new();
+        let mut conditions = Vec::new();
         for (index, line) in source.split_inclusive('\n').enumerate() {
-            let output = self.line(line, &mut open, depth);
-            result +=
-                &output.map_err(|error| error.about(format!("{file}, line {}", index + 1)))?;
-            if result.len() as u64 > limits::GIT_FILE_BYTES {
+            output += &self
+                .process_line(line, &mut conditions, depth)
+                .map_err(|error| error.about(format!("{file}, line {}", index + 1)))?;
+            if output.len() as u64 > limits::GIT_FILE_BYTES {
                 return Err(limits::too_large(
                     "a preprocessed file",
                     limits::GIT_FILE_BYTES,
                 ));
             }
         }
-        if open.is_empty() {
-            Ok(result)
+        if !conditions.is_empty() {
+            return Err(error!(Asset, "{file}: an #if has no #endif"));
+        }
+        Ok(output)
+    }
+
+    /// Returns the text that takes the place of `line`.
+    fn process_line(
+        &mut self,
+        line: &str,
+        conditions: &mut Vec<OpenCondition>,
+        depth: usize,
+    ) -> Result<String> {
+        let is_kept = keeps_lines(conditions);
+        let Some(directive) = DirectiveLine::parse(line) else {
+            return Ok(if is_kept { line } else { "" }.to_owned());
+        };
+        let indent = directive.indent;
+        let replacement = match directive.name {
+            "put" | "define" | "include" | "include_once" if !is_kept => String::new(),
+            "put" => {
+                let value = evaluate(directive.argument, &self.variables)?;
+                format!("{indent}{}{}", value.to_text(), directive.line_end)
+            }
+            "define" => {
+                self.define(directive.argument)?;
+                indent.to_owned()
+            }
+            "include" | "include_once" => {
+                let text = self.include(&directive, depth)?;
+                format!("{indent}{}", text.replace('\n', &format!("\n{indent}")))
+            }
+            _ => {
+                self.update_conditions(&directive, conditions)?;
+                String::new()
+            }
+        };
+        if is_kept {
+            Ok(format!("{}{replacement}", directive.code_before))
         } else {
-            Err(error!(Asset, "{file}: an #if has no #endif"))
+            Ok(String::new())
         }
     }
 
-    fn line(&mut self, line: &str, open: &mut Vec<Branch>, depth: usize) -> Result<String> {
-        let is_live = open.iter().all(|branch| *branch == Branch::Taking);
-        // Minified lines are long, and nearly none has a directive.
-        let Some(found) = line
-            .contains(" #")
-            .then(|| DIRECTIVE.captures(line))
-            .flatten()
-        else {
-            return Ok(if is_live { line } else { "" }.to_owned());
-        };
-        let (indent, directive, argument) = (&found[1], &found[2], found[3].trim());
-        let whole = found.get(0).map_or(0..0, |whole| whole.range());
-        let inserted = match directive {
-            "put" | "define" | "include" | "include_once" if !is_live => String::new(),
-            "put" => format!(
-                "{indent}{}{}",
-                evaluate(argument, &self.names)?.text(),
-                &line[whole.end..]
-            ),
-            "define" => self.define(argument).map(|()| indent.to_owned())?,
-            "include" | "include_once" => {
-                let text = self.include(argument, directive == "include_once", depth)?;
-                format!("{indent}{}", text.replace('\n', &format!("\n{indent}")))
-            }
-            _ => self
-                .branch(directive, argument, is_live, open)
-                .map(|()| String::new())?,
-        };
-        Ok(if is_live {
-            format!("{}{inserted}", &line[..whole.start])
-        } else {
-            String::new()
-        })
-    }
-
-    fn branch(
+    /// Applies `#if`, `#ifdef`, `#ifndef`, `#elif`, `#else` or `#endif`.
+    fn update_conditions(
         &self,
-        directive: &str,
-        argument: &str,
-        is_live: bool,
-        open: &mut Vec<Branch>,
+        directive: &DirectiveLine,
+        conditions: &mut Vec<OpenCondition>,
     ) -> Result<()> {
-        let is_set = || self.names.get(argument).is_some_and(Operand::is_true);
-        let state = match directive {
-            "if" | "ifdef" | "ifndef" => {
-                if is_live {
-                    Branch::Seeking
-                } else {
-                    Branch::Done
-                }
-            }
-            _ => open
-                .pop()
-                .ok_or_else(|| error!(Asset, "#{directive} follows no #if"))?,
-        };
-        let holds = match directive {
-            "endif" => return Ok(()),
-            _ if state != Branch::Seeking => {
-                open.push(Branch::Done);
-                return Ok(());
-            }
-            "ifdef" => is_set(),
-            "ifndef" => !is_set(),
-            "else" => true,
-            _ => evaluate(argument, &self.names)?.is_true(),
-        };
-        open.push(if holds {
-            Branch::Taking
+        let name = directive.name;
+        let may_take_branch = if matches!(name, "if" | "ifdef" | "ifndef") {
+            keeps_lines(conditions)
         } else {
-            Branch::Seeking
+            let previous = conditions
+                .pop()
+                .ok_or_else(|| error!(Asset, "#{name} follows no #if"))?;
+            previous == OpenCondition::Searching
+        };
+        if name == "endif" {
+            return Ok(());
+        }
+        conditions.push(if !may_take_branch {
+            OpenCondition::Finished
+        } else if self.condition_holds(directive)? {
+            OpenCondition::Keeping
+        } else {
+            OpenCondition::Searching
         });
         Ok(())
     }
 
-    /// `[var] NAME = EXPRESSION`
+    fn condition_holds(&self, directive: &DirectiveLine) -> Result<bool> {
+        let variable = self.variables.get(directive.argument);
+        Ok(match directive.name {
+            "ifdef" => variable.is_some_and(Operand::is_truthy),
+            "ifndef" => !variable.is_some_and(Operand::is_truthy),
+            "else" => true,
+            _ => evaluate(directive.argument, &self.variables)?.is_truthy(),
+        })
+    }
+
+    /// Applies `#define NAME = EXPRESSION`, where `var` may come before the name.
     fn define(&mut self, argument: &str) -> Result<()> {
-        let (name, value) = argument
-            .strip_prefix("var ")
-            .unwrap_or(argument)
-            .split_once('=')
-            .unwrap_or((argument, ""));
-        if value.is_empty()
-            || !name
-                .trim()
-                .chars()
-                .all(|next| next.is_alphanumeric() || "_$".contains(next))
-        {
+        let assignment = argument.strip_prefix("var ").unwrap_or(argument);
+        let (name, expression) = assignment.split_once('=').unwrap_or((assignment, ""));
+        let name = name.trim();
+        if expression.is_empty() || !name.chars().all(is_word_character) {
             return Err(error!(
                 Unsupported,
                 "#define takes only NAME = VALUE, as code from a package is never run"
             ));
         }
-        let value = evaluate(value, &self.names)?;
-        self.names.insert(name.trim().to_owned(), value);
+        let value = evaluate(expression, &self.variables)?;
+        self.variables.insert(name.to_owned(), value);
         Ok(())
     }
 
-    fn include(&mut self, argument: &str, once: bool, depth: usize) -> Result<String> {
-        let pattern = argument
+    /// Returns the preprocessed text of the files that `#include` or `#include_once` names.
+    fn include(&mut self, directive: &DirectiveLine, depth: usize) -> Result<String> {
+        let pattern = directive
+            .argument
             .strip_prefix('"')
-            .and_then(|rest| rest.strip_suffix('"'));
-        let pattern =
-            pattern.ok_or_else(|| error!(Asset, "#include takes a path in double quotes"))?;
-        let found = files::expand(self.package, &format!("{}{pattern}", self.base))?;
+            .and_then(|rest| rest.strip_suffix('"'))
+            .ok_or_else(|| error!(Asset, "#include takes a path in double quotes"))?;
+        let in_package = format!("{}{pattern}", self.include_base);
+        let found = files::expand(self.package_folder, &in_package)?;
         if found.is_empty() {
             return Err(error!(Asset, "{pattern}, which it includes, is missing"));
         }
-        let mut result = String::new();
+
+        let mut output = String::new();
         for file in found {
-            if !self.included.insert(file.clone()) && once {
+            let is_repeat = !self.included_files.insert(file.clone());
+            if is_repeat && directive.name == "include_once" {
                 continue;
             }
-            self.includes += 1;
-            if self.includes > MOST_INCLUDES || depth >= DEEPEST_INCLUDE {
+            self.include_count += 1;
+            if self.include_count > MAX_INCLUDES || depth >= MAX_INCLUDE_DEPTH {
                 return Err(error!(
                     Limit,
-                    "includes are past the limit of {MOST_INCLUDES}, or of {DEEPEST_INCLUDE} deep"
+                    "includes are past the limit of {MAX_INCLUDES}, or of {MAX_INCLUDE_DEPTH} deep"
                 ));
             }
-            result += &self.text(
-                &text::decode(&files::read(&self.package.join(&file))?),
-                &file,
-                depth + 1,
-            )?;
+            let source = text::decode(&files::read(&self.package_folder.join(&file))?);
+            output += &self.process_file(&source, &file, depth + 1)?;
         }
-        Ok(result)
+        Ok(output)
     }
+}
+
+/// A line is kept only if every `#if` around it is in a branch that was taken.
+fn keeps_lines(conditions: &[OpenCondition]) -> bool {
+    conditions
+        .iter()
+        .all(|condition| *condition == OpenCondition::Keeping)
 }
