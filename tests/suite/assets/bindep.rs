@@ -33,9 +33,9 @@ fn site(world: &World) -> Project<'_> {
         json!({"main": "base.js", "modules": {"events": {"main": "events.js"}, "other": {"main": "absent.js"}}}),
         &[],
     );
-    ["random", "codec"]
-        .iter()
-        .for_each(|name| component(&project, name, json!({"main": "index.js"}), &[]));
+    for name in ["random", "codec"] {
+        component(&project, name, json!({"main": "index.js"}), &[]);
+    }
     for file in [
         "base/base",
         "base/events",
@@ -60,24 +60,18 @@ fn site(world: &World) -> Project<'_> {
     project
 }
 
-fn sources(project: &Project, block: &str, options: &str) -> String {
+/// Fills a page that has one block with these packages, and returns the scripts that it links to.
+fn scripts_for_block(project: &Project, block: &str, options: &str) -> String {
     project.write(
         "page.html",
         format!("<!-- @bind:js linked separated\n{block}\n-->"),
     );
     project.ok(&format!("assets inject page.html {options}"));
-    let page = project.read("page.html");
-    let urls = page.split("src=\"").skip(1).map(|rest| {
-        rest.split(".js")
-            .next()
-            .unwrap()
-            .replace("bower_components/", "")
-    });
-    Vec::from_iter(urls).join(" ")
+    linked_scripts(project, "page.html")
 }
 
 #[test]
-fn modules_filters_remarks_and_local_dependencies() {
+fn modules_filters_and_local_packages_choose_the_files() {
     let world = World::start();
     let project = site(&world);
     project.write(
@@ -107,14 +101,32 @@ fn modules_filters_remarks_and_local_dependencies() {
         ("two [=? \"/two/src/\"]", "", "two/src/a"),
         ("app", "--local locals.json", "base/base src/app"),
         ("app", "--local app=src/app.js", "src/app"),
-        ("player () nodeps preprocess (size:2)", "", "page.bind-1"),
     ] {
-        assert_eq!(sources(&project, block, options), expected, "{block}");
+        assert_eq!(
+            scripts_for_block(&project, block, options),
+            expected,
+            "{block}"
+        );
     }
+}
+
+#[test]
+fn a_preprocessed_script_is_written_beside_the_page() {
+    let world = World::start();
+    let project = site(&world);
+    let block = "player () nodeps preprocess (size:2)";
+    assert_eq!(scripts_for_block(&project, block, ""), "page.bind-1");
     assert_has(
         &project.read("page.bind-1.js"),
         &["\nvar longLocalName = \"dark2\";\nloaded"],
     );
+}
+
+#[test]
+fn resources_need_a_folder_and_a_configurator_is_never_run() {
+    let world = World::start();
+    let project = site(&world);
+    project.write("page.html", "<!-- @bind:js player -->");
     assert_has(
         &project.ok("assets inject page.html").stderr,
         &["configurator, which is never run", "--resources sound=DIR"],
@@ -123,12 +135,24 @@ fn modules_filters_remarks_and_local_dependencies() {
     assert!(
         project.exists("media/player/beep.ogg") && !project.exists("bower_components/player/ran")
     );
+}
 
+#[test]
+fn two_pages_can_share_a_resource_folder() {
+    let world = World::start();
+    let project = site(&world);
+    project.write("page.html", "<!-- @bind:js player -->");
+    project.ok("assets inject page.html --resources sound=media");
     project.write("other.html", "<!-- @bind:js player -->");
     project.write("bower_components/player/audio/beep.ogg", "newer");
     project.ok("assets inject other.html --resources sound=media");
     assert_eq!(project.read("media/player/beep.ogg"), "newer");
+}
 
+#[test]
+fn a_wrong_block_is_reported_with_its_line() {
+    let world = World::start();
+    let project = site(&world);
     project.shell("rm -r bower_components/random").ok();
     for (block, expected) in [
         ("player (shuffle)", "requires the module list"),
@@ -165,7 +189,13 @@ fn code_in_a_directive_is_never_run() {
         );
         project.fails("assets inject page.html", &["player.js", expected]);
     }
-    // Preprocessor.js takes the first for true, and every `#elif` for an `#else`.
+}
+
+#[test]
+fn a_false_setting_and_elif_go_by_the_value() {
+    let world = World::start();
+    let project = site(&world);
+    // Preprocessor.js takes `off:false` for true, and every `#elif` for an `#else`.
     let script =
         "// #if off\na\n// #elif size == 2\nb\n// #elif off == false\nc\n// #else\nd\n// #endif\n";
     project.write(

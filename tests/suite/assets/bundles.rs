@@ -3,10 +3,11 @@
 use crate::harness::{assets::*, *};
 use std::fs;
 
-#[test]
-fn bundles_and_their_check() {
-    let world = World::with_demo();
-    let project = demo(&world);
+const BUNDLE: &str = "assets bundle BowerBundles.json --out public --url-prefix /";
+
+/// The demo project, with a bundle named `cdn` before its own two.
+fn demo_with_cdn_entry(world: &World) -> Project<'_> {
+    let project = demo(world);
     let cdn = json!({"development": "bower_components/spec/spec.js", "production": "spec.min.js", "cdnUrl": "https://cdn.example.org/s.js?a&b", "cdnSuccessTest": "window.spec"});
     project.write(
         "BowerBundles.json",
@@ -14,10 +15,14 @@ fn bundles_and_their_check() {
             .read("BowerBundles.json")
             .replacen('{', &format!("{{\"cdn\": [{cdn}],"), 1),
     );
-    let bundle = "assets bundle BowerBundles.json --out public --url-prefix /";
-    project.fails(&format!("{bundle} --check"), &["public/js/vendor.js"]);
-    project.ok(bundle);
-    project.ok(&format!("{bundle} --check"));
+    project
+}
+
+#[test]
+fn bundles_are_written_and_listed_with_their_hashes_and_tags() {
+    let world = World::with_demo();
+    let project = demo_with_cdn_entry(&world);
+    project.ok(BUNDLE);
     assert_has(
         &project.read("public/css/theme.css"),
         &["url(\"../../bower_components/widgets/css/../img/dot.svg\")"],
@@ -40,22 +45,35 @@ fn bundles_and_their_check() {
             "(window.spec) || document.write(\"\\u003cscript src=\\\"/js/spec.min.js?v=",
         ],
     );
+}
+
+#[test]
+fn check_fails_on_a_missing_or_stale_bundle_and_on_a_missing_source() {
+    let world = World::with_demo();
+    let project = demo_with_cdn_entry(&world);
+    let check = format!("{BUNDLE} --check");
+    project.fails(&check, &["public/js/vendor.js"]);
+    project.ok(BUNDLE);
+    project.ok(&check);
 
     project.write("bower_components/dom/dist/dom.js", "changed");
-    project.fails(
-        &format!("{bundle} --check"),
-        &["stale", "public/js/vendor.js"],
-    );
+    project.fails(&check, &["stale", "public/js/vendor.js"]);
     fs::remove_file(project.path("bower_components/dom/dist/dom.js")).unwrap();
     project.fails(
-        &format!("{bundle} --check"),
+        &check,
         &["the bundle vendor: bower_components/dom/dist/dom.js is missing"],
     );
+}
+
+#[test]
+fn a_bundles_name_cannot_leave_the_output_folder() {
+    let world = World::with_demo();
+    let project = demo(&world);
     project.write(
         "BowerBundles.json",
         r#"{"../../x": ["bower_components/spec/spec.js"]}"#,
     );
-    project.fails(bundle, &["EUNSAFE"]);
+    project.fails(BUNDLE, &["EUNSAFE", "cannot be a file"]);
 }
 
 #[test]
@@ -92,13 +110,13 @@ fn bundles_follow_their_settings_file_and_have_debug_tags() {
         "<script src=\"/bower_components/datepicker/datepicker.js\"></script>\n<script src=\"/bower_components/dom/dist/dom.js\"></script>"
     );
 
-    // As release 4.0.0 wrote it.
-    ["all", "look"].iter().for_each(|name| {
-        _ = listing[name]
+    // Release 4.0.0 wrote no debug tags, and its listing still passes the check.
+    for name in ["all", "look"] {
+        listing[name]
             .as_object_mut()
             .unwrap()
-            .shift_remove("debugHtml")
-    });
+            .shift_remove("debugHtml");
+    }
     project.write("bundles.json", format!("{listing:#}\n"));
     project.ok(&format!("{bundle} --check"));
 }

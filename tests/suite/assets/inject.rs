@@ -4,7 +4,7 @@ use crate::harness::{assets::*, *};
 use std::{fs, os::unix::fs::MetadataExt};
 
 #[test]
-fn remarks_stay_and_check_finds_a_stale_page() {
+fn ordinary_comments_stay_and_check_finds_a_stale_page() {
     let world = World::with_demo();
     let project = demo(&world);
     let remarks = "<!-- bower: run it first -->\n<!-- bower -->\n<p>Mine</p>\n<!-- bower_components -->\n<!-- bower:js files are below -->\n";
@@ -33,7 +33,12 @@ fn remarks_stay_and_check_finds_a_stale_page() {
         &project.read("karma.js"),
         &["bower.io\nfiles = [ // bower:js\n\"bower_components/dom/dist/dom.js\",\n"],
     );
+}
 
+#[test]
+fn a_doubtful_marker_never_swallows_the_users_text() {
+    let world = World::with_demo();
+    let project = demo(&world);
     project.write(
         "page.html",
         "<!-- bower -->\n<p>Mine</p>\n<!-- bowr:js -->\n<!-- endbower -->",
@@ -42,6 +47,12 @@ fn remarks_stay_and_check_finds_a_stale_page() {
         "assets inject page.html",
         &["line 1", "seems to end another block"],
     );
+}
+
+#[test]
+fn an_unknown_type_of_block_needs_a_template() {
+    let world = World::with_demo();
+    let project = demo(&world);
     project.write("page.html", "<!-- bower:svg -->\n<!-- endbower -->");
     project.fails(
         "assets inject page.html",
@@ -88,16 +99,22 @@ fn a_path_stays_text_in_each_language() {
     );
 }
 
-#[test]
-fn inject_fills_wiredep_blocks_once_and_keeps_the_rest() {
-    let world = World::start();
-    let project = Project::wanting(&world, json!({"a": "*"}));
+/// One package, whose script has a name that is special in HTML.
+fn with_awkward_file_name(world: &World) -> Project<'_> {
+    let project = Project::wanting(world, json!({"a": "*"}));
     component(
         &project,
         "a",
         json!({"main": ["a.css", "\"><b> &.js"]}),
         &["a.css", "\"><b> &.js"],
     );
+    project
+}
+
+#[test]
+fn wiredep_blocks_are_filled_once_and_the_other_bytes_stay() {
+    let world = World::start();
+    let project = with_awkward_file_name(&world);
     project.write(
         "web/page.html",
         b"caf\xe9\r\n\t<!-- bower:js -->\r\nold<!-- endbower --> <!-- bower:css --><!-- endbower -->end",
@@ -113,8 +130,12 @@ fn inject_fills_wiredep_blocks_once_and_keeps_the_rest() {
     let before = inode();
     project.ok("assets inject web/page.html");
     assert_eq!(inode(), before);
+}
 
-    project.write("bower_components/a/a.css", "");
+#[test]
+fn one_broken_page_keeps_all_pages_from_being_written() {
+    let world = World::start();
+    let project = with_awkward_file_name(&world);
     project.write("page.html", "<!-- bower:css --><!-- endbower -->");
     project.write("broken.html", "\n<!-- bower:js -->");
     project.fails(
@@ -122,6 +143,14 @@ fn inject_fills_wiredep_blocks_once_and_keeps_the_rest() {
         &["broken.html: line 2: the block has no <!-- endbower -->"],
     );
     assert!(!project.read("page.html").contains("<link"));
+}
+
+#[test]
+fn links_can_have_a_hash_an_integrity_and_a_prefix() {
+    let world = World::start();
+    let project = with_awkward_file_name(&world);
+    project.write("bower_components/a/a.css", "");
+    project.write("page.html", "<!-- bower:css --><!-- endbower -->");
     project.ok("assets inject page.html --hash --integrity --url-prefix /lib/");
     assert_has(
         &project.read("page.html"),
@@ -149,15 +178,9 @@ fn inject_fills_bindep_blocks() {
             "\"^x\"] -->\n<!-- @endbind -->",
         ],
     );
-    assert_eq!(
-        project
-            .read("page.bind-1.js")
-            .split('"')
-            .skip(1)
-            .step_by(2)
-            .collect::<Vec<_>>(),
-        ["datepicker 1.0.0", "dom 2.2.0"]
-    );
+    let joined = project.read("page.bind-1.js");
+    let quoted_strings: Vec<&str> = joined.split('"').skip(1).step_by(2).collect();
+    assert_eq!(quoted_strings, ["datepicker 1.0.0", "dom 2.2.0"]);
     project.ok("assets inject page.html");
     assert_eq!(project.read("page.html"), filled);
 }
@@ -181,11 +204,7 @@ fn pages_run_their_scripts_in_order_in_a_browser() {
     for _twice in 0..2 {
         project.ok("assets inject linked.html inline.html --hash --integrity");
     }
-    fs::copy(
-        format!("{CHECKOUT}/tests/tools/node_modules/requirejs/require.js"),
-        project.path("require.js"),
-    )
-    .unwrap();
+    add_requirejs(&project);
     let configuration = project.ok("assets requirejs").stdout;
     project.write("amd.html", format!("<script src=require.js></script><script>{configuration} require(['datepicker'], () => {show})</script>"));
 

@@ -3,6 +3,7 @@
 use crate::harness::{assets::*, *};
 use std::fs;
 
+/// A project with one package, `a`, whose main files are these.
 fn with_files<'a>(world: &'a World, files: &[(&str, &[u8])]) -> Project<'a> {
     let project = Project::wanting(world, json!({"a": "*"}));
     component(
@@ -11,9 +12,9 @@ fn with_files<'a>(world: &'a World, files: &[(&str, &[u8])]) -> Project<'a> {
         json!({"main": Vec::from_iter(files.iter().map(|(path, _)| path))}),
         &[],
     );
-    files
-        .iter()
-        .for_each(|(path, content)| project.write(&format!("bower_components/a/{path}"), content));
+    for (path, content) in files {
+        project.write(&format!("bower_components/a/{path}"), content);
+    }
     project
 }
 
@@ -78,12 +79,8 @@ fn a_page_keeps_its_encoding_and_scripts_that_are_all_strict_stay_so() {
     let block = "<!-- @bind:js inline aggregated a -->";
     project.write("page.html", [b"caf\xe9 ", block.as_bytes()].concat());
     project.ok("assets inject page.html");
-    let filled = String::from_iter(
-        fs::read(project.path("page.html"))
-            .unwrap()
-            .into_iter()
-            .map(char::from),
-    );
+    let latin_1 = fs::read(project.path("page.html")).unwrap();
+    let filled: String = latin_1.into_iter().map(char::from).collect();
     assert_has(&filled, &["café ", "<script>'use strict'; 'é\\u2192'\n"]);
 
     let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_be_bytes));
@@ -168,15 +165,23 @@ fn real_minifiers_and_compilers_are_fed_through_a_pipe() {
 }
 
 #[test]
-fn without_a_minifier_a_block_takes_the_packages_own_and_a_large_file_passes_a_pipe() {
+fn without_a_minifier_a_block_takes_the_packages_minified_file() {
     let world = World::start();
-    let large = "// filler\n".repeat(100_000);
-    let project = with_files(&world, &[("a.js", large.as_bytes()), ("b.js", b"b")]);
+    let project = with_files(&world, &[("a.js", b"a"), ("b.js", b"b")]);
     project.write("bower_components/a/a.min.js", "small");
     project.write("page.html", "<!-- @bind:js linked separated minified a -->");
     let ran = project.ok("assets inject page.html");
     assert_has(&project.read("page.html"), &["a/a.min.js", "a/b.js"]);
     assert!(ran.stderr.contains("b.js is not minified") && !ran.stderr.contains("a.js is not"));
+}
+
+#[test]
+fn a_file_larger_than_a_pipes_buffer_passes_through_the_minifier() {
+    let world = World::start();
+    let large = "// filler\n".repeat(100_000);
+    let project = with_files(&world, &[("a.js", large.as_bytes())]);
+    project.write("bower_components/a/a.min.js", "small");
+    project.write("page.html", "<!-- @bind:js linked separated minified a -->");
     project.ok("assets inject page.html --minify js=cat");
     assert_eq!(project.read("page.bind-1.js"), large + ";\n");
 }

@@ -2,8 +2,10 @@
 
 mod bindep;
 mod bundles;
-mod commands;
+mod copy;
 mod inject;
 mod joining;
+mod list;
+mod other_tools;
 mod peers;
-mod tools;
+mod requirejs;

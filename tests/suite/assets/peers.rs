@@ -1,7 +1,8 @@
-//! `assets` beside the real tools that it stands in for.
+//! Compares `assets` with the real tools that it replaces.
 
 use crate::harness::{assets::*, *};
 
+/// Runs one of the Node tools in the project, and returns its result.
 fn peer(project: &Project, tool: &str, options: Value) -> Value {
     let script = format!("{CHECKOUT}/tests/tools/peer.js");
     project
@@ -11,6 +12,7 @@ fn peer(project: &Project, tool: &str, options: Value) -> Value {
         .json()
 }
 
+/// A project with a group, an override, a devDependency and a package that has no main.
 fn shop(world: &World) -> Project<'_> {
     let manifest = json!({
         "main": "app.js",
@@ -67,17 +69,20 @@ fn shop(world: &World) -> Project<'_> {
     project
 }
 
+/// A stale block of each type, in a language whose comments begin with `start`.
+fn line_comment_blocks(start: &str, types: &[&str]) -> String {
+    types
+        .iter()
+        .map(|kind| format!("before\n  {start} bower:{kind}\n  stale\n  {start} endbower\n"))
+        .collect()
+}
+
 #[test]
 #[ignore = "needs the Node tools"]
 fn pages_are_filled_as_wiredep_fills_them() {
     let world = World::start();
     let project = shop(&world);
-    let blocks = |start: &str, types: &[&str]| -> String {
-        types
-            .iter()
-            .map(|kind| format!("before\n  {start} bower:{kind}\n  stale\n  {start} endbower\n"))
-            .collect()
-    };
+    let blocks = line_comment_blocks;
     let web = ["css", "js"];
     let pages = [
         ("html", "<!--bower:css--> <!--ENDBOWER-->\r\n\t<!-- bower -->\r\n<!-- endbower -->\r\n<script src='own.js'></script>".to_owned()),
@@ -122,10 +127,9 @@ fn pages_are_filled_as_wiredep_fills_them() {
         ),
     ] {
         for side in ["ours", "theirs"] {
-            files(side)
-                .iter()
-                .zip(&pages)
-                .for_each(|(path, (_, text))| project.write(path, text));
+            for (path, (_, text)) in files(side).iter().zip(&pages) {
+                project.write(path, text);
+            }
         }
         theirs["src"] = json!(files("theirs")[..count]);
         peer(&project, "wiredep", theirs);
@@ -139,18 +143,28 @@ fn pages_are_filled_as_wiredep_fills_them() {
             &snapshot(&project.path("theirs")),
         );
     }
+}
 
-    // wiredep's last release is older than the name Pug.
-    ["page.pug", "page.jade"]
-        .iter()
-        .for_each(|path| project.write(path, &pages[2].1));
+/// wiredep's last release is older than the name Pug, so it cannot be asked.
+#[test]
+fn a_pug_page_is_filled_like_a_jade_page() {
+    let world = World::start();
+    let project = shop(&world);
+    let page =
+        line_comment_blocks("//-", &["css", "js"]) + &line_comment_blocks("//", &["css", "js"]);
+    project.write("page.pug", &page);
+    project.write("page.jade", &page);
     project.ok("assets inject page.pug page.jade");
+    assert_has(
+        &project.read("page.pug"),
+        &["script(src='bower_components/core/core.js')"],
+    );
     assert_eq!(project.read("page.pug"), project.read("page.jade"));
 }
 
 #[test]
 #[ignore = "needs the Node tools"]
-fn the_list_has_the_files_of_main_bower_files_and_the_levels_of_read_components() {
+fn the_list_has_the_same_files_as_main_bower_files() {
     let world = World::start();
     let project = shop(&world);
     component(
@@ -189,7 +203,11 @@ fn the_list_has_the_files_of_main_bower_files_and_the_levels_of_read_components(
             "{ours}: {lines:?} {theirs:?}"
         );
     }
+}
 
+#[test]
+#[ignore = "needs the Node tools"]
+fn the_list_has_the_same_levels_as_read_components() {
     let world = World::with_demo();
     let project = demo(&world);
     let rows = project.ok("assets list --json").json();

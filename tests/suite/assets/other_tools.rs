@@ -2,7 +2,8 @@
 
 use crate::harness::*;
 
-fn results(project: &Project) -> Vec<String> {
+/// What each tool prints for the project. The test picks some of these out by position.
+fn tool_outputs(project: &Project) -> Vec<String> {
     let node = |tool: &str| {
         project
             .program("node")
@@ -43,10 +44,10 @@ fn their_tools_give_the_same_results_on_our_tree() {
     let world = World::with_demo();
     let project = Project::from_fixture(&world, "demo/project");
     project.bower("install").ok();
-    let on_bowers = results(&project);
-    on_bowers
-        .iter()
-        .for_each(|result| assert_has(result, &["dom", "widgets", "datepicker"]));
+    let on_bowers = tool_outputs(&project);
+    for output in &on_bowers {
+        assert_has(output, &["dom", "widgets", "datepicker"]);
+    }
 
     project.ok("lock");
     let built = project.nix_build("components { }");
@@ -56,11 +57,18 @@ fn their_tools_give_the_same_results_on_our_tree() {
             built.display()
         ))
         .ok();
-    assert_eq!(results(&project), on_bowers);
-    assert_eq!(project.ok("assets list").stdout, on_bowers[0]);
+    assert_eq!(tool_outputs(&project), on_bowers);
+
+    let [bower_files, _, _, wiredep, bower_requirejs, ..] = &on_bowers[..] else {
+        panic!("a tool is missing");
+    };
+    assert_eq!(project.ok("assets list").stdout, *bower_files);
 
     project.ok("assets inject index.html");
-    assert_eq!(project.read("index.html"), on_bowers[3]);
+    assert_eq!(project.read("index.html"), *wiredep);
     let paths = project.ok("assets requirejs --dev --json").json()["paths"].clone();
-    assert_eq!(paths, serde_json::from_str::<Value>(&on_bowers[4]).unwrap());
+    assert_eq!(
+        paths,
+        serde_json::from_str::<Value>(bower_requirejs).unwrap()
+    );
 }
