@@ -1,174 +1,111 @@
-//! Chooses among the versions fetched for one name, or says why none will do.
+//! Chooses the winner among the contenders for one name.
 
-use super::{
-    Requirements,
-    walk::{Ask, Pick},
-};
-use crate::{
-    bower::{
-        package::{Elected, Package, Settlement},
-        range::parse_version,
-    },
-    error::{Error, error},
-};
-use serde_json::Value;
-use std::{
-    cmp::Ordering,
-    collections::{BTreeMap, HashMap, HashSet},
-};
+use super::{Requirements, contender::Contender};
+use crate::bower::package::{Elected, Package, Settlement};
+use std::{cmp::Ordering, ptr};
 
-/// `None` is a conflict.
-pub fn elect(name: &str, picks: &[Pick], request: &Requirements) -> Option<Elected> {
-    let sorted = oldest_first(picks);
-    let resolved = || {
-        let resolution = request.resolutions.get(name)?;
-        Some((
-            named_by(resolution, &sorted)?,
-            Some(Settlement::Resolution(resolution.clone())),
-        ))
+/// Elects the winner for `name`, or returns `None` for a conflict that nothing settles.
+pub fn elect(name: &str, contenders: &[Contender], requirements: &Requirements) -> Option<Elected> {
+    let sorted = oldest_first(contenders);
+    let (winner, settlement) = match newest_that_suits_all(contenders) {
+        Some(winner) => (winner, None),
+        None => {
+            let (winner, settlement) = settle_conflict(name, &sorted, requirements)?;
+            (winner, Some(settlement))
+        }
     };
-    let forced = || {
-        let latest = sorted
-            .last()
-            .filter(|_| request.force_latest || request.kept.forced.contains(name))?;
-        Some((*latest, Some(Settlement::ForceLatest)))
-    };
-    let (winner, settlement) = suits_all(picks)
-        .map(|pick| (pick, None))
-        .or_else(resolved)
-        .or_else(forced)?;
     let losers = sorted
-        .iter()
-        .filter(|pick| !std::ptr::eq(**pick, winner))
-        .map(|pick| pick.package.clone());
+        .into_iter()
+        .filter(|contender| !ptr::eq(*contender, winner))
+        .map(|loser| loser.package.clone())
+        .collect();
     Some(Elected {
         winner: winner.package.clone(),
-        losers: losers.collect(),
+        losers,
         settlement,
     })
 }
 
-/// The newest version that every range admits. What has no version agrees only with itself.
-fn suits_all(picks: &[Pick]) -> Option<&Pick> {
-    if picks.len() > 1 && picks.iter().any(|pick| pick.package.version.is_none()) {
+/// The newest contender that fits every demand for the name. Of equal versions, the first wins.
+fn newest_that_suits_all(contenders: &[Contender]) -> Option<&Contender> {
+    // A package without a version, such as a branch, conflicts with any other contender.
+    let has_no_version = |contender: &Contender| contender.package.version.is_none();
+    if contenders.len() > 1 && contenders.iter().any(has_no_version) {
         return None;
     }
-    let suits = |pick: &&Pick| {
-        picks
-            .iter()
-            .flat_map(|any| &any.asks)
-            .all(|ask| pick.package.serves(&ask.want))
-    };
-    picks
-        .iter()
-        .filter(suits)
-        .rev()
-        .max_by(|a, b| by_version(&a.package, &b.package))
+
+    let mut newest: Option<&Contender> = None;
+    for contender in contenders {
+        let package = &contender.package;
+        let mut all_demands = contenders.iter().flat_map(|other| &other.demands);
+        let suits_all = all_demands.all(|demand| package.serves(&demand.want));
+        let is_newer = newest.is_none_or(|best| compare_versions(package, &best.package).is_gt());
+        if suits_all && is_newer {
+            newest = Some(contender);
+        }
+    }
+    newest
 }
 
-fn oldest_first(picks: &[Pick]) -> Vec<&Pick> {
-    let mut sorted: Vec<&Pick> = picks.iter().collect();
-    let stands_in = |pick: &Pick| !pick.package.serves(&pick.package.want);
-    sorted.sort_by(|a, b| {
-        by_version(&a.package, &b.package)
-            .then(stands_in(a).cmp(&stands_in(b)))
-            .then(b.asks.len().cmp(&a.asks.len()))
+/// Settles a conflict by the project's `resolutions`, or else by `--force-latest`.
+fn settle_conflict<'a>(
+    name: &str,
+    sorted: &[&'a Contender],
+    requirements: &Requirements,
+) -> Option<(&'a Contender, Settlement)> {
+    if let Some(resolution) = requirements.resolutions.get(name)
+        && let Some(winner) = named_by_resolution(resolution, sorted)
+    {
+        return Some((winner, Settlement::Resolution(resolution.clone())));
+    }
+    if requirements.force_latest || requirements.kept.forced.contains(name) {
+        let newest = sorted.last()?;
+        return Some((newest, Settlement::ForceLatest));
+    }
+    None
+}
+
+/// The contender that a value of `resolutions` selects from the result of [`oldest_first`].
+///
+/// A range selects the oldest version in it. A contender without a version is selected only if the
+/// resolution names no other.
+pub fn named_by_resolution<'a>(
+    resolution: &str,
+    sorted: &[&'a Contender],
+) -> Option<&'a Contender> {
+    let mut named = sorted
+        .iter()
+        .copied()
+        .filter(|contender| contender.package.is_named_by(resolution));
+    named
+        .clone()
+        .find(|contender| contender.package.version.is_some())
+        .or_else(|| named.next())
+}
+
+/// Sorts contenders by version. Among equal versions, one that fits its own want comes before a
+/// stand-in, and then the one with more demands comes first.
+pub fn oldest_first(contenders: &[Contender]) -> Vec<&Contender> {
+    let mut sorted: Vec<&Contender> = contenders.iter().collect();
+    sorted.sort_by(|left, right| {
+        compare_versions(&left.package, &right.package)
+            .then(is_stand_in(&left.package).cmp(&is_stand_in(&right.package)))
+            .then(right.demands.len().cmp(&left.demands.len()))
     });
     sorted
 }
 
-fn by_version(a: &Package, b: &Package) -> Ordering {
-    match (&a.version, &b.version) {
-        (Some(a), Some(b)) => a.cmp_precedence(b),
-        (a, b) => a.is_some().cmp(&b.is_some()),
-    }
+/// Whether a package answers a want that it does not fit, as `Kept::without_losers` allows.
+fn is_stand_in(package: &Package) -> bool {
+    !package.serves(&package.want)
 }
 
-/// A resolution that is a range takes the oldest version in it.
-fn named_by<'a>(resolution: &str, sorted: &[&'a Pick]) -> Option<&'a Pick> {
-    let named = sorted
-        .iter()
-        .copied()
-        .filter(|pick| pick.package.is_named_by(resolution));
-    named.min_by_key(|pick| pick.package.version.is_none())
-}
-
-/// Whether an open range or a branch is among the requests that led to the conflicts.
-fn may_have_drifted(conflicts: &[&[Pick]], all: &BTreeMap<String, Vec<Pick>>) -> bool {
-    let by_label: HashMap<String, &Pick> = all
-        .values()
-        .flatten()
-        .map(|pick| (pick.package.to_string(), pick))
-        .collect();
-    let mut pending: Vec<&Pick> = conflicts.iter().copied().flatten().collect();
-    let mut seen = HashSet::new();
-    while let Some(Pick { package, asks }) = pending.pop() {
-        let is_open = |ask: &Ask| {
-            package.pin.tag_version().is_some() && parse_version(&ask.want.target).is_none()
-        };
-        if package.pin.branch().is_some() || asks.iter().any(is_open) {
-            return true;
-        }
-        let askers = asks
-            .iter()
-            .filter_map(|ask| ask.by.as_ref())
-            .filter(|label| seen.insert(*label));
-        pending.extend(askers.filter_map(|label| by_label.get(label)));
+/// Orders by SemVer precedence. A package without a version counts as older than any with one.
+fn compare_versions(left: &Package, right: &Package) -> Ordering {
+    match (&left.version, &right.version) {
+        (Some(left), Some(right)) => left.cmp_precedence(right),
+        (Some(_), None) => Ordering::Greater,
+        (None, Some(_)) => Ordering::Less,
+        (None, None) => Ordering::Equal,
     }
-    false
-}
-
-pub fn conflict_error(
-    conflicts: &[&[Pick]],
-    all: &BTreeMap<String, Vec<Pick>>,
-    request: &Requirements,
-) -> Error {
-    let (mut names, mut lines, mut entries) = (Vec::new(), Vec::new(), Vec::new());
-    for picks in conflicts {
-        let sorted = oldest_first(picks);
-        let is_own = |pick: &&&Pick| pick.asks.iter().any(|ask| ask.by.is_none());
-        let Some(&choice) = sorted.iter().find(is_own).or(sorted.last()) else {
-            continue;
-        };
-        let name = choice.package.name();
-        for Pick { package, asks } in &sorted {
-            lines.extend(asks.iter().map(|ask| {
-                format!(
-                    "{} wants {}, which gives {}",
-                    ask.asker(),
-                    ask.want,
-                    package.release()
-                )
-            }));
-        }
-        if let Some(resolution) = request.resolutions.get(name) {
-            lines.push(format!("the resolution \"{name}\": \"{resolution}\" is none of these, and a resolution only chooses among them"));
-        }
-        // A range outlives an update, so it is the better entry where it means the same version.
-        let Package { want, .. } = &choice.package;
-        let is_exact = |value: &String| {
-            named_by(value, &sorted).is_some_and(|named| std::ptr::eq(named, choice))
-        };
-        let value = [want.target.clone(), choice.package.release()]
-            .into_iter()
-            .find(is_exact);
-        let value = value.unwrap_or_else(|| want.source.clone());
-        entries.push(format!("{}: {}", Value::from(name), Value::from(value)));
-        names.push(name);
-    }
-    let drift = if !request.is_dated && may_have_drifted(conflicts, all) {
-        "; if the project once installed, `--before DATE` gives the versions of that day"
-    } else {
-        ""
-    };
-    error!(
-        Conflict,
-        "no one version of {} suits everything that asks for it",
-        names.join(" or ")
-    )
-    .details(lines)
-    .hint(format!(
-        "settle it in bower.json with \"resolutions\": {{ {} }}, or pass --force-latest{drift}",
-        entries.join(", ")
-    ))
 }

@@ -1,12 +1,30 @@
 //! Walks the dependency graph and elects one version for each name, as Bower does.
 //!
-//! Bower acts on each download as it ends, so its outcome can depend on timing. Here the walk is
-//! sequential and has one order, while `pool` runs the fetches ahead of it in parallel.
+//! A *want* is one parsed line of `dependencies` (an [`Endpoint`]). Different wants for one name
+//! can lead to different versions, which are the *contenders* for that name. The contender that
+//! gets installed is the *winner*, and the others are *losers*. Bower installs the dependencies of
+//! losers too, so the lock records them.
+//!
+//! A resolution has three steps, and [`resolve`] is the place to begin reading:
+//!
+//! 1. `walk.rs` follows the wants from the project downwards, and collects the contenders.
+//! 2. `elect.rs` chooses a winner for each name. If it cannot, `conflict.rs` writes the error.
+//! 3. `warnings.rs` reports the settings that had no effect.
+//!
+//! The pins of an earlier lock are used before anything is fetched. `kept.rs` lists the rules that
+//! decide which of them stay.
+//!
+//! Bower acts on each download as it finishes, so its outcome can depend on timing. Here the walk
+//! is sequential and has one fixed order, while `pool.rs` runs the fetches ahead of it in parallel.
 
+mod conflict;
+mod contender;
 mod elect;
 mod kept;
+mod level_order;
 mod pool;
 mod walk;
+mod warnings;
 
 #[cfg(test)]
 mod tests;
@@ -21,35 +39,47 @@ use crate::{
         replace::Replacements,
     },
     error::Result,
-    text,
 };
-use std::collections::{BTreeMap, BTreeSet};
-use walk::Walk;
+use pool::FetchPool;
+use std::collections::BTreeSet;
+use walk::DependencyWalk;
 
 /// Where packages come from.
 pub trait PackageProvider: Sync {
-    /// The newest package that `want` means. `notice` may be told of its dependencies early.
-    fn fetch(&self, want: &Endpoint, notice: &dyn Fn(&Dependencies)) -> Result<Package>;
+    /// Fetches the newest package that fits `want`.
+    ///
+    /// A provider that learns the package's dependencies before the download has finished can pass
+    /// them to `on_dependencies`, so that their fetches start early.
+    fn fetch(&self, want: &Endpoint, on_dependencies: &dyn Fn(&Dependencies)) -> Result<Package>;
 
-    /// The run has failed, so the fetches under way should give up.
+    /// Tells the fetches under way to give up, because the resolution has failed.
     fn cancel(&self);
 }
 
+/// Everything that a resolution starts from.
 #[derive(Default)]
 pub struct Requirements {
+    /// The project's own dependencies.
     pub wants: Vec<Endpoint>,
+    /// The `resolutions` of bower.json, which settle conflicts.
     pub resolutions: Dependencies,
+    /// Names that come from another source, whoever asks for them.
     pub replace: Replacements,
+    /// The `ignoredDependencies` of `.bowerrc`, which are never installed.
     pub ignored: BTreeSet<String>,
+    /// Whether the newest contender wins a conflict that no resolution settles.
     pub force_latest: bool,
-    /// `--before` is given.
+    /// Whether `--before` was given. If so, a conflict does not suggest that option.
     pub is_dated: bool,
+    /// The pins of an earlier lock.
     pub kept: Kept,
+    /// How many fetches may run at the same time.
     pub jobs: usize,
 }
 
 impl Requirements {
-    fn replaced(&self, want: Endpoint) -> Endpoint {
+    /// Points `want` at the source that `replace` gives for its name, if there is one.
+    fn apply_replacement(&self, want: Endpoint) -> Endpoint {
         match self.replace.get(&want.name) {
             Some(replacement) => replacement.apply(&want),
             None => want,
@@ -57,120 +87,89 @@ impl Requirements {
     }
 }
 
+/// The outcome of a successful resolution.
 #[derive(Debug)]
 pub struct Resolution {
+    /// One item for each name, sorted by name.
     pub elected: Vec<Elected>,
     pub warnings: Vec<String>,
 }
 
-/// Names that are treated differently on the next walk, because of how the last one ended.
-#[derive(Default)]
-struct Retry {
-    /// Their kept versions are given up.
-    released: BTreeSet<String>,
-    /// Each of their ranges gets a fetch of its own.
-    unshared: BTreeSet<String>,
+/// Elects a version for every package that the project needs, directly or not.
+pub fn resolve(requirements: &Requirements, provider: &dyn PackageProvider) -> Result<Resolution> {
+    let elected = pool::run(requirements, provider, |pool| {
+        walk_and_elect(requirements, pool)
+    })?;
+    let warnings = warnings::ineffective_settings(&elected, requirements);
+    Ok(Resolution { elected, warnings })
 }
 
-pub fn resolve(request: &Requirements, provider: &dyn PackageProvider) -> Result<Resolution> {
-    pool::run(request, provider, |pool| {
-        let mut retry = Retry::default();
-        loop {
-            let picks = Walk::new(request, &retry, pool).run()?;
-            let outcomes: BTreeMap<&String, Option<Elected>> = picks
-                .iter()
-                .map(|(name, picks)| (name, elect::elect(name, picks, request)))
-                .collect();
-            let mut again = false;
-            for (name, outcome) in &outcomes {
-                again |= retry.learn(name, outcome.as_ref(), request);
-            }
-            if again {
-                continue;
-            }
-            let conflicts = outcomes.iter().filter(|(_, outcome)| outcome.is_none());
-            let conflicts: Vec<_> = conflicts.map(|(name, _)| &picks[*name][..]).collect();
-            if !conflicts.is_empty() {
-                return Err(elect::conflict_error(&conflicts, &picks, request));
-            }
-            let elected: Vec<Elected> = outcomes.into_values().flatten().collect();
-            let checks = [idle_resolutions, idle_replacements, mistyped_ignores];
-            let warnings = checks
-                .iter()
-                .flat_map(|check| check(&elected, request))
-                .collect();
-            return Ok(Resolution { warnings, elected });
-        }
-    })
-}
+/// Repeats the walk and the elections until another walk could not end better.
+///
+/// The loop ends because each repeat adds a name to [`WalkAdjustments`]. Repeats are cheap, because
+/// the pool remembers what it has fetched.
+fn walk_and_elect(requirements: &Requirements, pool: &FetchPool) -> Result<Vec<Elected>> {
+    let mut adjustments = WalkAdjustments::default();
+    loop {
+        let contenders_by_name = DependencyWalk::new(requirements, &adjustments, pool).run()?;
 
-impl Retry {
-    /// True if another walk could end better for `name`.
-    fn learn(&mut self, name: &str, outcome: Option<&Elected>, request: &Requirements) -> bool {
-        // A kept version that lost would stay on as a loser, with its dependencies.
-        let holds = outcome.is_some_and(|elected| request.kept.holds(&elected.winner));
-        if !holds && request.kept.has(name) && self.released.insert(name.to_owned()) {
-            return true;
+        let mut elected = Vec::new();
+        let mut conflicts = Vec::new();
+        let mut should_walk_again = false;
+        for (name, contenders) in &contenders_by_name {
+            let outcome = elect::elect(name, contenders, requirements);
+            if adjustments.learn_from(name, outcome.as_ref(), requirements) {
+                should_walk_again = true;
+            }
+            match outcome {
+                Some(outcome) => elected.push(outcome),
+                None => conflicts.push(contenders.as_slice()),
+            }
         }
-        // The version that a resolution names may be one that Bower fetches when it is quicker.
-        outcome.is_none()
-            && request.resolutions.contains_key(name)
-            && self.unshared.insert(name.to_owned())
+
+        if should_walk_again {
+            continue;
+        }
+        if !conflicts.is_empty() {
+            return Err(conflict::to_error(
+                &conflicts,
+                &contenders_by_name,
+                requirements,
+            ));
+        }
+        return Ok(elected);
     }
 }
 
-fn idle_resolutions(elected: &[Elected], request: &Requirements) -> Vec<String> {
-    let idle = |(name, resolution): (&String, &String)| {
-        let why = match elected.iter().find(|elected| elected.winner.name() == name) {
-            Some(Elected {
-                settlement: Some(_),
-                ..
-            }) => return None,
-            Some(_) => "there is no conflict to settle".to_owned(),
-            None => why_absent(name, elected),
-        };
-        Some(format!(
-            "the resolution \"{name}\": \"{resolution}\" has no effect: {why}"
-        ))
-    };
-    request.resolutions.iter().filter_map(idle).collect()
+/// The names that the next walk treats differently, because of how an earlier walk ended.
+#[derive(Default)]
+struct WalkAdjustments {
+    /// The kept pins of these names no longer answer any want.
+    released: BTreeSet<String>,
+    /// Each target of these names gets a fetch of its own, even if another version would fit it.
+    unshared: BTreeSet<String>,
 }
 
-fn idle_replacements(elected: &[Elected], request: &Requirements) -> Vec<String> {
-    let is_absent = |name: &&String| !elected.iter().any(|elected| elected.winner.name() == *name);
-    let warning = |name: &String| {
-        format!(
-            "\"{name}\" in \"replace\" has no effect: {}",
-            why_absent(name, elected)
-        )
-    };
-    request
-        .replace
-        .keys()
-        .filter(is_absent)
-        .map(warning)
-        .collect()
-}
+impl WalkAdjustments {
+    /// Looks at the election for `name`, where an `outcome` of `None` is a conflict. Returns true
+    /// if it made a new adjustment, with which another walk could end better.
+    fn learn_from(
+        &mut self,
+        name: &str,
+        outcome: Option<&Elected>,
+        requirements: &Requirements,
+    ) -> bool {
+        // A kept pin that did not win is released. Otherwise it would stay in the lock as a loser,
+        // together with its dependencies.
+        let kept = &requirements.kept;
+        let kept_pin_won = outcome.is_some_and(|elected| kept.has_pin_of(&elected.winner));
+        if kept.has_name(name) && !kept_pin_won && self.released.insert(name.to_owned()) {
+            return true;
+        }
 
-fn why_absent(name: &str, elected: &[Elected]) -> String {
-    let names = elected.iter().map(|elected| elected.winner.name());
-    text::did_you_mean(name, names).unwrap_or_else(|| "nothing asks for it".to_owned())
-}
-
-/// A name that nothing asks for is usual in a shared `.bowerrc`, so only a near miss is reported.
-fn mistyped_ignores(elected: &[Elected], request: &Requirements) -> Vec<String> {
-    let bare = |name: &str| {
-        name.to_lowercase()
-            .replace(|next: char| !next.is_alphanumeric(), "")
-    };
-    let near_miss = |ignored: &String| {
-        let installed = elected
-            .iter()
-            .map(|elected| elected.winner.name())
-            .find(|name| bare(name) == bare(ignored))?;
-        Some(format!(
-            "\"{ignored}\" in ignoredDependencies does not match {installed}"
-        ))
-    };
-    request.ignored.iter().filter_map(near_miss).collect()
+        // A resolution may name a version that we never fetched, because its want shared another
+        // version. With different timing Bower does fetch it, so try again without sharing.
+        let resolution_failed = outcome.is_none() && requirements.resolutions.contains_key(name);
+        resolution_failed && self.unshared.insert(name.to_owned())
+    }
 }

@@ -1,4 +1,7 @@
-//! Threads that fetch what the walk asks for, and guess what it will ask for next.
+//! Worker threads that fetch what the walk asks for, and prefetch what it will probably ask for next.
+//!
+//! Prefetching only saves time. The walk looks at a result only when it asks for exactly that want,
+//! so a wrong guess never changes the outcome.
 
 use super::{PackageProvider, Requirements};
 use crate::{
@@ -14,151 +17,178 @@ use std::{
     thread,
 };
 
-pub struct Pool<'a> {
-    request: &'a Requirements,
+/// A queue of wants to fetch, and the results so far. Each want is fetched at most once.
+pub struct FetchPool<'a> {
+    requirements: &'a Requirements,
     provider: &'a dyn PackageProvider,
-    state: Mutex<State>,
-    queued: Condvar,
-    finished: Condvar,
+    state: Mutex<PoolState>,
+    /// Wakes the workers when a want is queued or the pool is closed.
+    work_available: Condvar,
+    /// Wakes the walk when a fetch has succeeded or failed.
+    fetch_finished: Condvar,
 }
 
 #[derive(Default)]
-struct State {
+struct PoolState {
+    /// The wants that no worker has taken yet.
     queue: VecDeque<Endpoint>,
+    /// Every want that has ever been queued.
     started: HashSet<Endpoint>,
-    names: HashSet<String>,
+    /// The names of those wants, and of the project's own. These names are not prefetched.
+    known_names: HashSet<String>,
     fetched: HashMap<Endpoint, Package>,
-    /// A failed guess harms nothing unless the walk comes to ask for it.
-    failed: Vec<(Endpoint, Error)>,
-    closed: bool,
+    /// A failed prefetch does no harm unless the walk comes to need it.
+    failed: Vec<FailedFetch>,
+    is_closed: bool,
 }
 
+#[derive(Clone)]
+pub struct FailedFetch {
+    pub want: Endpoint,
+    pub error: Error,
+}
+
+/// Starts the workers, calls `walk`, and stops the workers again.
 pub fn run<T>(
-    request: &Requirements,
+    requirements: &Requirements,
     provider: &dyn PackageProvider,
-    walk: impl FnOnce(&Pool) -> Result<T>,
+    walk: impl FnOnce(&FetchPool) -> Result<T>,
 ) -> Result<T> {
-    // No guess may take a name that the project itself asks for.
-    let names = request.wants.iter().map(|want| want.name.clone()).collect();
-    let state = Mutex::new(State {
-        names,
-        ..State::default()
-    });
-    let pool = Pool {
-        request,
-        provider,
-        state,
-        queued: Condvar::new(),
-        finished: Condvar::new(),
-    };
+    let pool = FetchPool::new(requirements, provider);
     thread::scope(|scope| {
-        let _closing = Closing(&pool);
-        let spawned = (0..request.jobs.max(1)).map_while(|_| {
-            thread::Builder::new()
-                .spawn_scoped(scope, || pool.work())
-                .ok()
-        });
-        if spawned.count() == 0 {
-            return Err(error!(Io, "cannot start a thread"));
+        let _close_on_drop = CloseOnDrop(&pool);
+        for workers_started in 0..requirements.jobs.max(1) {
+            let worker = thread::Builder::new().spawn_scoped(scope, || pool.run_worker());
+            match worker {
+                Ok(_) => {}
+                Err(_) if workers_started == 0 => return Err(error!(Io, "cannot start a thread")),
+                // Having fewer workers only costs time.
+                Err(_) => break,
+            }
         }
         walk(&pool).inspect_err(|_| provider.cancel())
     })
 }
 
-/// Lets the workers go however the walk ends.
-struct Closing<'a>(&'a Pool<'a>);
+/// Tells the workers to stop, however the walk ends. Otherwise the thread scope would never return.
+struct CloseOnDrop<'a>(&'a FetchPool<'a>);
 
-impl Drop for Closing<'_> {
+impl Drop for CloseOnDrop<'_> {
     fn drop(&mut self) {
-        locked(&self.0.state).closed = true;
-        self.0.queued.notify_all();
+        let Self(pool) = self;
+        locked(&pool.state).is_closed = true;
+        pool.work_available.notify_all();
     }
 }
 
-impl Pool<'_> {
+impl<'a> FetchPool<'a> {
+    fn new(requirements: &'a Requirements, provider: &'a dyn PackageProvider) -> Self {
+        let project_names = requirements.wants.iter().map(|want| want.name.clone());
+        Self {
+            requirements,
+            provider,
+            state: Mutex::new(PoolState {
+                known_names: project_names.collect(),
+                ..PoolState::default()
+            }),
+            work_available: Condvar::new(),
+            fetch_finished: Condvar::new(),
+        }
+    }
+
+    /// Queues `want`, unless it has been queued before.
     pub fn start(&self, want: &Endpoint) {
         self.enqueue(&mut locked(&self.state), want);
     }
 
-    /// Waits for `want`, or for the failure of anything that is `needed`.
+    /// Blocks until `want` has been fetched. Returns early if any fetch that `is_needed` has failed,
+    /// so that a slow download does not delay the error.
     pub fn wait(
         &self,
         want: &Endpoint,
-        needed: impl Fn(&Endpoint) -> bool,
-    ) -> std::result::Result<Package, Box<(Endpoint, Error)>> {
+        is_needed: impl Fn(&Endpoint) -> bool,
+    ) -> std::result::Result<Package, Box<FailedFetch>> {
         let mut state = locked(&self.state);
         loop {
             if let Some(package) = state.fetched.get(want) {
                 return Ok(package.clone());
             }
-            if let Some(failure) = state.failed.iter().find(|(failed, _)| needed(failed)) {
+            if let Some(failure) = state.failed.iter().find(|failure| is_needed(&failure.want)) {
                 return Err(Box::new(failure.clone()));
             }
             state = self
-                .finished
+                .fetch_finished
                 .wait(state)
                 .unwrap_or_else(PoisonError::into_inner);
         }
     }
 
-    fn enqueue(&self, state: &mut State, want: &Endpoint) {
-        state.names.insert(want.name.clone());
+    fn enqueue(&self, state: &mut PoolState, want: &Endpoint) {
+        state.known_names.insert(want.name.clone());
         if state.started.insert(want.clone()) {
             state.queue.push_back(want.clone());
-            self.queued.notify_one();
+            self.work_available.notify_one();
         }
     }
 
-    /// Only the first range seen for a name is worth a guess: later ones mostly share its version.
-    fn guess(&self, dependencies: &Dependencies) {
+    /// Queues the dependencies of a package before the walk has reached them.
+    fn prefetch(&self, dependencies: &Dependencies) {
         let mut state = locked(&self.state);
-        for want in dependencies
-            .iter()
-            .filter_map(|(name, value)| Endpoint::parse(name, value).ok())
-        {
-            let want = self.request.replaced(want);
-            let is_known = state.names.contains(&want.name) || self.request.kept.has(&want.name);
-            let is_remote = Location::of(&want.source).is_ok_and(|location| !location.is_local());
-            if !is_known
-                && is_remote
-                && !self.request.ignored.contains(&want.name)
-                && state.started.len() < limits::PACKAGES
-            {
+        for (name, value) in dependencies {
+            // The walk reports a malformed line, if it gets that far.
+            let Ok(want) = Endpoint::parse(name, value) else {
+                continue;
+            };
+            let want = self.requirements.apply_replacement(want);
+            if self.is_worth_prefetching(&state, &want) {
                 self.enqueue(&mut state, &want);
             }
         }
     }
 
-    fn work(&self) {
-        while let Some(want) = self.next() {
-            let fetch = || {
-                self.provider
-                    .fetch(&want, &|dependencies| self.guess(dependencies))
-            };
-            // The walk would wait for ever on a worker that died.
-            let outcome = catch_unwind(AssertUnwindSafe(fetch))
-                .unwrap_or_else(|_| Err(error!(Io, "bower2nix has a bug; see the message above")));
-            match outcome {
+    fn is_worth_prefetching(&self, state: &PoolState, want: &Endpoint) -> bool {
+        // Only the first range for a name is prefetched, because later ones mostly share its version.
+        let is_new_name =
+            !state.known_names.contains(&want.name) && !self.requirements.kept.has_name(&want.name);
+        let is_ignored = self.requirements.ignored.contains(&want.name);
+        // Only the walk knows whether the dependent package may name a local path.
+        let is_remote = Location::of(&want.source).is_ok_and(|location| !location.is_local());
+        is_new_name && !is_ignored && is_remote && state.started.len() < limits::PACKAGES
+    }
+
+    fn run_worker(&self) {
+        while let Some(want) = self.next_queued_want() {
+            match self.fetch_catching_panics(&want) {
                 Ok(package) => {
-                    self.guess(&package.dependencies);
+                    self.prefetch(&package.dependencies);
                     locked(&self.state).fetched.insert(want, package);
                 }
-                Err(error) => locked(&self.state).failed.push((want, error)),
+                Err(error) => locked(&self.state).failed.push(FailedFetch { want, error }),
             }
-            self.finished.notify_one();
+            self.fetch_finished.notify_one();
         }
     }
 
-    fn next(&self) -> Option<Endpoint> {
-        let idle = |state: &mut State| state.queue.is_empty() && !state.closed;
-        let mut state = self
-            .queued
-            .wait_while(locked(&self.state), idle)
-            .unwrap_or_else(PoisonError::into_inner);
-        if state.closed {
-            None
-        } else {
-            state.queue.pop_front()
+    /// Turns a panic into an error, because the walk would wait for ever on a worker that died.
+    fn fetch_catching_panics(&self, want: &Endpoint) -> Result<Package> {
+        let on_dependencies = |dependencies: &Dependencies| self.prefetch(dependencies);
+        let fetch = AssertUnwindSafe(|| self.provider.fetch(want, &on_dependencies));
+        match catch_unwind(fetch) {
+            Ok(result) => result,
+            Err(_) => Err(error!(Io, "bower2nix has a bug; see the message above")),
         }
+    }
+
+    /// Blocks until a want is queued. Returns `None` once the pool is closed.
+    fn next_queued_want(&self) -> Option<Endpoint> {
+        let is_idle = |state: &mut PoolState| state.queue.is_empty() && !state.is_closed;
+        let mut state = self
+            .work_available
+            .wait_while(locked(&self.state), is_idle)
+            .unwrap_or_else(PoisonError::into_inner);
+        if state.is_closed {
+            return None;
+        }
+        state.queue.pop_front()
     }
 }

@@ -1,270 +1,266 @@
-//! Collects, for each name, the versions that were fetched and who asked for them.
+//! Follows the wants from the project downwards, and collects the contenders for each name.
 //!
-//! Each step is Bower's: a range shares a version that has landed, or waits for a fetch that looks
-//! likely to fit, or gets a fetch of its own. Only the order of landing is ours. It is level by
-//! level, and within a level a package lands before those that depend on it, so they can share it.
+//! Each want is handled as Bower handles it, in the first of these ways that applies:
+//!
+//! 1. It shares a contender that has already been found and fits it.
+//! 2. It waits for a pending fetch that looks likely to fit, and is handled again afterwards.
+//! 3. It gets a fetch of its own. A kept pin can answer that fetch without any download.
+//!
+//! Only the order in which fetches complete is ours. The walk goes level by level, where a level is
+//! all the fetches that the previous level started. Within a level, a package completes before the
+//! packages that depend on it, so that they can share it.
 
-use super::{Requirements, Retry, pool::Pool};
+use super::{
+    Requirements, WalkAdjustments,
+    contender::{Contender, ContendersByName, Demand},
+    level_order::dependencies_first,
+    pool::FetchPool,
+};
 use crate::{
-    bower::{endpoint::Endpoint, location::Location, manifest, package::Package, range, replace},
-    error::{Error, Result, error},
+    bower::{endpoint::Endpoint, location::Location, manifest, package::Package, range},
+    error::{Result, error},
     limits,
 };
-use std::collections::{BTreeMap, HashMap};
+use std::{collections::HashMap, mem};
 
-#[derive(Clone)]
-pub struct Ask {
-    pub want: Endpoint,
-    /// `None` for the project.
-    pub by: Option<String>,
-    may_be_local: bool,
-}
-
-impl Ask {
-    pub fn asker(&self) -> &str {
-        self.by.as_deref().unwrap_or("bower.json")
-    }
-
-    fn blame(&self, error: Error) -> Error {
-        // The project can mend a name that it has mistyped, but not one that a package asks for.
-        let error = if self.by.is_some() {
-            replace::suggest_if_gone(error, &self.want.name)
-        } else {
-            error
-        };
-        error.about(format!("{}, wanted by {}", self.want, self.asker()))
-    }
-}
-
-pub struct Pick {
-    pub package: Package,
-    pub asks: Vec<Ask>,
-}
-
-struct Flight {
-    ask: Ask,
+/// A fetch that has started, and whose package is not a contender yet.
+struct PendingFetch {
+    /// The demand that started the fetch.
+    demand: Demand,
+    /// The kept package that answers the fetch. If there is none, the pool is fetching the want.
     kept: Option<Package>,
-    waiting: Vec<Ask>,
+    /// Later demands that hope to share the result.
+    waiting: Vec<Demand>,
 }
 
-pub struct Walk<'a> {
-    request: &'a Requirements,
-    retry: &'a Retry,
-    pool: &'a Pool<'a>,
-    /// What has taken off since the last level landed.
-    next_level: Vec<Ask>,
-    flights: HashMap<String, Vec<Flight>>,
-    picks: BTreeMap<String, Vec<Pick>>,
-    count: usize,
+/// One pass over the dependency graph.
+pub struct DependencyWalk<'a> {
+    requirements: &'a Requirements,
+    adjustments: &'a WalkAdjustments,
+    pool: &'a FetchPool<'a>,
+    /// The demands whose fetches have started since the current level began, in order.
+    next_level: Vec<Demand>,
+    /// The pending fetches for each name.
+    pending: HashMap<String, Vec<PendingFetch>>,
+    contenders: ContendersByName,
+    fetches_started: usize,
 }
 
-impl<'a> Walk<'a> {
-    pub fn new(request: &'a Requirements, retry: &'a Retry, pool: &'a Pool<'a>) -> Self {
+impl<'a> DependencyWalk<'a> {
+    pub fn new(
+        requirements: &'a Requirements,
+        adjustments: &'a WalkAdjustments,
+        pool: &'a FetchPool<'a>,
+    ) -> Self {
         Self {
-            request,
-            retry,
+            requirements,
+            adjustments,
             pool,
             next_level: Vec::new(),
-            flights: HashMap::new(),
-            picks: BTreeMap::new(),
-            count: 0,
+            pending: HashMap::new(),
+            contenders: ContendersByName::new(),
+            fetches_started: 0,
         }
     }
 
-    pub fn run(mut self) -> Result<BTreeMap<String, Vec<Pick>>> {
-        for want in &self.request.wants {
-            self.ask(Ask {
-                want: self.request.replaced(want.clone()),
-                by: None,
+    pub fn run(mut self) -> Result<ContendersByName> {
+        for want in &self.requirements.wants {
+            self.handle_demand(Demand {
+                want: self.requirements.apply_replacement(want.clone()),
+                dependent: None,
                 may_be_local: true,
             })?;
         }
         while !self.next_level.is_empty() {
-            let asks = std::mem::take(&mut self.next_level);
-            let packages = asks
-                .iter()
-                .map(|ask| self.arrival(ask))
-                .collect::<Result<Vec<_>>>()?;
-            for index in dependencies_first(&packages) {
-                self.land(&packages[index])?;
+            let mut level = Vec::new();
+            for demand in mem::take(&mut self.next_level) {
+                level.push(self.wait_for_package(&demand)?);
+            }
+            for package in dependencies_first(&level) {
+                self.complete_fetch(package)?;
             }
         }
-        Ok(self.picks)
+        Ok(self.contenders)
     }
 
-    fn ask(&mut self, ask: Ask) -> Result<()> {
-        let (want, name) = (&ask.want, &ask.want.name);
-        if self.request.ignored.contains(name) {
+    fn handle_demand(&mut self, demand: Demand) -> Result<()> {
+        if self.requirements.ignored.contains(&demand.want.name) {
             return Ok(());
         }
-        let may_share = !self.retry.unshared.contains(name);
-        let picks = self
-            .picks
-            .get_mut(name)
-            .map(Vec::as_mut_slice)
-            .unwrap_or_default();
-        let same = picks.iter().position(|pick| {
-            pick.asks
-                .iter()
-                .any(|earlier| earlier.want.target == want.target)
-        });
-        let is_worth_waiting_for = |flight: &&mut Flight| {
-            let other = &flight.ask.want.target;
-            *other == want.target || may_share && range::may_agree(&want.target, other)
-        };
-        if let Some(index) = same.or_else(|| {
-            picks
-                .iter()
-                .position(|pick| may_share && pick.package.serves(want))
-        }) {
-            picks[index].asks.push(ask);
-        } else if let Some(flight) = self
-            .flights
-            .get_mut(name)
-            .into_iter()
-            .flatten()
-            .find(is_worth_waiting_for)
-        {
-            flight.waiting.push(ask);
-        } else {
-            self.take_off(ask)?;
+        if let Some(contender) = self.contender_to_share(&demand.want) {
+            contender.demands.push(demand);
+            return Ok(());
         }
-        Ok(())
+        if let Some(fetch) = self.fetch_to_wait_for(&demand.want) {
+            fetch.waiting.push(demand);
+            return Ok(());
+        }
+        self.start_fetch(demand)
     }
 
-    fn take_off(&mut self, ask: Ask) -> Result<()> {
-        let (want, name) = (&ask.want, &ask.want.name);
-        self.count += 1;
-        if self.count > limits::PACKAGES {
+    /// Whether wants for `name` may share a version although their targets differ.
+    fn may_share(&self, name: &str) -> bool {
+        !self.adjustments.unshared.contains(name)
+    }
+
+    /// The contender that already answers the same target, or else the first that fits `want`.
+    fn contender_to_share(&mut self, want: &Endpoint) -> Option<&mut Contender> {
+        let may_share = self.may_share(&want.name);
+        let contenders = self.contenders.get_mut(&want.name)?;
+
+        let with_same_target = contenders
+            .iter()
+            .position(|contender| contender.answers_target(&want.target));
+        match with_same_target {
+            Some(index) => contenders.get_mut(index),
+            None if may_share => contenders
+                .iter_mut()
+                .find(|contender| contender.package.serves(want)),
+            None => None,
+        }
+    }
+
+    /// The first pending fetch whose result is likely to fit `want`.
+    fn fetch_to_wait_for(&mut self, want: &Endpoint) -> Option<&mut PendingFetch> {
+        let may_share = self.may_share(&want.name);
+        let fetches = self.pending.get_mut(&want.name)?;
+        fetches.iter_mut().find(|fetch| {
+            let pending_target = &fetch.demand.want.target;
+            *pending_target == want.target
+                || (may_share && range::may_agree(&want.target, pending_target))
+        })
+    }
+
+    fn start_fetch(&mut self, demand: Demand) -> Result<()> {
+        self.fetches_started += 1;
+        if self.fetches_started > limits::PACKAGES {
             return Err(error!(
                 Limit,
                 "the project needs more packages than the limit of {}",
                 limits::PACKAGES
             ));
         }
-        if Location::of(&want.source)
-            .map_err(|error| ask.blame(error))?
-            .is_local()
-            && !ask.may_be_local
-        {
-            let refusal = error!(
-                Unsafe,
-                "a downloaded package may not depend on a local path"
-            );
-            return Err(ask.blame(refusal).hint(format!(
-                "list {name} in your own bower.json, or in ignoredDependencies"
-            )));
-        }
-        let kept = self
-            .request
-            .kept
-            .serve(want, self.request.resolutions.get(name));
-        let kept = kept.filter(|_| !self.retry.released.contains(name));
+        check_source_is_allowed(&demand)?;
+
+        let kept = self.kept_package_for(&demand.want);
         if kept.is_none() {
-            self.pool.start(want);
+            self.pool.start(&demand.want);
         }
-        self.next_level.push(ask.clone());
-        self.flights.entry(name.clone()).or_default().push(Flight {
-            ask,
+        self.next_level.push(demand.clone());
+        let fetches = self.pending.entry(demand.want.name.clone()).or_default();
+        fetches.push(PendingFetch {
+            demand,
             kept,
             waiting: Vec::new(),
         });
         Ok(())
     }
 
-    fn flight(&self, want: &Endpoint) -> Option<&Flight> {
-        self.flights
-            .get(&want.name)?
-            .iter()
-            .find(|flight| flight.ask.want == *want)
+    fn kept_package_for(&self, want: &Endpoint) -> Option<Package> {
+        if self.adjustments.released.contains(&want.name) {
+            return None;
+        }
+        let resolution = self.requirements.resolutions.get(&want.name);
+        self.requirements
+            .kept
+            .package_for(want, resolution.map(String::as_str))
     }
 
-    fn arrival(&self, ask: &Ask) -> Result<Package> {
-        if let Some(kept) = self
-            .flight(&ask.want)
-            .and_then(|flight| flight.kept.clone())
+    /// Returns the package for a pending fetch, and blocks if the pool does not have it yet.
+    fn wait_for_package(&self, demand: &Demand) -> Result<Package> {
+        if let Some(fetch) = self.pending_fetch(&demand.want)
+            && let Some(kept) = &fetch.kept
         {
-            return Ok(kept);
+            return Ok(kept.clone());
         }
-        let asked = |want: &Endpoint| {
-            self.flight(want)
-                .filter(|flight| flight.kept.is_none())
-                .map(|flight| &flight.ask)
-        };
-        match self.pool.wait(&ask.want, |want| asked(want).is_some()) {
-            Ok(package) => Ok(self.request.kept.keep_old_commit(package)),
-            Err(failure) => Err(asked(&failure.0).unwrap_or(ask).blame(failure.1)),
-        }
-    }
-
-    fn land(&mut self, package: &Package) -> Result<()> {
-        let flights = self.flights.entry(package.name().to_owned()).or_default();
-        let Some(Flight { ask, waiting, .. }) = flights
-            .extract_if(.., |flight| flight.ask.want == package.want)
-            .next()
-        else {
-            return Ok(());
-        };
-        let picks = self.picks.entry(package.name().to_owned()).or_default();
-        // Two ranges can lead to one version.
-        let is_same =
-            |pick: &&mut Pick| pick.package.pin == package.pin && pick.package.serves(&ask.want);
-        if let Some(pick) = picks.iter_mut().find(is_same) {
-            pick.asks.push(ask);
-        } else {
-            picks.push(Pick {
-                package: package.clone(),
-                asks: vec![ask],
-            });
-            for want in
-                manifest::endpoints(&package.dependencies).map_err(|error| error.about(package))?
-            {
-                // A replacement is the project's own choice.
-                let may_be_local =
-                    package.pin.is_local() || self.request.replace.contains_key(&want.name);
-                self.ask(Ask {
-                    want: self.request.replaced(want),
-                    by: Some(package.to_string()),
-                    may_be_local,
-                })?;
+        let is_needed = |want: &Endpoint| self.demand_waiting_on_pool(want).is_some();
+        match self.pool.wait(&demand.want, is_needed) {
+            Ok(fetched) => Ok(self.requirements.kept.keep_old_commit(fetched)),
+            Err(failure) => {
+                // The fetch that failed may be another one than the one we were waiting for.
+                let failed_demand = self.demand_waiting_on_pool(&failure.want).unwrap_or(demand);
+                Err(failed_demand.add_context(failure.error))
             }
         }
-        waiting.into_iter().try_for_each(|ask| self.ask(ask))
+    }
+
+    fn pending_fetch(&self, want: &Endpoint) -> Option<&PendingFetch> {
+        let fetches = self.pending.get(&want.name)?;
+        fetches.iter().find(|fetch| fetch.demand.want == *want)
+    }
+
+    /// The demand that needs the pool's result for `want`, if there is one.
+    fn demand_waiting_on_pool(&self, want: &Endpoint) -> Option<&Demand> {
+        let fetch = self.pending_fetch(want)?;
+        fetch.kept.is_none().then_some(&fetch.demand)
+    }
+
+    fn remove_pending_fetch(&mut self, want: &Endpoint) -> Option<PendingFetch> {
+        let fetches = self.pending.get_mut(&want.name)?;
+        let index = fetches
+            .iter()
+            .position(|fetch| fetch.demand.want == *want)?;
+        Some(fetches.remove(index))
+    }
+
+    /// Makes `package` a contender, and handles its dependencies and the demands that waited for it.
+    fn complete_fetch(&mut self, package: &Package) -> Result<()> {
+        let Some(fetch) = self.remove_pending_fetch(&package.want) else {
+            return Ok(());
+        };
+        let contenders = self
+            .contenders
+            .entry(package.name().to_owned())
+            .or_default();
+
+        // Two different ranges can lead to the same version.
+        let same_version = contenders.iter_mut().find(|contender| {
+            contender.package.pin == package.pin && contender.package.serves(&fetch.demand.want)
+        });
+        match same_version {
+            Some(contender) => contender.demands.push(fetch.demand),
+            None => {
+                contenders.push(Contender {
+                    package: package.clone(),
+                    demands: vec![fetch.demand],
+                });
+                self.handle_dependencies_of(package)?;
+            }
+        }
+
+        for demand in fetch.waiting {
+            self.handle_demand(demand)?;
+        }
+        Ok(())
+    }
+
+    fn handle_dependencies_of(&mut self, package: &Package) -> Result<()> {
+        let wants =
+            manifest::endpoints(&package.dependencies).map_err(|error| error.about(package))?;
+        for want in wants {
+            // A replacement is the project's own choice, so it may be local whoever asks for it.
+            let is_replaced = self.requirements.replace.contains_key(&want.name);
+            self.handle_demand(Demand {
+                want: self.requirements.apply_replacement(want),
+                dependent: Some(package.to_string()),
+                may_be_local: package.pin.is_local() || is_replaced,
+            })?;
+        }
+        Ok(())
     }
 }
 
-/// Indexes into `level`. In a cycle, the package that comes first in `level` lands last.
-fn dependencies_first(level: &[Package]) -> Vec<usize> {
-    let mut unvisited: HashMap<&str, Vec<usize>> = HashMap::new();
-    for (index, package) in level.iter().enumerate() {
-        unvisited.entry(package.name()).or_default().push(index);
+/// Refuses a source that is malformed, or that is a local path named by a downloaded package.
+fn check_source_is_allowed(demand: &Demand) -> Result<()> {
+    let location = Location::of(&demand.want.source).map_err(|error| demand.add_context(error))?;
+    if location.is_local() && !demand.may_be_local {
+        let refusal = error!(
+            Unsafe,
+            "a downloaded package may not depend on a local path"
+        );
+        let name = &demand.want.name;
+        let hint = format!("list {name} in your own bower.json, or in ignoredDependencies");
+        return Err(demand.add_context(refusal).hint(hint));
     }
-    enum Step<'a> {
-        Visit(&'a str),
-        Land(usize),
-    }
-    let mut steps: Vec<Step> = level
-        .iter()
-        .rev()
-        .map(|package| Step::Visit(package.name()))
-        .collect();
-    let mut order = Vec::new();
-    while let Some(step) = steps.pop() {
-        match step {
-            Step::Land(index) => order.push(index),
-            Step::Visit(name) => {
-                for index in unvisited.remove(name).into_iter().flatten().rev() {
-                    steps.push(Step::Land(index));
-                    steps.extend(
-                        level[index]
-                            .dependencies
-                            .keys()
-                            .rev()
-                            .map(|name| Step::Visit(name.trim())),
-                    );
-                }
-            }
-        }
-    }
-    order
+    Ok(())
 }

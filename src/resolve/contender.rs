@@ -1,0 +1,61 @@
+//! What the walk collects and the election reads: each version of a name, and who asked for it.
+
+use crate::{
+    bower::{endpoint::Endpoint, package::Package, replace},
+    error::Error,
+};
+use std::collections::BTreeMap;
+
+/// A want, together with the package that has it among its dependencies.
+#[derive(Clone)]
+pub struct Demand {
+    pub want: Endpoint,
+    /// The dependent package as it is displayed, such as `angular 1.5.8`. `None` is the project.
+    pub dependent: Option<String>,
+    /// Whether the want may name a path on this machine. A downloaded package is not trusted to.
+    pub may_be_local: bool,
+}
+
+impl Demand {
+    pub fn is_from_project(&self) -> bool {
+        self.dependent.is_none()
+    }
+
+    /// Who asked, as messages put it.
+    pub fn asker(&self) -> &str {
+        self.dependent.as_deref().unwrap_or("bower.json")
+    }
+
+    /// Adds to `error` what was wanted and who asked for it.
+    pub fn add_context(&self, mut error: Error) -> Error {
+        // Users can correct a line of their own bower.json, but they need `replace` to redirect a
+        // line in a package's manifest.
+        if !self.is_from_project() {
+            error = replace::suggest_if_gone(error, &self.want.name);
+        }
+        error.about(format!("{}, wanted by {}", self.want, self.asker()))
+    }
+}
+
+/// One version of a name. The election makes it the winner or a loser.
+pub struct Contender {
+    pub package: Package,
+    /// The demands that were answered with this version.
+    pub demands: Vec<Demand>,
+}
+
+impl Contender {
+    /// Whether one of the demands has exactly this target.
+    pub fn answers_target(&self, target: &str) -> bool {
+        self.demands
+            .iter()
+            .any(|demand| demand.want.target == target)
+    }
+
+    pub fn is_wanted_by_project(&self) -> bool {
+        self.demands.iter().any(Demand::is_from_project)
+    }
+}
+
+/// The contenders for each name, in the order in which the walk found them.
+pub type ContendersByName = BTreeMap<String, Vec<Contender>>;
