@@ -1,6 +1,6 @@
-//! A moment, to the second.
+//! Reads and prints a moment in time, to the second.
 
-use regex_lite::Regex;
+use regex_lite::{Captures, Regex};
 use serde::{Deserialize, Serialize};
 use std::{
     fmt,
@@ -9,10 +9,11 @@ use std::{
     time::{Duration, UNIX_EPOCH},
 };
 
-/// The end of the year 9999, which is the last that can be written.
-const LAST: i64 = 253_402_300_799;
+/// The end of the year 9999, which is the last moment that RFC 3339 can express.
+const LATEST_PRINTABLE: i64 = 253_402_300_799;
 
-static FORM: LazyLock<Regex> = LazyLock::new(|| {
+/// A day, optionally followed by a time and a time zone.
+static DATE_PATTERN: LazyLock<Regex> = LazyLock::new(|| {
     let pattern = r"(?xi) ^ (?<day>\d{4}-\d\d-\d\d)
         (?: [T\ ] (?<time>\d\d:\d\d:\d\d) (?:\.\d+)?
             \ ? (?: Z | (?<sign>[+-]) (?<hours>[01]\d|2[0-3]) :? (?<minutes>[0-5]\d) ) )? $";
@@ -23,42 +24,48 @@ static FORM: LazyLock<Regex> = LazyLock::new(|| {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Date(pub i64);
 
-/// RFC 3339, with the looser spacing that git prints too. A day alone means its last second in UTC.
+/// Reads RFC 3339, and also the looser spacing that git prints. A day without a time means the last
+/// second of that day in UTC.
 impl FromStr for Date {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let wrong = || {
-            "expected a day such as 2018-10-16, or a time such as 2018-10-16T14:30:00+02:00"
-                .to_owned()
-        };
-        let parts = FORM.captures(text.trim()).ok_or_else(wrong)?;
-        let time = parts.name("time").map_or("23:59:59", |time| time.as_str());
-        let as_utc = humantime::parse_rfc3339(&format!("{}T{time}Z", &parts["day"]))
-            .map_err(|_| "there is no such day or time, or it is before 1970".to_owned())?;
-        let seconds = as_utc
+        const WRONG_FORM: &str =
+            "expected a day such as 2018-10-16, or a time such as 2018-10-16T14:30:00+02:00";
+
+        let fields = DATE_PATTERN.captures(text.trim()).ok_or(WRONG_FORM)?;
+        let day = &fields["day"];
+        let time = fields.name("time").map_or("23:59:59", |time| time.as_str());
+
+        // humantime only reads UTC, so the time zone is applied afterwards.
+        let local_time = humantime::parse_rfc3339(&format!("{day}T{time}Z"))
+            .map_err(|_| "there is no such day or time, or it is before 1970")?;
+        let since_1970 = local_time
             .duration_since(UNIX_EPOCH)
-            .map_err(|_| wrong())?
-            .as_secs() as i64;
-        let number = |name: &str| {
-            parts
-                .name(name)
-                .and_then(|digits| digits.as_str().parse().ok())
-                .unwrap_or(0i64)
-        };
-        let offset = number("hours") * 3600 + number("minutes") * 60;
-        let is_west = parts.name("sign").is_some_and(|sign| sign.as_str() == "-");
-        Ok(Self(if is_west {
-            seconds + offset
-        } else {
-            seconds - offset
-        }))
+            .map_err(|_| WRONG_FORM)?;
+        Ok(Self(
+            since_1970.as_secs() as i64 - seconds_ahead_of_utc(&fields),
+        ))
+    }
+}
+
+/// The time zone in a match of [`DATE_PATTERN`], which is zero if the text gives none.
+fn seconds_ahead_of_utc(fields: &Captures) -> i64 {
+    let field = |name: &str| fields.name(name).map_or("", |found| found.as_str());
+    let hours: i64 = field("hours").parse().unwrap_or(0);
+    let minutes: i64 = field("minutes").parse().unwrap_or(0);
+    let seconds = hours * 3600 + minutes * 60;
+    if field("sign") == "-" {
+        -seconds
+    } else {
+        seconds
     }
 }
 
 impl fmt::Display for Date {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let time = UNIX_EPOCH + Duration::from_secs(self.0.clamp(0, LAST).unsigned_abs());
+        let time =
+            UNIX_EPOCH + Duration::from_secs(self.0.clamp(0, LATEST_PRINTABLE).unsigned_abs());
         humantime::format_rfc3339_seconds(time).fmt(formatter)
     }
 }
@@ -77,6 +84,10 @@ mod tests {
         ] {
             assert_eq!(text.parse::<Date>().unwrap().to_string(), utc);
         }
+    }
+
+    #[test]
+    fn incomplete_and_impossible_dates_are_refused() {
         for text in [
             "",
             "2018",

@@ -1,35 +1,35 @@
-//! Changes one member of a JSON file, and no other byte: not its layout, escapes or encoding.
-//! The file must be one that `text::parse_object` accepts.
+//! Changes one member of a JSON file, and keeps the file's layout, escapes and encoding.
+//!
+//! The members that can be changed lie in a *table*: an object at the top level of the file, such
+//! as `dependencies`. Each change is planned as a [`Splice`] on an outline of the file, and then
+//! applied to the bytes. The file must be one that `text::parse_object` accepts.
 
-use crate::text::{self, Units, javascript};
+use super::{
+    encoding::Units,
+    javascript,
+    json_layout::{JsonOutline, MemberLayout, ObjectLayout},
+};
 use serde_json::Value;
 use std::ops::Range;
 
+/// The content of a JSON file that is being edited.
 pub struct JsonFile {
     pub bytes: Vec<u8>,
     units: Units,
 }
 
-/// Places are counted in code units.
-struct Member {
-    key: String,
-    /// The space between the comma or brace before it and its key.
-    lead: Range<usize>,
-    /// From the end of its key to the start of its value.
-    colon: Range<usize>,
-    value: Range<usize>,
-}
-
-struct Table {
-    /// With its braces.
+/// Replaces the code units at `span` with `text`.
+struct Splice {
     span: Range<usize>,
-    members: Vec<Member>,
+    text: String,
 }
 
-impl Table {
-    /// As in JavaScript, the last of two equal keys counts.
-    fn get(&self, key: &str) -> Option<&Member> {
-        self.members.iter().rfind(|member| member.key.trim() == key)
+impl Splice {
+    fn new(span: Range<usize>, text: impl Into<String>) -> Self {
+        Self {
+            span,
+            text: text.into(),
+        }
     }
 }
 
@@ -41,205 +41,252 @@ impl JsonFile {
         }
     }
 
-    /// Sets `key` in the object at the top-level key `table`, which is made if need be.
+    /// Sets `key` to the string `value` in the table named `table`, which is created if necessary.
     pub fn set(&mut self, table: &str, key: &str, value: &str) {
-        let text = self.outline();
-        let top = self.top(&text);
-        let Some(holder) = top.get(table) else {
-            self.append(&text, &top, &top, table, "{}");
-            return self.set(table, key, value);
-        };
-        if !text[holder.value.clone()].starts_with('{') {
-            self.splice(holder.value.clone(), "{}");
-            return self.set(table, key, value);
+        if let Some(splice) = self.plan_table(table) {
+            self.apply(splice);
         }
-        let (inner, literal) = (self.table(&text, holder.value.start), self.literal(value));
-        match inner.get(key) {
-            Some(member) if self.string(member.value.clone()).as_deref() == Some(value) => {}
-            Some(member) => self.splice(member.value.clone(), &literal),
-            None => self.append(&text, &top, &inner, key, &literal),
+        if let Some(splice) = self.plan_set(table, key, value) {
+            self.apply(splice);
         }
     }
 
-    /// False if `key` was not there.
+    /// Removes `key` from the table named `table`. Returns false if the key was not there.
     pub fn remove(&mut self, table: &str, key: &str) -> bool {
-        let text = self.outline();
-        let top = self.top(&text);
-        let Some(holder) = top
-            .get(table)
-            .filter(|holder| text[holder.value.clone()].starts_with('{'))
-        else {
-            return false;
-        };
-        let Table { span, members } = self.table(&text, holder.value.start);
-        let Some(index) = members.iter().rposition(|member| member.key.trim() == key) else {
-            return false;
-        };
-        let gone = match (members[..index].last(), members.get(index + 1)) {
-            (Some(previous), _) => previous.value.end..members[index].value.end,
-            (None, Some(next)) => members[index].lead.end..next.lead.end,
-            (None, None) => span.start + 1..span.end - 1,
-        };
-        self.splice(gone, "");
-        // An earlier twin would else take its place.
-        self.remove(table, key);
-        true
-    }
-
-    /// Adds a last member, laid out as its neighbours are.
-    fn append(&mut self, text: &str, top: &Table, table: &Table, key: &str, value: &str) {
-        let model = table.members.last().or(top.members.last());
-        let colon = model.map_or(": ", |model| &text[model.colon.clone()]);
-        let member = format!("{}{colon}{value}", self.literal(key));
-        let lead = |member: &Member| &text[member.lead.clone()];
-        if let Some(last) = table.members.last() {
-            let separator = match &table.members[..] {
-                [.., previous, _] => text[previous.value.end..last.lead.end].to_owned(),
-                _ if lead(last).is_empty() && colon.ends_with(' ') => ", ".to_owned(),
-                _ => format!(",{}", lead(last)),
-            };
-            return self.splice(last.value.end..last.value.end, &(separator + &member));
+        let mut was_present = false;
+        // If a key appears twice, the earlier member would take effect once the later one is gone.
+        while let Some(splice) = self.plan_removal(table, key) {
+            self.apply(splice);
+            was_present = true;
         }
-        let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
-        let inside = match top.members.first().map(lead) {
-            None => format!("{line_end}  {member}{line_end}"),
-            Some(lead) => match lead.rsplit_once(['\n', '\r']) {
-                Some((_, indent)) => {
-                    let line_end = if text.contains('\n') { line_end } else { "\r" };
-                    format!("{line_end}{indent}{indent}{member}{line_end}{indent}")
-                }
-                None => member,
-            },
-        };
-        self.splice(table.span.start + 1..table.span.end - 1, &inside);
+        was_present
     }
 
-    /// One character for each code unit, with `?` for all that is not ASCII.
-    fn outline(&self) -> String {
-        let Units {
-            width,
-            is_big_endian,
-        } = self.units;
-        let character = |unit: &[u8]| {
-            let low = unit[if is_big_endian { width - 1 } else { 0 }];
-            let is_ascii = low.is_ascii()
-                && unit.iter().map(|&byte| u32::from(byte)).sum::<u32>() == u32::from(low);
-            if is_ascii { char::from(low) } else { '?' }
-        };
-        self.bytes.chunks_exact(width).map(character).collect()
-    }
-
-    fn top(&self, text: &str) -> Table {
-        self.table(text, text.find('{').unwrap_or_default())
-    }
-
-    fn table(&self, text: &str, start: usize) -> Table {
-        let after_space = |from: usize| text.len() - text[from..].trim_start().len();
-        let (mut members, mut place) = (Vec::new(), start);
-        while text[place..].starts_with(['{', ','])
-            && text[after_space(place + 1)..].starts_with('"')
-        {
-            let lead = place + 1..after_space(place + 1);
-            let key = lead.end..end_of_value(text, lead.end);
-            let colon = key.end..after_space(after_space(key.end) + 1);
-            let value = colon.end..end_of_value(text, colon.end);
-            place = after_space(value.end);
-            members.push(Member {
-                key: self.string(key).unwrap_or_default(),
-                lead,
-                colon,
-                value,
-            });
-        }
-        Table {
-            span: start..end_of_value(text, start),
-            members,
-        }
-    }
-
-    fn string(&self, span: Range<usize>) -> Option<String> {
-        let bytes = &self.bytes[span.start * self.units.width..span.end * self.units.width];
-        text::parse_json(&text::decode(bytes))
-            .ok()?
-            .as_str()
-            .map(str::to_owned)
-    }
-
-    /// Only UTF-8 gets anything but ASCII, as an escape is right in every encoding.
-    fn literal(&self, text: &str) -> String {
-        let is_utf8 = self.units.width == 1 && str::from_utf8(&self.bytes).is_ok();
-        let spell = |character: char| -> String {
-            if is_utf8 || character.is_ascii() {
-                character.into()
-            } else {
-                javascript::escape(character)
+    /// The change that makes `table` an empty object, or `None` if it is an object already.
+    fn plan_table(&self, table: &str) -> Option<Splice> {
+        let outline = self.outline();
+        let root = outline.root();
+        match root.member(table) {
+            None => Some(append_member(
+                &outline,
+                &root,
+                &self.string_literal(table),
+                "{}",
+            )),
+            Some(member) if outline.object_in(member).is_none() => {
+                Some(Splice::new(member.value.clone(), "{}"))
             }
-        };
-        Value::from(text).to_string().chars().map(spell).collect()
+            Some(_) => None,
+        }
     }
 
-    fn splice(&mut self, span: Range<usize>, with: &str) {
+    /// The change that sets `key` in an existing table, or `None` if it has that value already.
+    fn plan_set(&self, table: &str, key: &str, value: &str) -> Option<Splice> {
+        let outline = self.outline();
+        let table = find_table(&outline, table)?;
+        let literal = self.string_literal(value);
+        match table.member(key) {
+            None => Some(append_member(
+                &outline,
+                &table,
+                &self.string_literal(key),
+                &literal,
+            )),
+            Some(member) if outline.string_at(&member.value).as_deref() == Some(value) => None,
+            Some(member) => Some(Splice::new(member.value.clone(), literal)),
+        }
+    }
+
+    /// The change that removes the last member named `key`, together with one comma.
+    fn plan_removal(&self, table: &str, key: &str) -> Option<Splice> {
+        let table = find_table(&self.outline(), table)?;
+        let index = table.index_of(key)?;
+        let member = &table.members[index];
+        let span = if let Some(previous) = table.members[..index].last() {
+            previous.value.end..member.value.end
+        } else if let Some(next) = table.members.get(index + 1) {
+            member.key_start()..next.key_start()
+        } else {
+            table.inside
+        };
+        Some(Splice::new(span, ""))
+    }
+
+    fn outline(&self) -> JsonOutline<'_> {
+        JsonOutline::new(&self.bytes, self.units)
+    }
+
+    /// Quotes `text` as a JSON string. Unless the file is UTF-8, everything but ASCII is escaped,
+    /// because an escape is correct in every encoding.
+    fn string_literal(&self, text: &str) -> String {
+        let is_utf8 = self.units.width == 1 && str::from_utf8(&self.bytes).is_ok();
+        let mut literal = String::new();
+        for character in Value::from(text).to_string().chars() {
+            if is_utf8 || character.is_ascii() {
+                literal.push(character);
+            } else {
+                literal += &javascript::escape(character);
+            }
+        }
+        literal
+    }
+
+    fn apply(&mut self, splice: Splice) {
         let width = self.units.width;
-        self.bytes.splice(
-            span.start * width..span.end * width,
-            self.units.encode(with),
-        );
+        let byte_span = splice.span.start * width..splice.span.end * width;
+        self.bytes
+            .splice(byte_span, self.units.encode(&splice.text));
     }
 }
 
-fn end_of_value(text: &str, start: usize) -> usize {
-    let (mut depth, mut in_string) = (0, false);
-    let mut bytes = text.bytes().enumerate().skip(start);
-    while let Some((index, byte)) = bytes.next() {
-        match byte {
-            b'\\' if in_string => _ = bytes.next(),
-            b'"' => in_string = !in_string,
-            _ if in_string => {}
-            b'{' | b'[' => depth += 1,
-            b'}' | b']' if depth > 0 => depth -= 1,
-            b'}' | b',' | b' ' | b'\t' | b'\r' | b'\n' if depth == 0 => return index,
-            _ => continue,
-        }
-        if depth == 0 && !in_string {
-            return index + 1;
-        }
+fn find_table(outline: &JsonOutline, name: &str) -> Option<ObjectLayout> {
+    outline.object_in(outline.root().member(name)?)
+}
+
+/// Adds a last member to `object`, laid out like its neighbours. `key` and `value` are JSON text.
+fn append_member(outline: &JsonOutline, object: &ObjectLayout, key: &str, value: &str) -> Splice {
+    let root = outline.root();
+    let colon = match object.members.last().or(root.members.last()) {
+        Some(neighbour) => outline.slice(&neighbour.colon),
+        None => ": ",
+    };
+    let member = format!("{key}{colon}{value}");
+
+    let Some((last, earlier)) = object.members.split_last() else {
+        return Splice::new(
+            object.inside.clone(),
+            lay_out_only_member(outline, &root, member),
+        );
+    };
+    let separator = match earlier.last() {
+        Some(previous) => outline
+            .slice(&(previous.value.end..last.key_start()))
+            .to_owned(),
+        None => guess_separator(outline, last),
+    };
+    Splice::new(last.value.end..last.value.end, separator + &member)
+}
+
+/// The comma and white space to put after an object's only member, where there is none to copy.
+fn guess_separator(outline: &JsonOutline, only_member: &MemberLayout) -> String {
+    let leading_space = outline.slice(&only_member.leading_space);
+    let has_space_after_colon = outline.slice(&only_member.colon).ends_with(' ');
+    if leading_space.is_empty() && has_space_after_colon {
+        ", ".to_owned()
+    } else {
+        format!(",{leading_space}")
     }
-    text.len()
+}
+
+/// The text between the braces of an empty object that gets `member` as its first member.
+fn lay_out_only_member(outline: &JsonOutline, root: &ObjectLayout, member: String) -> String {
+    let mut newline = if outline.ascii.contains("\r\n") {
+        "\r\n"
+    } else {
+        "\n"
+    };
+    let Some(first_in_root) = root.members.first() else {
+        // The empty object is the root itself, so the file has no style to follow.
+        return format!("{newline}  {member}{newline}");
+    };
+    let leading_space = outline.slice(&first_in_root.leading_space);
+    let Some((_, indent)) = leading_space.rsplit_once(['\n', '\r']) else {
+        // The file does not put its members on lines of their own.
+        return member;
+    };
+    if !outline.ascii.contains('\n') {
+        newline = "\r";
+    }
+    // A table's members are two levels deep, and its closing brace is one level deep.
+    format!("{newline}{indent}{indent}{member}{newline}{indent}")
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::*;
+    use crate::{testing::*, text};
+    use fastrand::Rng;
     use serde_json::json;
 
-    fn with_b(before: &str) -> String {
+    /// Checks the result of setting `"b": "2"` in the table `t`.
+    #[track_caller]
+    fn assert_set_gives(before: &str, after: &str) {
         let mut file = JsonFile::new(before.into());
         file.set("t", "b", "2");
-        String::from_utf8(file.bytes).unwrap()
+        assert_eq!(String::from_utf8(file.bytes).unwrap(), after);
     }
 
     #[test]
-    fn a_new_member_is_laid_out_as_its_neighbours() {
-        for (before, after) in [
-            ("{}", "{\n  \"t\": {\n    \"b\": \"2\"\n  }\n}"),
-            (r#"{"t":{"a":"1"}}"#, r#"{"t":{"a":"1","b":"2"}}"#),
-            (r#"{"t": {"a": "1"}}"#, r#"{"t": {"a": "1", "b": "2"}}"#),
-            (r#"{"t": null, "u": 1}"#, r#"{"t": {"b": "2"}, "u": 1}"#),
-            (
-                r#"{"t": {"\u0062": "\u0032"}}"#,
-                r#"{"t": {"\u0062": "\u0032"}}"#,
-            ),
-            (
-                "{\r\n\t\"n\" : 1\r\n}",
-                "{\r\n\t\"n\" : 1,\r\n\t\"t\" : {\r\n\t\t\"b\" : \"2\"\r\n\t}\r\n}",
-            ),
-            (
-                "{\"t\":\n { \"a\": \"1\"\n , \"c\": \"3\"\n }}",
-                "{\"t\":\n { \"a\": \"1\"\n , \"c\": \"3\"\n , \"b\": \"2\"\n }}",
-            ),
-        ] {
-            assert_eq!(with_b(before), after);
+    fn an_empty_file_is_indented_by_two_spaces() {
+        assert_set_gives("{}", "{\n  \"t\": {\n    \"b\": \"2\"\n  }\n}");
+    }
+
+    #[test]
+    fn a_new_member_is_spaced_like_its_neighbour() {
+        assert_set_gives(r#"{"t":{"a":"1"}}"#, r#"{"t":{"a":"1","b":"2"}}"#);
+        assert_set_gives(r#"{"t": {"a": "1"}}"#, r#"{"t": {"a": "1", "b": "2"}}"#);
+    }
+
+    #[test]
+    fn a_table_that_is_not_an_object_is_replaced() {
+        assert_set_gives(r#"{"t": null, "u": 1}"#, r#"{"t": {"b": "2"}, "u": 1}"#);
+    }
+
+    #[test]
+    fn an_unchanged_value_keeps_its_escapes() {
+        let escaped = r#"{"t": {"\u0062": "\u0032"}}"#;
+        assert_set_gives(escaped, escaped);
+    }
+
+    #[test]
+    fn a_new_table_follows_the_indentation_and_line_ends_of_the_file() {
+        assert_set_gives(
+            "{\r\n\t\"n\" : 1\r\n}",
+            "{\r\n\t\"n\" : 1,\r\n\t\"t\" : {\r\n\t\t\"b\" : \"2\"\r\n\t}\r\n}",
+        );
+    }
+
+    #[test]
+    fn commas_at_the_start_of_a_line_are_copied() {
+        assert_set_gives(
+            "{\"t\":\n { \"a\": \"1\"\n , \"c\": \"3\"\n }}",
+            "{\"t\":\n { \"a\": \"1\"\n , \"c\": \"3\"\n , \"b\": \"2\"\n }}",
+        );
+    }
+
+    /// A short string of JSON punctuation and characters outside ASCII.
+    fn awkward_string(random: &mut Rng) -> String {
+        let fragments = [
+            "\"",
+            "\\",
+            "{",
+            "}",
+            ",",
+            "]",
+            ":",
+            "é",
+            "Ģ",
+            "\u{1f600}",
+            "t",
+        ];
+        string_of(random, &fragments, 5)
+    }
+
+    /// Saves `json` in a random layout and a random encoding.
+    fn save_somehow(random: &mut Rng, json: &Value) -> Vec<u8> {
+        let text = if random.bool() {
+            json.to_string()
+        } else {
+            format!("\u{feff}{json:#}\n").replace('\n', "\r\n")
+        };
+        match random.u8(..3) {
+            0 => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            1 => text
+                .chars()
+                .map(u32::from)
+                .flat_map(u32::to_be_bytes)
+                .collect(),
+            _ => text.into_bytes(),
         }
     }
 
@@ -247,46 +294,24 @@ mod tests {
     fn adding_and_removing_gives_back_every_byte() {
         let mut random = random();
         for _ in rounds(500) {
-            let mut text = || {
-                string_of(
-                    &mut random,
-                    &[
-                        "\"",
-                        "\\",
-                        "{",
-                        "}",
-                        ",",
-                        "]",
-                        ":",
-                        "é",
-                        "Ģ",
-                        "\u{1f600}",
-                        "t",
-                    ],
-                    5,
-                )
-            };
-            let (key, value) = (format!("new{}", text()), text());
-            let mut json = json!({"x": [{"t": {}}, text(), 1e3], "t": {text(): text(), text(): null}, "z": true});
-            let text = if random.bool() {
-                json.to_string()
-            } else {
-                format!("\u{feff}{json:#}\n").replace('\n', "\r\n")
-            };
-            let before: Vec<u8> = match random.u8(..3) {
-                0 => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-                1 => text
-                    .chars()
-                    .flat_map(|character| u32::from(character).to_be_bytes())
-                    .collect(),
-                _ => text.into_bytes(),
-            };
-            let mut file = JsonFile::new(before.clone());
+            let mut awkward = || awkward_string(&mut random);
+            let key = format!("new{}", awkward());
+            let value = awkward();
+            let mut json = json!({
+                "x": [{"t": {}}, awkward(), 1e3],
+                "t": {awkward(): awkward(), awkward(): null},
+                "z": true,
+            });
+            let original = save_somehow(&mut random, &json);
+            let mut file = JsonFile::new(original.clone());
+
             file.set("t", &key, &value);
             json["t"][&key] = value.into();
             assert_eq!(text::parse_json(&text::decode(&file.bytes)).unwrap(), json);
-            assert!(file.remove("t", &key) && !file.remove("t", &key));
-            assert_eq!(file.bytes, before);
+
+            assert!(file.remove("t", &key));
+            assert!(!file.remove("t", &key));
+            assert_eq!(file.bytes, original);
         }
     }
 }
