@@ -1,7 +1,6 @@
 //! Bower's rules as types. Nothing here touches the network.
 
 pub mod argument;
-mod braces;
 pub mod config;
 pub mod endpoint;
 pub mod glob;

@@ -1,7 +1,8 @@
 //! Shell patterns with the meaning that minimatch 3 gives them: `*`, `?`, `[a-z]`, `**`, `{a,b}`
 //! and `@(a|b)` with its kin. Matching never backtracks, so no pattern can make it hang.
 
-use super::braces;
+mod braces;
+
 use crate::{
     error::{Result, error},
     limits,
