@@ -1,105 +1,90 @@
-//! The settings of `.bowerrc` that bear on what gets installed, and how it is reached.
+//! The settings of `.bowerrc` that decide what gets installed, and how it is reached.
+//!
+//! Bower's configuration comes in *layers*: several `.bowerrc` files, and then the `bower_*`
+//! environment variables. `layers.rs` merges them into one JSON object, `values.rs` reads single
+//! settings from that object, and `network.rs` reads the settings for proxies and certificates.
+//! Begin with [`Config::load`].
 
 mod layers;
+mod network;
+mod values;
 
 use crate::{
-    error::{Error, IoContext, Result, error},
+    error::{IoContext, Result},
     net::Network,
-    text::{self, Object},
 };
 use layers::Environment;
 use serde_json::Value;
 use std::{
     collections::BTreeSet,
     path::{Path, PathBuf},
-    time::Duration,
 };
+use values::{ConfigValues, is_truthy, lenient_strings, strict_strings};
 
 pub const PUBLIC_REGISTRY: &str = "https://registry.bower.io";
 pub const RETIRED_REGISTRY_HOST: &str = "bower.herokuapp.com";
-/// Some git hosts answer only an agent that begins as git's does.
-const USER_AGENT: &str = concat!("git/2.0 (bower2nix ", env!("CARGO_PKG_VERSION"), ")");
+const DEFAULT_SHORTHAND: &str = "https://github.com/{{owner}}/{{package}}.git";
+const DEFAULT_DIRECTORY: &str = "bower_components";
 
+/// Bower's configuration for one project, with the defaults filled in.
 #[derive(Debug, Clone)]
 pub struct Config {
-    /// Where the project is, if not where the search for `.bowerrc` began.
+    /// Where the project is, if that is not the folder in which the search for `.bowerrc` began.
     pub cwd: Option<PathBuf>,
+    /// The components folder.
     pub directory: PathBuf,
+    /// The registries to search, in order, without a slash at the end.
     pub registries: Vec<String>,
+    /// The template that turns `owner/package` into a URL.
     pub shorthand: String,
     pub ignored_dependencies: BTreeSet<String>,
     pub save_exact: bool,
     pub network: Network,
-    /// Settings that are not obeyed as written.
+    /// Messages for the user about settings that are not obeyed as written.
     pub notices: Vec<String>,
 }
 
 impl Config {
     /// The configuration that Bower would have when run in `folder`.
     pub fn load(folder: &Path) -> Result<Self> {
-        let absolute = std::fs::canonicalize(folder).cannot("read", folder)?;
-        let environment = environment();
-        Self::from_layers(
-            &layers::files(&absolute, &environment),
-            &environment,
-            folder,
-        )
+        let absolute_folder = std::fs::canonicalize(folder).cannot("read", folder)?;
+        let environment = layers::current_environment();
+        let files = layers::config_files(&absolute_folder, &environment);
+        Self::from_layers(&files, &environment, folder)
     }
 
-    /// For a Nix builder, which must not depend on any file.
+    /// The configuration from environment variables alone. A Nix builder uses this, because it must
+    /// not depend on any file.
     pub fn from_variables() -> Result<Self> {
-        Self::from_layers(&[], &environment(), Path::new("."))
+        Self::from_layers(&[], &layers::current_environment(), Path::new("."))
     }
 
     fn from_layers(files: &[PathBuf], environment: &Environment, folder: &Path) -> Result<Self> {
         let mut notices = Vec::new();
-        let settings = Settings(layers::merged(files, environment, &mut notices)?);
-        if settings.is_set("scripts") {
-            notices.push("the hook scripts in .bowerrc are never run".to_owned());
-        }
-        if settings.is_set("resolvers") {
-            notices.push(
-                "JavaScript resolver plug-ins are not supported; \"resolvers\" has no effect"
-                    .to_owned(),
-            );
-        }
-        let mut registries = settings.registries()?;
-        for registry in &mut registries {
-            if registry
-                .split_once("://")
-                .is_some_and(|(_, host)| host == RETIRED_REGISTRY_HOST)
-            {
-                notices.push(format!(
-                    "{RETIRED_REGISTRY_HOST} is retired; using {PUBLIC_REGISTRY}"
-                ));
-                *registry = PUBLIC_REGISTRY.to_owned();
-            }
-        }
-        let shorthand = settings.string("shorthand-resolver")?;
-        let directory = match settings.get("directory") {
-            Some(empty) if empty == "" => ".",
-            _ => settings.string("directory")?.unwrap_or("bower_components"),
-        };
-        let ignored = settings.get("ignoredDependencies");
-        if ignored.is_some_and(|value| !value.is_string() && !value.is_array()) {
-            notices.push("\"ignoredDependencies\" is not a list, and has no effect".to_owned());
-        }
+        let values = ConfigValues(layers::merge_all(files, environment, &mut notices)?);
+        note_unsupported_settings(&values, &mut notices);
+
+        let mut registries = registries(&values)?;
+        replace_retired_registry(&mut registries, &mut notices);
+        let shorthand = values
+            .string("shorthand-resolver")?
+            .unwrap_or(DEFAULT_SHORTHAND);
         Ok(Self {
-            cwd: settings.string("cwd")?.map(|cwd| folder.join(cwd)),
-            directory: directory.into(),
+            directory: components_directory(&values)?,
+            cwd: values.string("cwd")?.map(|cwd| folder.join(cwd)),
             registries,
-            shorthand: shorthand
-                .unwrap_or("https://github.com/{{owner}}/{{package}}.git")
-                .to_owned(),
-            ignored_dependencies: ignored.into_iter().flat_map(strings_among).collect(),
-            save_exact: settings.get("save-exact").is_some_and(is_on),
-            network: settings.network(environment, folder)?,
+            shorthand: shorthand.to_owned(),
+            ignored_dependencies: ignored_dependencies(&values, &mut notices),
+            save_exact: values.switch("save-exact").unwrap_or(false),
+            network: network::read(&values, environment, folder)?,
             notices,
         })
     }
 
+    /// Turns `owner/package` into a URL.
     pub fn expand_shorthand(&self, shorthand: &str) -> String {
         let (owner, package) = shorthand.split_once('/').unwrap_or((shorthand, ""));
+        // The template is Mustache, in which a name may also have three braces.
         let template = self.shorthand.replace("{{{", "{{").replace("}}}", "}}");
         template
             .replace("{{shorthand}}", shorthand)
@@ -108,163 +93,86 @@ impl Config {
     }
 }
 
-fn environment() -> Environment {
-    let text = |(name, value): (std::ffi::OsString, std::ffi::OsString)| {
-        name.into_string().ok().zip(value.into_string().ok())
+fn note_unsupported_settings(values: &ConfigValues, notices: &mut Vec<String>) {
+    if values.has_content("scripts") {
+        notices.push("the hook scripts in .bowerrc are never run".to_owned());
+    }
+    if values.has_content("resolvers") {
+        notices.push(
+            "JavaScript resolver plug-ins are not supported; \"resolvers\" has no effect"
+                .to_owned(),
+        );
+    }
+}
+
+fn registries(values: &ConfigValues) -> Result<Vec<String>> {
+    // `registry` may be an object with a value for each use. We only search, and never publish.
+    let setting = match values.get("registry") {
+        Some(Value::Object(by_use)) => ["search", "default"]
+            .into_iter()
+            .filter_map(|key| by_use.get(key))
+            .find(|value| is_truthy(value)),
+        setting => setting,
     };
-    std::env::vars_os().filter_map(text).collect()
-}
-
-struct Settings(Object);
-
-impl Settings {
-    fn get(&self, key: &str) -> Option<&Value> {
-        self.0
-            .get(&key.replace('-', "").to_ascii_lowercase())
-            .filter(|value| !value.is_null())
-    }
-
-    fn is_set(&self, key: &str) -> bool {
-        self.get(key)
-            .is_some_and(|value| !matches!(value.to_string().as_str(), "{}" | "[]" | "\"\""))
-    }
-
-    fn string(&self, key: &str) -> Result<Option<&str>> {
-        match self.get(key) {
-            Some(Value::String(text)) if !text.is_empty() => Ok(Some(text)),
-            Some(value) if is_truthy(value) => Err(wrong_type(key, "a string")),
-            _ => Ok(None),
-        }
-    }
-
-    fn registries(&self) -> Result<Vec<String>> {
-        let chosen = match self.get("registry") {
-            Some(Value::Object(by_use)) => ["search", "default"]
-                .iter()
-                .filter_map(|key| by_use.get(*key))
-                .find(|value| is_truthy(value)),
-            other => other,
-        };
-        let mut registries = list(chosen, "registry")?;
-        if chosen.is_none() {
-            registries.push(PUBLIC_REGISTRY.to_owned());
-        }
-        Ok(registries
-            .iter()
-            .map(|url| url.trim_end_matches('/').to_owned())
-            .collect())
-    }
-
-    fn network(&self, environment: &Environment, folder: &Path) -> Result<Network> {
-        let variable = |name: &str| {
-            let spellings = [name.to_owned(), name.to_ascii_uppercase()];
-            spellings
-                .iter()
-                .find_map(|name| environment.get(name).filter(|value| !value.is_empty()))
-                .cloned()
-        };
-        let setting_or = |key: &str, name: &str| -> Result<Option<String>> {
-            // An empty or false setting turns the variable off.
-            Ok(if self.get(key).is_some() {
-                self.string(key)?.map(str::to_owned)
-            } else {
-                variable(name)
-            })
-        };
-        let http_proxy = setting_or("proxy", "http_proxy")?.or_else(|| variable("all_proxy"));
-        let certificates = match self.get("ca") {
-            Some(Value::Object(by_use)) => by_use
-                .values()
-                .map(|value| list(Some(value), "ca"))
-                .collect::<Result<Vec<_>>>()?
-                .concat(),
-            other => list(other, "ca")?,
-        };
-        let locate = |ca: String| {
-            if ca.contains("-----") {
-                ca
-            } else {
-                folder.join(ca).to_string_lossy().into_owned()
-            }
-        };
-        // A variable gives text where a file gives a number or a boolean.
-        let milliseconds = |value: &Value| {
-            value
-                .as_f64()
-                .or_else(|| value.as_str()?.trim().parse().ok())
-        };
-        let timeout = self
-            .get("timeout")
-            .and_then(milliseconds)
-            .map_or(30_000, |float| float as u32);
-        let no_proxy = match self.get("no-proxy") {
-            Some(hosts) => Some(strings_among(hosts).join(",")).filter(|hosts| !hosts.is_empty()),
-            None => variable("no_proxy"),
-        };
-        Ok(Network {
-            https_proxy: setting_or("https-proxy", "https_proxy")?.or_else(|| http_proxy.clone()),
-            http_proxy,
-            no_proxy,
-            certificates: certificates.into_iter().map(locate).collect(),
-            strict_ssl: self.get("strict-ssl").is_none_or(is_on),
-            // To Bower, 0 means no timeout.
-            timeout: Duration::from_millis(if timeout == 0 { u32::MAX } else { timeout }.into()),
-            user_agent: self.string("user-agent")?.unwrap_or(USER_AGENT).to_owned(),
-        })
-    }
-}
-
-/// As JavaScript's `if` has it.
-fn is_truthy(value: &Value) -> bool {
-    !(value.is_null() || *value == false || value == "" || value.as_f64() == Some(0.0))
-}
-
-/// A switch can also be given as text.
-fn is_on(value: &Value) -> bool {
-    is_truthy(value) && value != "false"
-}
-
-/// A string, or the strings in a list.
-fn strings_among(value: &Value) -> Vec<String> {
-    let items = value
-        .as_array()
-        .map_or(std::slice::from_ref(value), Vec::as_slice);
-    items
+    let Some(setting) = setting else {
+        return Ok(vec![PUBLIC_REGISTRY.to_owned()]);
+    };
+    let urls = strict_strings(setting, "registry")?;
+    Ok(urls
         .iter()
-        .filter_map(Value::as_str)
-        .filter(|item| !item.is_empty())
-        .map(str::to_owned)
-        .collect()
+        .map(|url| url.trim_end_matches('/').to_owned())
+        .collect())
 }
 
-fn list(value: Option<&Value>, key: &str) -> Result<Vec<String>> {
-    let Some(value) = value.filter(|value| is_truthy(value)) else {
-        return Ok(Vec::new());
+fn replace_retired_registry(registries: &mut [String], notices: &mut Vec<String>) {
+    for registry in registries {
+        if let Some((_scheme, RETIRED_REGISTRY_HOST)) = registry.split_once("://") {
+            notices.push(format!(
+                "{RETIRED_REGISTRY_HOST} is retired; using {PUBLIC_REGISTRY}"
+            ));
+            *registry = PUBLIC_REGISTRY.to_owned();
+        }
+    }
+}
+
+fn components_directory(values: &ConfigValues) -> Result<PathBuf> {
+    // An empty string does not mean "unset" here. It installs into the project folder itself.
+    if values.get("directory").is_some_and(|value| value == "") {
+        return Ok(PathBuf::from("."));
+    }
+    let directory = values.string("directory")?.unwrap_or(DEFAULT_DIRECTORY);
+    Ok(PathBuf::from(directory))
+}
+
+fn ignored_dependencies(values: &ConfigValues, notices: &mut Vec<String>) -> BTreeSet<String> {
+    let Some(setting) = values.get("ignoredDependencies") else {
+        return BTreeSet::new();
     };
-    let items =
-        text::strings(value).ok_or_else(|| wrong_type(key, "a string or a list of strings"))?;
-    Ok(items.into_iter().filter(|item| !item.is_empty()).collect())
-}
-
-/// The value is left out, as it may be a secret.
-fn wrong_type(key: &str, expected: &str) -> Error {
-    error!(Invalid, "the setting \"{key}\" must be {expected}")
-        .hint("correct it in .bowerrc or in the bower_* variable that sets it")
+    if !setting.is_string() && !setting.is_array() {
+        notices.push("\"ignoredDependencies\" is not a list, and has no effect".to_owned());
+    }
+    lenient_strings(setting).into_iter().collect()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn load(files: &[&str], variables: &[(&str, &str)]) -> Result<Config> {
+    /// The texts of three files, from the weakest to the strongest.
+    const LAYERS: [&str; 3] = [
+        r#"{"directory": "a", "timeout": 5, "registry": {"search": ["http://one/", "http://two"]}}"#,
+        "",
+        r#"{"directory": "b", "strictSsl": false, "registry": {"default": "http://unused"}}"#,
+    ];
+
+    fn load(file_texts: &[&str], variables: &[(&str, &str)]) -> Result<Config> {
         let folder = tempfile::tempdir().unwrap();
-        let paths: Vec<_> = (0..files.len())
-            .map(|index| folder.path().join(index.to_string()))
-            .collect();
-        paths
-            .iter()
-            .zip(files)
-            .for_each(|(path, text)| std::fs::write(path, text).unwrap());
+        let mut paths = Vec::new();
+        for (index, text) in file_texts.iter().enumerate() {
+            let path = folder.path().join(index.to_string());
+            std::fs::write(&path, text).unwrap();
+            paths.push(path);
+        }
         let environment = variables
             .iter()
             .map(|(name, value)| (name.to_string(), value.to_string()))
@@ -273,31 +181,37 @@ mod tests {
     }
 
     #[test]
-    fn later_layers_win_and_objects_merge() {
-        let files = [
-            r#"{"directory": "a", "timeout": 5, "registry": {"search": ["http://one/", "http://two"]}}"#,
-            "",
-            r#"{"directory": "b", "strictSsl": false, "registry": {"default": "http://unused"}}"#,
-        ];
-        let config = load(
-            &files,
-            &[
-                ("BOWER_TIMEOUT", "7"),
-                ("bower_ignored_dependencies", "[x, y]"),
-            ],
-        )
-        .unwrap();
-        assert_eq!(config.directory, Path::new("b"));
+    fn a_later_file_overrides_an_earlier_one() {
+        assert_eq!(load(&LAYERS, &[]).unwrap().directory, Path::new("b"));
+    }
+
+    #[test]
+    fn objects_from_different_files_are_merged() {
+        let config = load(&LAYERS, &[]).unwrap();
         assert_eq!(config.registries, ["http://one", "http://two"]);
+    }
+
+    #[test]
+    fn a_key_may_be_written_in_camel_case() {
+        assert!(!load(&LAYERS, &[]).unwrap().network.strict_ssl);
+    }
+
+    #[test]
+    fn a_variable_overrides_the_files() {
+        let config = load(&LAYERS, &[("BOWER_TIMEOUT", "7")]).unwrap();
         assert_eq!(config.network.timeout.as_millis(), 7);
-        assert!(!config.network.strict_ssl);
+    }
+
+    #[test]
+    fn a_variable_can_hold_a_list() {
+        let config = load(&LAYERS, &[("bower_ignored_dependencies", "[x, y]")]).unwrap();
         assert_eq!(Vec::from_iter(config.ignored_dependencies), ["x", "y"]);
-        assert_eq!(
-            load(&files, &[("bower_registry__search", "http://three")])
-                .unwrap()
-                .registries,
-            ["http://three"]
-        );
+    }
+
+    #[test]
+    fn a_variable_can_set_a_nested_key() {
+        let config = load(&LAYERS, &[("bower_registry__search", "http://three")]).unwrap();
+        assert_eq!(config.registries, ["http://three"]);
     }
 
     #[test]
@@ -312,7 +226,7 @@ mod tests {
 
     #[test]
     fn the_search_goes_from_the_system_down_to_the_project() {
-        let files = layers::files(Path::new("/a/b"), &[("HOME".into(), "/h".into())].into());
+        let files = layers::config_files(Path::new("/a/b"), &[("HOME".into(), "/h".into())].into());
         let expected = [
             "/etc/bowerrc",
             "/h/.bowerrc",
