@@ -1,4 +1,4 @@
-//! Random cases, answered by us and by Bower's own modules.
+//! Differential tests: we and Bower's own modules answer the same random cases, and have to agree.
 
 use super::{
     endpoint::Endpoint,
@@ -13,10 +13,11 @@ use crate::{
 };
 use fastrand::Rng;
 use serde_json::{Value, json};
+use std::path::{Path, PathBuf};
 
-fn version(random: &mut Rng, numbers: &[&str], parts: usize) -> String {
-    let core: Vec<&str> = (0..parts).map(|_| pick(random, numbers)).collect();
-    let suffixes = [
+/// A version of `length` numbers, sometimes with a `v` or with a suffix that may be invalid.
+fn random_version(random: &mut Rng, numbers: &[&str], length: usize) -> String {
+    const SUFFIXES: [&str; 11] = [
         "-0",
         "-rc.1",
         "-rc.10",
@@ -29,60 +30,96 @@ fn version(random: &mut Rng, numbers: &[&str], parts: usize) -> String {
         "-01",
         "rc1",
     ];
+    let numbers: Vec<&str> = (0..length).map(|_| pick(random, numbers)).collect();
     let suffix = if random.u8(..4) == 0 {
-        pick(random, &suffixes)
+        pick(random, &SUFFIXES)
     } else {
         ""
     };
-    format!(
-        "{}{}{suffix}",
-        pick(random, &["", "", "", "", "", "v"]),
-        core.join(".")
-    )
+    let prefix = pick(random, &["", "", "", "", "", "v"]);
+    format!("{prefix}{}{suffix}", numbers.join("."))
 }
 
-fn range(random: &mut Rng) -> String {
-    let partial = |random: &mut Rng| {
-        let parts = [1, 2, 2, 3, 3, 3][random.usize(..6)];
-        version(
-            random,
-            &[
-                "0", "0", "0", "1", "1", "1", "2", "2", "2", "10", "x", "X", "*",
-            ],
-            parts,
-        )
-    };
-    let term = |random: &mut Rng| {
-        let operator = pick(
-            random,
-            &[
-                "", "", "~", "~", "^", "^", "~>", ">", ">=", "<", "<=", "=", "~=", "==",
-            ],
-        );
-        format!(
-            "{operator}{}{}",
-            pick(random, &["", "", "", " "]),
-            partial(random)
-        )
-    };
+fn random_partial_version(random: &mut Rng) -> String {
+    const NUMBERS: [&str; 13] = [
+        "0", "0", "0", "1", "1", "1", "2", "2", "2", "10", "x", "X", "*",
+    ];
+    let length = [1, 2, 2, 3, 3, 3][random.usize(..6)];
+    random_version(random, &NUMBERS, length)
+}
+
+fn random_term(random: &mut Rng) -> String {
+    const OPERATORS: [&str; 14] = [
+        "", "", "~", "~", "^", "^", "~>", ">", ">=", "<", "<=", "=", "~=", "==",
+    ];
+    let operator = pick(random, &OPERATORS);
+    let space = pick(random, &["", "", "", " "]);
+    format!("{operator}{space}{}", random_partial_version(random))
+}
+
+fn random_range(random: &mut Rng) -> String {
+    const NOISE: [&str; 17] = [
+        "1", "0", ".", ".", "x", "*", "v", " ", "-", "~", "^", ">", "<", "=", "||", "1.2.0", "a",
+    ];
     match random.u8(..10) {
-        0 => format!("{} - {}", partial(random), partial(random)),
-        1 | 2 => format!("{} {}", term(random), term(random)),
-        3 => format!(
-            "{}{}{}",
-            range(random),
-            pick(random, &["||", " || "]),
-            range(random)
+        0 => format!(
+            "{} - {}",
+            random_partial_version(random),
+            random_partial_version(random)
         ),
-        4 => string_of(
-            random,
-            &[
-                "1", "0", ".", ".", "x", "*", "v", " ", "-", "~", "^", ">", "<", "=", "||",
-                "1.2.0", "a",
-            ],
-            5,
-        ),
-        _ => term(random),
+        1 | 2 => format!("{} {}", random_term(random), random_term(random)),
+        3 => {
+            let first = random_range(random);
+            let separator = pick(random, &["||", " || "]);
+            format!("{first}{separator}{}", random_range(random))
+        }
+        4 => string_of(random, &NOISE, 5),
+        _ => random_term(random),
+    }
+}
+
+/// A range, and the tags of a repository to choose from.
+#[derive(serde::Serialize)]
+struct RangeCase {
+    range: String,
+    tags: Vec<String>,
+}
+
+impl RangeCase {
+    fn random(random: &mut Rng) -> Self {
+        let mut tags: Vec<String> = (0..30)
+            .map(|_| random_version(random, &["0", "1", "2", "3"], 3))
+            .collect();
+        tags.sort();
+        tags.dedup();
+        let range = match random_range(random).trim() {
+            "" => "*".to_owned(),
+            range => range.to_owned(),
+        };
+        Self { range, tags }
+    }
+
+    /// The tags within the range, or `None` if the range is invalid.
+    fn admitted_tags(&self) -> Option<Vec<&String>> {
+        let range = Range::parse(&self.range)?;
+        let is_admitted =
+            |tag: &&String| parse_version(tag).is_some_and(|version| range.admits(&version));
+        Some(self.tags.iter().filter(is_admitted).collect())
+    }
+
+    fn picked_tag(&self) -> Option<String> {
+        let mut refs = Refs::default();
+        for name in &self.tags {
+            let tag = Tag {
+                rev: String::new(),
+                object: None,
+            };
+            refs.tags.insert(name.clone(), tag);
+        }
+        match refs.select(&self.range) {
+            Ok(Selected::Tag(name, _)) => Some(name.to_owned()),
+            _ => None,
+        }
     }
 }
 
@@ -90,55 +127,31 @@ fn range(random: &mut Rng) -> String {
 #[ignore = "needs Bower"]
 fn ranges_admit_and_pick_the_same_tags() {
     let mut random = random();
-    let mut question = |_| {
-        let mut tags: Vec<String> = (0..30)
-            .map(|_| version(&mut random, &["0", "1", "2", "3"], 3))
-            .collect();
-        tags.sort();
-        tags.dedup();
-        let range = range(&mut random).trim().to_owned();
-        json!({"range": if range.is_empty() { "*" } else { &range }, "tags": tags})
-    };
-    let questions: Vec<Value> = rounds(6000).map(&mut question).collect();
-    let (mut differences, mut pairs) = (Vec::new(), 0);
-    for (question, theirs) in questions.iter().zip(ask_bower("range", &questions)) {
-        let text = question["range"].as_str().unwrap();
-        let tags: Vec<String> = serde_json::from_value(question["tags"].clone()).unwrap();
-        let admitted = Range::parse(text).map(|range| {
-            pairs += tags.len();
-            tags.iter()
-                .filter(|tag| parse_version(tag).is_some_and(|version| range.admits(&version)))
-                .collect::<Vec<_>>()
-        });
-        let tag = Tag {
-            rev: String::new(),
-            object: None,
-        };
-        let refs = Refs {
-            tags: tags
-                .iter()
-                .map(|name| (name.clone(), tag.clone()))
-                .collect(),
-            ..Refs::default()
-        };
-        let picked = if let Ok(Selected::Tag(name, _)) = refs.select(text) {
-            Some(name)
-        } else {
-            None
-        };
-        let ours = json!({"admitted": admitted, "picked": picked});
-        differences
-            .extend((ours != theirs).then(|| format!("{text:?}: ours {ours}, Bower's {theirs}")));
+    let cases: Vec<RangeCase> = rounds(6000)
+        .map(|_| RangeCase::random(&mut random))
+        .collect();
+    let questions: Vec<Value> = cases.iter().map(|case| json!(case)).collect();
+
+    let mut differences = Vec::new();
+    let mut pairs_compared = 0;
+    for (case, theirs) in cases.iter().zip(ask_bower("range", &questions)) {
+        let admitted = case.admitted_tags();
+        if admitted.is_some() {
+            pairs_compared += case.tags.len();
+        }
+        let ours = json!({"admitted": admitted, "picked": case.picked_tag()});
+        if ours != theirs {
+            differences.push(format!("{:?}: ours {ours}, Bower's {theirs}", case.range));
+        }
     }
     assert_no_differences(&differences);
-    assert!(pairs > 100_000, "{pairs}");
+    assert!(pairs_compared > 100_000, "{pairs_compared}");
 }
 
 #[test]
 #[ignore = "needs Bower"]
 fn endpoints_split_in_the_same_way() {
-    let mut random = random();
-    let pieces = [
+    const FRAGMENTS: [&str; 15] = [
         "a",
         "1.0",
         "/",
@@ -155,28 +168,30 @@ fn endpoints_split_in_the_same_way() {
         "~",
         ":",
     ];
-    let questions: Vec<Value> = rounds(5000).map(|_| json!({"key": pick(&mut random, &["a", " b-c ", "d.js"]), "value": string_of(&mut random, &pieces, 5)})).collect();
-    let differs = |(question, theirs): (&Value, Value)| {
-        let ours = Endpoint::parse(
-            question["key"].as_str().unwrap(),
-            question["value"].as_str().unwrap(),
-        )
-        .ok();
-        let ours =
-            json!(ours.map(
-                |ours| json!({"name": ours.name, "source": ours.source, "target": ours.target})
-            ));
-        (ours != theirs).then(|| format!("{question}: ours {ours}, Bower's {theirs}"))
-    };
-    assert_no_differences(&Vec::from_iter(
-        questions
-            .iter()
-            .zip(ask_bower("endpoint", &questions))
-            .filter_map(differs),
-    ));
+    let mut random = random();
+    let mut questions = Vec::new();
+    for _ in rounds(5000) {
+        let key = pick(&mut random, &["a", " b-c ", "d.js"]);
+        let value = string_of(&mut random, &FRAGMENTS, 5);
+        questions.push(json!({"key": key, "value": value}));
+    }
+
+    let mut differences = Vec::new();
+    for (question, theirs) in questions.iter().zip(ask_bower("endpoint", &questions)) {
+        let key = question["key"].as_str().unwrap();
+        let value = question["value"].as_str().unwrap();
+        let ours = match Endpoint::parse(key, value) {
+            Ok(want) => json!({"name": want.name, "source": want.source, "target": want.target}),
+            Err(_) => Value::Null,
+        };
+        if ours != theirs {
+            differences.push(format!("{question}: ours {ours}, Bower's {theirs}"));
+        }
+    }
+    assert_no_differences(&differences);
 }
 
-const NAMES: [&str; 8] = [
+const FILE_NAMES: [&str; 8] = [
     "a",
     "b",
     "lib",
@@ -187,8 +202,8 @@ const NAMES: [&str; 8] = [
     "bower.json",
 ];
 
-fn pattern(random: &mut Rng) -> String {
-    let wild = [
+fn random_ignore_pattern(random: &mut Rng) -> String {
+    const WILDCARDS: [&str; 16] = [
         "*",
         "*",
         "**",
@@ -206,111 +221,149 @@ fn pattern(random: &mut Rng) -> String {
         "*.!(js)",
         ".",
     ];
-    let names: Vec<&str> = (0..random.usize(1..4))
-        .map(|_| {
-            if random.bool() {
-                pick(random, &NAMES)
-            } else {
-                pick(random, &wild)
-            }
-        })
-        .collect();
-    [
-        pick(random, &["", "", "", "!", "!", "/", "!/", "#", " "]),
-        &names.join("/"),
-        pick(random, &["", "", "", "/"]),
-    ]
-    .concat()
+    let mut segments = Vec::new();
+    for _ in 0..random.usize(1..4) {
+        let options: &[&str] = if random.bool() {
+            &FILE_NAMES
+        } else {
+            &WILDCARDS
+        };
+        segments.push(pick(random, options));
+    }
+    let prefix = pick(random, &["", "", "", "!", "!", "/", "!/", "#", " "]);
+    let suffix = pick(random, &["", "", "", "/"]);
+    format!("{prefix}{}{suffix}", segments.join("/"))
 }
 
-fn folder(random: &mut Rng, depth: usize) -> Folder {
-    let mut entries = Folder::new();
+/// A folder of empty files and subfolders, which sometimes has a `.ignore` file.
+fn random_folder(random: &mut Rng, depth: usize) -> Folder {
+    let mut folder = Folder::new();
     for _ in 0..random.usize(..6) {
         let node = if depth > 0 && random.bool() {
-            Node::Folder(folder(random, depth - 1))
+            Node::Folder(random_folder(random, depth - 1))
         } else {
             Node::File(File::from_bytes(b""))
         };
-        entries.insert(pick(random, &NAMES).into(), node);
+        folder.insert(pick(random, &FILE_NAMES).into(), node);
     }
     if random.u8(..12) == 0 {
-        entries.insert(
+        let rules = [random_ignore_pattern(random), random_ignore_pattern(random)].join("\n");
+        folder.insert(
             ".ignore".into(),
-            Node::File(File::from_bytes(
-                format!("{}\n{}", pattern(random), pattern(random)).as_bytes(),
-            )),
+            Node::File(File::from_bytes(rules.as_bytes())),
         );
     }
-    entries
+    folder
 }
 
-fn paths(folder: &Folder) -> Vec<String> {
-    let below = |(name, node): (&std::ffi::OsString, &Node)| match node {
-        Node::Folder(inner) => [String::new()]
-            .into_iter()
-            .chain(paths(inner))
-            .map(|path| format!("{}/{path}", name.display()))
-            .collect(),
-        _ => vec![name.display().to_string()],
-    };
-    folder.iter().flat_map(below).collect()
+/// The path of every file and folder. The path of a folder ends with a slash.
+fn all_paths(folder: &Folder) -> Vec<String> {
+    let mut paths = Vec::new();
+    for (name, node) in folder {
+        let name = name.display();
+        match node {
+            Node::Folder(subfolder) => {
+                paths.push(format!("{name}/"));
+                for path in all_paths(subfolder) {
+                    paths.push(format!("{name}/{path}"));
+                }
+            }
+            _ => paths.push(name.to_string()),
+        }
+    }
+    paths
+}
+
+/// A package with ignore rules. Bower copies it to `copy_path`, and also filters it in place.
+struct IgnoreCase {
+    files: Folder,
+    patterns: Vec<String>,
+    main: Vec<String>,
+    path: PathBuf,
+    copy_path: PathBuf,
+}
+
+impl IgnoreCase {
+    fn random(random: &mut Rng, scratch: &Path, round: u64) -> Self {
+        let files = random_folder(random, 2);
+        let patterns = (0..random.usize(1..5))
+            .map(|_| random_ignore_pattern(random))
+            .collect();
+
+        let mut main = Vec::new();
+        if let Some(path) = random.choice(all_paths(&files)) {
+            // In every other round, a folder is named without its trailing slash.
+            let path = if round.is_multiple_of(2) {
+                &path
+            } else {
+                path.trim_end_matches('/')
+            };
+            main.push(format!("./{path}"));
+        }
+
+        let path = scratch.join(round.to_string());
+        Self {
+            files,
+            patterns,
+            main,
+            copy_path: path.with_extension("copy"),
+            path,
+        }
+    }
+
+    fn question(&self) -> Value {
+        json!({"folder": self.path, "copy": self.copy_path, "ignore": self.patterns, "main": self.main})
+    }
+
+    fn has_rules_file(&self) -> bool {
+        all_paths(&self.files)
+            .iter()
+            .any(|path| path.ends_with(".ignore"))
+    }
+
+    /// Compares our result with the folder that Bower left on disk.
+    fn difference(&self, our_files: &Folder, bower_folder: &Path) -> Option<String> {
+        let bower_files = disk::read(bower_folder).unwrap().into_folder().unwrap();
+        let ours = all_paths(our_files);
+        let theirs = all_paths(&bower_files);
+        if ours == theirs {
+            return None;
+        }
+        Some(format!(
+            "{}: {:?}, main {:?}, on {:?}\n  ours {ours:?}\n  Bower's {theirs:?}",
+            bower_folder.display(),
+            self.patterns,
+            self.main,
+            all_paths(&self.files)
+        ))
+    }
 }
 
 #[test]
 #[ignore = "needs Bower"]
 fn ignore_rules_leave_the_same_files() {
-    let (mut random, scratch) = (random(), tempfile::tempdir().unwrap());
-    let (mut questions, mut trees) = (Vec::new(), Vec::new());
+    let mut random = random();
+    let scratch = tempfile::tempdir().unwrap();
+    let mut cases = Vec::new();
     for round in rounds(600) {
-        let (tree, place) = (
-            folder(&mut random, 2),
-            scratch.path().join(round.to_string()),
-        );
-        disk::write(&Node::Folder(tree.clone()), &place).unwrap();
-        let patterns: Vec<String> = (0..random.usize(1..5))
-            .map(|_| pattern(&mut random))
-            .collect();
-        let main: Vec<String> = random
-            .choice(paths(&tree))
-            .map(|path| {
-                format!(
-                    "./{}",
-                    if round % 2 == 0 {
-                        &path
-                    } else {
-                        path.trim_end_matches('/')
-                    }
-                )
-            })
-            .into_iter()
-            .collect();
-        questions.push(
-            json!({"folder": place, "copy": place.with_extension("copy"), "ignore": patterns, "main": main}),
-        );
-        trees.push((tree, patterns, main));
+        let case = IgnoreCase::random(&mut random, scratch.path(), round);
+        disk::write(&Node::Folder(case.files.clone()), &case.path).unwrap();
+        cases.push(case);
     }
+    let questions: Vec<Value> = cases.iter().map(IgnoreCase::question).collect();
     ask_bower("ignore", &questions);
+
     let mut differences = Vec::new();
-    for (question, (tree, patterns, main)) in questions.iter().zip(trees) {
-        let (mut removed, mut copied) = (tree.clone(), tree.clone());
-        ignore::remove_ignored(&mut removed, &patterns, &main).unwrap();
-        ignore::keep_copied(&mut copied, &patterns).unwrap();
-        // A listed difference: while copying, Bower reads a `.ignore` file after it has begun.
-        let has_rules_file = paths(&tree).iter().any(|path| path.ends_with(".ignore"));
-        let copy = (!has_rules_file).then(|| ("copy", paths(&copied)));
-        for (key, ours) in [("folder", paths(&removed))].into_iter().chain(copy) {
-            let theirs = paths(
-                &disk::read(question[key].as_str().unwrap().as_ref())
-                    .unwrap()
-                    .into_folder()
-                    .unwrap(),
-            );
-            differences.extend((ours != theirs).then(|| {
-                format!(
-                    "{key} {patterns:?}, main {main:?}, on {:?}\n  ours {ours:?}\n  Bower's {theirs:?}",
-                    paths(&tree)
-                )
-            }));
+    for case in &cases {
+        let mut downloaded = case.files.clone();
+        ignore::remove_ignored(&mut downloaded, &case.patterns, &case.main).unwrap();
+        differences.extend(case.difference(&downloaded, &case.path));
+
+        let mut copied = case.files.clone();
+        ignore::keep_copied(&mut copied, &case.patterns).unwrap();
+        // This is a documented difference: Bower reads a `.ignore` file after it has begun to copy.
+        if !case.has_rules_file() {
+            differences.extend(case.difference(&copied, &case.copy_path));
         }
     }
     assert_no_differences(&differences);

@@ -8,68 +8,76 @@ use crate::{
 use semver::Version;
 use std::fmt;
 
+/// The longest name that common file systems allow for a folder.
+const MAX_NAME_BYTES: usize = 255;
+
+/// A parsed line of `dependencies`. The type has Bower's name, and a value of it is called a
+/// *want*.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Endpoint {
-    /// Also the package's folder in `bower_components`.
+    /// The key of the line, which is also the package's folder in `bower_components`.
     pub name: String,
+    /// A registry name, a URL, a path or an `owner/package` shorthand.
     pub source: String,
+    /// A version range, a tag, a branch or a commit.
     pub target: String,
     /// The value as the manifest has it.
     pub written: String,
 }
 
 impl Endpoint {
+    /// Reads the line `"key": "written"`.
     pub fn parse(key: &str, written: &str) -> Result<Self> {
-        let (name, value) = (key.trim(), written.trim());
-        let mut parts = value.split('#').map(str::trim);
-        let first = parts.next().unwrap_or_default();
-        let (source, target) = match parts.next() {
-            Some(target) => (if first.is_empty() { name } else { first }, target),
-            None if looks_like_source(value) => (value, "*"),
-            None => (name, value),
+        let name = key.trim();
+        let (source, target) = split_value(name, written.trim());
+        let want = Self {
+            name: name.to_owned(),
+            source: source.to_owned(),
+            target: normalise_target(target).to_owned(),
+            written: written.to_owned(),
         };
-        let target = if matches!(target, "" | "latest") {
-            "*"
-        } else {
-            target
-        };
-
-        let fault = if !tree::is_plain_name(name.as_bytes()) || name.len() > 255 {
-            Some("its name cannot be a folder's name")
-        } else if [name, source, target]
-            .iter()
-            .any(|part| part.contains(is_unprintable))
-        {
-            Some("it holds a control character")
-        } else if source.starts_with('-') || target.starts_with('-') {
-            Some("a source or target may not begin with `-`")
-        } else if source.contains('|') {
-            Some("a source may not hold `|`")
-        } else {
-            None
-        };
-        if let Some(fault) = fault {
+        if let Some(reason) = want.reason_to_refuse() {
             return Err(error!(
                 InvalidEndpoint,
-                "the dependency \"{key}\": \"{written}\" is refused: {fault}"
+                "the dependency \"{key}\": \"{written}\" is refused: {reason}"
             ));
         }
-        let [name, source, target, written] = [name, source, target, written].map(str::to_owned);
-        Ok(Self {
+        Ok(want)
+    }
+
+    /// Checks that the parts are safe to use as a folder's name and as arguments to a program.
+    fn reason_to_refuse(&self) -> Option<&'static str> {
+        let Self {
             name,
             source,
             target,
-            written,
-        })
+            ..
+        } = self;
+        if !tree::is_plain_name(name.as_bytes()) || name.len() > MAX_NAME_BYTES {
+            return Some("its name cannot be a folder's name");
+        }
+        if [name, source, target]
+            .iter()
+            .any(|part| part.contains(is_unprintable))
+        {
+            return Some("it holds a control character");
+        }
+        if source.starts_with('-') || target.starts_with('-') {
+            return Some("a source or target may not begin with `-`");
+        }
+        if source.contains('|') {
+            return Some("a source may not hold `|`");
+        }
+        None
     }
 
-    /// Whether both ask for the same thing, however each is spelled.
+    /// Whether both wants have the same source and target, however each is spelled.
     pub fn asks_as(&self, other: &Self) -> bool {
         self.source == other.source && self.target == other.target
     }
 
-    /// Whether a package with `version`, which was fetched for `fetched_for`, serves this one.
-    /// As in Bower, the source plays no part.
+    /// Whether this want is satisfied by a package that has `version` and was fetched for the want
+    /// `fetched_for`. As in Bower, the source plays no part.
     pub fn accepts(&self, version: Option<&Version>, fetched_for: &Self) -> bool {
         match version {
             Some(version) => range::satisfies(version, &self.target),
@@ -77,13 +85,33 @@ impl Endpoint {
         }
     }
 
-    /// The wanted range for a message, with the source where it is not just the name.
+    /// What is wanted, for a message. This includes the source, unless the source is just the name.
     pub fn wanted(&self) -> &str {
         if self.source == self.name {
             &self.target
         } else {
             self.written.trim()
         }
+    }
+}
+
+/// Splits the value of a line into its source and its target. A missing source is `name`.
+fn split_value<'a>(name: &'a str, value: &'a str) -> (&'a str, &'a str) {
+    let mut parts = value.split('#').map(str::trim);
+    let before_hash = parts.next().unwrap_or_default();
+    match parts.next() {
+        Some(target) if before_hash.is_empty() => (name, target),
+        Some(target) => (before_hash, target),
+        None if looks_like_source(value) => (value, "*"),
+        None => (name, value),
+    }
+}
+
+/// Turns the other two spellings of "any version" into `*`.
+pub(super) fn normalise_target(target: &str) -> &str {
+    match target {
+        "" | "latest" => "*",
+        _ => target,
     }
 }
 
@@ -117,7 +145,8 @@ mod tests {
             ("other # ^2", "other", "^2"),
         ] {
             let endpoint = Endpoint::parse("key", value).unwrap();
-            assert_eq!((&*endpoint.source, &*endpoint.target), (source, target));
+            assert_eq!(endpoint.source, source, "{value}");
+            assert_eq!(endpoint.target, target, "{value}");
         }
     }
 }

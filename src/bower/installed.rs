@@ -1,4 +1,8 @@
-//! From an upstream tree to what Bower leaves in `bower_components/NAME`.
+//! Turns an upstream tree into what Bower leaves in `bower_components/NAME`.
+//!
+//! [`Contents`] holds the files as Bower has them after the download. Removing the ignored files
+//! and making the metadata gives a [`Prepared`] package, and [`finish`] adds the `.bower.json`
+//! file.
 
 use super::{
     endpoint::Endpoint,
@@ -20,13 +24,14 @@ use std::{
     path::Path,
 };
 
+/// The file in which Bower records what it installed.
 pub const META_FILE: &str = ".bower.json";
 
 /// A package's files as Bower has them when it reads the manifest.
 pub struct Contents {
     pub files: Folder,
     pub manifest: Manifest,
-    /// The old name and the new of a download's only entry.
+    /// The old name and the new name, if the package's only entry was renamed to `index`.
     pub renamed: Option<(OsString, String)>,
 }
 
@@ -37,13 +42,15 @@ pub struct Prepared {
     pub meta: Object,
 }
 
-/// The way by which Bower comes to a package's files, which decides what it does to them.
+/// The way in which Bower gets a package's files, which decides what it does to them.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Arrival<'a> {
+    /// GitHub's tarball of a commit.
     Tarball,
     Git,
     Svn,
     Download(&'a Packing),
+    /// A copy of a local folder.
     Folder,
 }
 
@@ -60,32 +67,15 @@ impl<'a> Arrival<'a> {
 }
 
 impl Contents {
+    /// The contents of the package `name`, whose upstream tree was fetched through `pin`.
     pub fn of(upstream: Node, pin: &Pin, name: &str) -> Result<Self> {
         Self::after(Arrival::of(pin), upstream, name)
     }
 
+    /// Does to `upstream` what Bower does to files that arrive in this way.
     pub fn after(arrival: Arrival, upstream: Node, name: &str) -> Result<Self> {
-        let packing = if let Arrival::Download(packing) = arrival {
-            Some(packing)
-        } else {
-            None
-        };
-        let mut files = match (upstream, packing.and_then(Packing::file)) {
-            (Node::Folder(folder), _) => folder,
-            (single, Some(file_name)) => Folder::from([(file_name.into(), single)]),
-            _ => {
-                return Err(error!(
-                    Invalid,
-                    "the source is a single file where a folder is expected"
-                ));
-            }
-        };
-        if let Some(Node::Folder(inner)) = packing
-            .and_then(Packing::root)
-            .and_then(|root| files.remove(OsStr::new(root)))
-        {
-            files = inner;
-        }
+        let mut files = package_folder(arrival, upstream)?;
+
         if arrival == Arrival::Folder
             && let Some(patterns) = Manifest::find(&files, name)?.ignore
         {
@@ -95,17 +85,16 @@ impl Contents {
         if !matches!(arrival, Arrival::Git | Arrival::Svn) {
             tree::remove_links(&mut files);
         }
-        if let Some(Packing::Zip(_)) = packing {
+        // Bower does not restore the permissions that a zip file records.
+        if let Arrival::Download(Packing::Zip(_)) = arrival {
             tree::for_each_file(&mut files, &mut |_, file| file.executable = false);
         }
         if matches!(arrival, Arrival::Tarball | Arrival::Git) {
             files.remove(OsStr::new(".git"));
         }
-        let may_rename = matches!(arrival, Arrival::Download(_) | Arrival::Folder);
-        let renamed = if may_rename {
-            rename_only_entry(&mut files)
-        } else {
-            None
+        let renamed = match arrival {
+            Arrival::Download(_) | Arrival::Folder => rename_only_entry(&mut files),
+            Arrival::Tarball | Arrival::Git | Arrival::Svn => None,
         };
         Ok(Self {
             manifest: Manifest::find(&files, name)?,
@@ -114,7 +103,8 @@ impl Contents {
         })
     }
 
-    /// A repository's version is its tag's; anything else is believed when it states one.
+    /// The package's version. A repository's version comes from its tag, and any other package's
+    /// from its manifest.
     pub fn version(&self, pin: &Pin) -> Option<Version> {
         if pin.is_repository() {
             return pin.tag_version();
@@ -131,32 +121,65 @@ impl Contents {
         }
     }
 
-    /// `.bower.json` up to `_source`, in Bower's key order. `target` is what the pin was made for.
+    /// The content of `.bower.json` up to the key `_source`, in Bower's order of keys. `target` is
+    /// the target that the pin was made for.
     pub fn meta(&self, pin: &Pin, target: &str) -> Object {
         let mut meta = self.manifest.json.clone();
-        if let Some(at) = pin.revision() {
-            describe_revision(&mut meta, pin, at, target);
+        if let Some(revision) = pin.revision() {
+            add_github_homepage(&mut meta, pin);
+            describe_revision(&mut meta, pin, revision, target);
         } else {
-            if pin.path().is_none() {
-                meta.insert("_cacheHeaders".into(), json!({}));
-            }
-            if let Some(release) = pin.etag_release() {
-                meta.insert("_release".into(), release.into());
-            }
-            if let Some((_, index)) = &self.renamed {
-                meta.insert("main".into(), index.clone().into());
-            }
+            self.describe_download_or_folder(&mut meta, pin);
         }
         meta.insert("_source".into(), pin.place().into());
         meta
     }
+
+    fn describe_download_or_folder(&self, meta: &mut Object, pin: &Pin) {
+        let is_from_url = pin.path().is_none();
+        if is_from_url {
+            meta.insert("_cacheHeaders".into(), json!({}));
+        }
+        if let Some(release) = pin.etag_release() {
+            meta.insert("_release".into(), release.into());
+        }
+        if let Some((_, new_name)) = &self.renamed {
+            meta.insert("main".into(), new_name.clone().into());
+        }
+    }
+}
+
+/// The folder that holds the package. A single file is put into a folder of its own, and an archive
+/// with a root folder is reduced to that folder.
+fn package_folder(arrival: Arrival, upstream: Node) -> Result<Folder> {
+    let (file_name, root) = match arrival {
+        Arrival::Download(packing) => (packing.file(), packing.root()),
+        _ => (None, None),
+    };
+    let mut files = match (upstream, file_name) {
+        (Node::Folder(folder), _) => folder,
+        (file, Some(file_name)) => Folder::from([(file_name.into(), file)]),
+        (_, None) => {
+            return Err(error!(
+                Invalid,
+                "the source is a single file where a folder is expected"
+            ));
+        }
+    };
+    if let Some(root) = root
+        && let Some(Node::Folder(root_folder)) = files.remove(OsStr::new(root))
+    {
+        return Ok(root_folder);
+    }
+    Ok(files)
 }
 
 /// The text of the finished `.bower.json`.
 pub fn record(mut meta: Object, want: &Endpoint) -> String {
     meta.insert("_target".into(), want.target.clone().into());
     meta.insert("_originalSource".into(), want.source.clone().into());
-    javascript::restore(&format!("{:#}", as_javascript_keeps(meta.into())))
+    let json = as_javascript_keeps(meta.into());
+    javascript::restore(&format!("{json:#}"))
 }
 
 /// Adds `.bower.json`, and drops the links that Bower does not copy.
@@ -170,32 +193,28 @@ pub fn finish(mut files: Folder, meta: Object, want: &Endpoint) -> Node {
     Node::Folder(files)
 }
 
-fn describe_revision(meta: &mut Object, pin: &Pin, at: &Revision, target: &str) {
+/// Bower gives a package from GitHub a `homepage` if its manifest has none.
+fn add_github_homepage(meta: &mut Object, pin: &Pin) {
     let has_homepage = meta
         .get("homepage")
         .is_some_and(|page| !(page.is_null() || page == "" || page == false));
-    if let Some(repository) = urls::github_repository(pin.place()).filter(|_| !has_homepage) {
-        meta.insert(
-            "homepage".into(),
-            format!("https://github.com/{repository}").into(),
-        );
+    if !has_homepage && let Some(repository) = urls::github_repository(pin.place()) {
+        let homepage = format!("https://github.com/{repository}");
+        meta.insert("homepage".into(), homepage.into());
     }
+}
+
+/// Sets `version`, `_release` and `_resolution` for a package from a repository.
+fn describe_revision(meta: &mut Object, pin: &Pin, revision: &Revision, target: &str) {
+    // The tag decides the version, whatever the manifest says.
     let version = pin.tag_version().map(|version| version.to_string());
     match &version {
         Some(version) => meta.insert("version".into(), version.clone().into()),
         None => meta.shift_remove("version"),
     };
-    let commit = match &at.label {
-        Label::Tag {
-            object: Some(object),
-            ..
-        } => object,
-        Label::Branch(name) if name == "trunk" && matches!(pin, Pin::Svn(..)) => "*",
-        // The target may be a short id, or that of an annotated tag.
-        Label::None if refs::is_commit_prefix(target) => target,
-        _ => &at.rev,
-    };
-    let resolution = match &at.label {
+
+    let commit = recorded_commit(pin, revision, target);
+    let resolution = match &revision.label {
         Label::Tag { name, .. } if version.is_some() => {
             json!({"type": "version", "tag": name, "commit": commit})
         }
@@ -203,66 +222,85 @@ fn describe_revision(meta: &mut Object, pin: &Pin, at: &Revision, target: &str) 
         Label::Branch(name) => json!({"type": "branch", "branch": name, "commit": commit}),
         Label::None => json!({"type": "commit", "commit": commit}),
     };
-    let release = version
-        .or(at.tag().map(str::to_owned))
-        .unwrap_or_else(|| commit.chars().take(10).collect());
+    let release = match (version, revision.tag()) {
+        (Some(version), _) => version,
+        (None, Some(tag)) => tag.to_owned(),
+        (None, None) => commit.chars().take(10).collect(),
+    };
     meta.insert("_release".into(), release.into());
     meta.insert("_resolution".into(), resolution);
 }
 
-/// JavaScript has one kind of number, and lists keys that look like array indexes first.
+/// What Bower records as `commit`, which is not always the id of the commit.
+fn recorded_commit<'a>(pin: &Pin, revision: &'a Revision, target: &'a str) -> &'a str {
+    match &revision.label {
+        Label::Tag {
+            object: Some(tag_object),
+            ..
+        } => tag_object,
+        Label::Branch(name) if name == "trunk" && matches!(pin, Pin::Svn(..)) => "*",
+        // Bower repeats the target, which may be a short id or the id of an annotated tag.
+        Label::None if refs::is_commit_prefix(target) => target,
+        _ => &revision.rev,
+    }
+}
+
+/// Changes JSON as a trip through JavaScript does. JavaScript has one kind of number, so `1.0`
+/// becomes `1`, and it lists the keys that look like array indexes first.
 pub fn as_javascript_keeps(value: Value) -> Value {
     match value {
         Value::Array(items) => items.into_iter().map(as_javascript_keeps).collect(),
         Value::Object(object) => {
-            let mut entries: Vec<(String, Value)> = object.into_iter().collect();
-            let index = |key: &str| {
-                key.parse::<u32>()
-                    .ok()
-                    .filter(|index| index.to_string() == key)
-            };
-            entries.sort_by_key(|(key, _)| index(key).unwrap_or(u32::MAX));
-            Value::Object(
-                entries
-                    .into_iter()
-                    .map(|(key, value)| (key, as_javascript_keeps(value)))
-                    .collect(),
-            )
+            let mut members: Vec<(String, Value)> = object
+                .into_iter()
+                .map(|(key, value)| (key, as_javascript_keeps(value)))
+                .collect();
+            // The sort is stable, so the other keys keep their order.
+            members.sort_by_key(|(key, _)| as_array_index(key).unwrap_or(u32::MAX));
+            Value::Object(members.into_iter().collect())
         }
-        Value::Number(ref number) if number.is_f64() => {
-            let whole = number
-                .as_f64()
-                .filter(|float| float.fract() == 0.0 && float.abs() < 1e18);
-            whole.map_or(value, |float| (float as i64).into())
-        }
+        Value::Number(ref number) if number.is_f64() => match number.as_f64() {
+            Some(float) if float.fract() == 0.0 && float.abs() < 1e18 => (float as i64).into(),
+            _ => value,
+        },
         other => other,
     }
 }
 
+fn as_array_index(key: &str) -> Option<u32> {
+    let index: u32 = key.parse().ok()?;
+    (index.to_string() == key).then_some(index)
+}
+
+/// If the package has a single entry that is not a manifest, renames it to `index` with the same
+/// extension. Returns the old name and the new name.
 fn rename_only_entry(files: &mut Folder) -> Option<(OsString, String)> {
-    let only = only_entry(files)
-        .filter(|name| *name != "bower.json" && *name != "component.json")?
-        .to_owned();
-    let index = match Path::new(&only).extension() {
+    let old_name = only_entry(files)?.to_owned();
+    if old_name == "bower.json" || old_name == "component.json" {
+        return None;
+    }
+    let new_name = match Path::new(&old_name).extension() {
         Some(extension) => format!("index.{}", extension.to_string_lossy()),
         None => "index".to_owned(),
     };
-    let node = files.remove(&only)?;
-    files.insert(index.clone().into(), node);
-    Some((only, index))
+    let node = files.remove(&old_name)?;
+    files.insert(new_name.clone().into(), node);
+    Some((old_name, new_name))
 }
 
-/// The one entry that is left when links and the litter of editors and desktops are not counted.
+/// The name of the folder's only entry, if it has exactly one. Links and junk files do not count.
 pub fn only_entry(files: &Folder) -> Option<&OsStr> {
-    let counts = |(name, node): &(&OsString, &Node)| {
-        !matches!(node, Node::Link(_)) && !is_litter(&name.to_string_lossy())
-    };
-    let mut entries = files.iter().filter(counts);
-    let (first, _) = entries.next()?;
-    entries.next().is_none().then_some(first)
+    let mut entries = files
+        .iter()
+        .filter(|(name, node)| !matches!(node, Node::Link(_)) && !is_junk(&name.to_string_lossy()));
+    match (entries.next(), entries.next()) {
+        (Some((name, _)), None) => Some(name),
+        _ => None,
+    }
 }
 
-fn is_litter(name: &str) -> bool {
+/// Whether a file is one that editors and operating systems leave behind.
+fn is_junk(name: &str) -> bool {
     const NAMES: [&str; 11] = [
         ".AppleDouble",
         ".DS_Store",
@@ -279,5 +317,5 @@ fn is_litter(name: &str) -> bool {
     NAMES.contains(&name)
         || name.starts_with("._")
         || name.ends_with('~')
-        || name.starts_with('.') && name.ends_with(".swp")
+        || (name.starts_with('.') && name.ends_with(".swp"))
 }

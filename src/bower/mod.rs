@@ -1,4 +1,16 @@
 //! Bower's rules as types. Nothing here touches the network.
+//!
+//! A *manifest* (`manifest.rs`) lists dependencies. Each line of that list is a *want*
+//! (`endpoint.rs`), which has a name, a *source* and a *target*. The source says where the package
+//! comes from (`location.rs`). The target is a version range (`range/`), a tag, a branch or a
+//! commit, and `target.rs` picks the ref that it means. Fetching a want gives a package
+//! (`package.rs`), whose *pin* (`pin.rs`) records exactly where its files are. `installed.rs` turns
+//! those files into what Bower leaves in `bower_components`, after the package's ignore rules
+//! (`ignore.rs`, `glob/`).
+//!
+//! `config/` reads `.bowerrc`, `settings.rs` and `replace.rs` read our own settings in bower.json,
+//! and `argument.rs` reads a package from the command line. Begin with `endpoint.rs` and
+//! `package.rs`.
 
 pub mod argument;
 pub mod config;

@@ -1,19 +1,25 @@
-//! Where a package's bytes are. Each kind holds just its own fields; `docs/lock.md` describes them.
+//! A pin records exactly where a package's files are.
+//!
+//! Each kind of pin holds only the fields that apply to it. `pin_fields.rs` converts a pin from and
+//! to the flat form in the lock, which `docs/lock.md` describes.
 
 use super::range::parse_version;
 use crate::{refs::Tag, text::urls, tree::NarHash};
 use semver::Version;
 use serde::{Deserialize, Serialize};
 
+/// Where a package's files are. A hash covers the untouched upstream tree.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Pin {
     /// GitHub's tarball of a commit.
     Github(Revision, NarHash),
+    /// A checkout of a git commit.
     Git(Revision, NarHash),
+    /// An export of a Subversion revision.
     Svn(Revision, NarHash),
     /// An archive or a single file, behind a URL or on disk.
     Download(Download, NarHash),
-    /// A path. What lies there is taken as it is.
+    /// The path of a local folder. Its content is not hashed, and is read again on every run.
     Folder(String),
     /// A package that an old lock names, but whose URL and commit are unknown. It can take part in
     /// a resolution, but it cannot be fetched, and no lock records it as a pin.
@@ -29,18 +35,21 @@ pub struct Unlocated {
     pub release: String,
 }
 
+/// The address of a repository or a download.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Place {
     Url(String),
     Path(String),
 }
 
+/// A repository, without any particular revision.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Repository {
     Git(Place),
     Svn(Place),
 }
 
+/// One exact state of a repository.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Revision {
     pub place: Place,
@@ -49,46 +58,51 @@ pub struct Revision {
     pub rev: String,
 }
 
-/// What led to a revision.
+/// The ref through which a revision was found.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Label {
-    /// `object` is the id of an annotated tag itself.
+    /// For an annotated tag, `object` is the id of the tag itself.
     Tag {
         name: String,
         object: Option<String>,
     },
     Branch(String),
+    /// The target named the revision directly.
     None,
 }
 
+/// An archive or a single file.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Download {
     pub place: Place,
     pub packing: Packing,
+    /// The ETag that the server sent, from which Bower makes the `_release` of a download.
     pub etag: Option<String>,
 }
 
-/// How a file became a tree.
+/// How a downloaded file is turned into a tree.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Packing {
     Tar(Top),
     Zip(Top),
     /// One compressed file, with its name once unpacked.
     Gzip(String),
-    /// The file itself, with its name.
+    /// A file that is used as it is, with its name.
     Plain(String),
 }
 
-/// What an archive has at its top.
+/// What an archive has at its top level.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Top {
+    /// The package's own files.
     Package,
     /// One file of this name.
     File(String),
-    /// The package's folder of this name, and litter beside it.
+    /// A folder of this name that holds the package, beside junk such as `__MACOSX`.
     Root(String),
 }
 
+/// The kind of archive or compression, as the lock names it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Format {
@@ -101,7 +115,9 @@ impl Pin {
     /// The URL or the path.
     pub fn place(&self) -> &str {
         match self {
-            Self::Github(at, _) | Self::Git(at, _) | Self::Svn(at, _) => at.place.as_str(),
+            Self::Github(revision, _) | Self::Git(revision, _) | Self::Svn(revision, _) => {
+                revision.place.as_str()
+            }
             Self::Download(download, _) => download.place.as_str(),
             Self::Folder(path) => path,
             Self::Unlocated(unlocated) => &unlocated.source,
@@ -111,7 +127,9 @@ impl Pin {
     /// The place, if it is a path and not a URL.
     pub fn path(&self) -> Option<&str> {
         match self {
-            Self::Github(at, _) | Self::Git(at, _) | Self::Svn(at, _) => at.place.path(),
+            Self::Github(revision, _) | Self::Git(revision, _) | Self::Svn(revision, _) => {
+                revision.place.path()
+            }
             Self::Download(download, _) => download.place.path(),
             Self::Folder(path) => Some(path),
             Self::Unlocated(_) => None,
@@ -130,35 +148,38 @@ impl Pin {
 
     pub fn revision(&self) -> Option<&Revision> {
         match self {
-            Self::Github(at, _) | Self::Git(at, _) | Self::Svn(at, _) => Some(at),
+            Self::Github(revision, _) | Self::Git(revision, _) | Self::Svn(revision, _) => {
+                Some(revision)
+            }
             Self::Download(..) | Self::Folder(_) | Self::Unlocated(_) => None,
         }
     }
 
     pub fn revision_mut(&mut self) -> Option<&mut Revision> {
         match self {
-            Self::Github(at, _) | Self::Git(at, _) | Self::Svn(at, _) => Some(at),
+            Self::Github(revision, _) | Self::Git(revision, _) | Self::Svn(revision, _) => {
+                Some(revision)
+            }
             Self::Download(..) | Self::Folder(_) | Self::Unlocated(_) => None,
         }
     }
 
     pub fn repository(&self) -> Option<Repository> {
         let place = self.revision()?.place.clone();
-        Some(if let Self::Svn(..) = self {
-            Repository::Svn(place)
-        } else {
-            Repository::Git(place)
-        })
-    }
-
-    pub fn packing(&self) -> Option<&Packing> {
-        if let Self::Download(download, _) = self {
-            Some(&download.packing)
-        } else {
-            None
+        match self {
+            Self::Svn(..) => Some(Repository::Svn(place)),
+            _ => Some(Repository::Git(place)),
         }
     }
 
+    pub fn packing(&self) -> Option<&Packing> {
+        match self {
+            Self::Download(download, _) => Some(&download.packing),
+            _ => None,
+        }
+    }
+
+    /// Whether the files come from this machine.
     pub fn is_local(&self) -> bool {
         !self.is_unlocated() && urls::is_local_url(self.place())
     }
@@ -198,6 +219,7 @@ impl Pin {
 }
 
 impl Place {
+    /// Takes text with a colon for a URL, and anything else for a path.
     pub fn of(text: &str) -> Self {
         if text.contains(':') {
             Self::Url(text.to_owned())
@@ -212,10 +234,9 @@ impl Place {
     }
 
     pub fn path(&self) -> Option<&str> {
-        if let Self::Path(path) = self {
-            Some(path)
-        } else {
-            None
+        match self {
+            Self::Path(path) => Some(path),
+            Self::Url(_) => None,
         }
     }
 }
@@ -226,6 +247,7 @@ impl Repository {
         place
     }
 
+    /// The revision `rev` of this repository.
     pub fn at(&self, label: Label, rev: &str) -> Revision {
         Revision {
             place: self.place().clone(),
@@ -234,38 +256,37 @@ impl Repository {
         }
     }
 
+    /// The revision that a tag of this repository points to.
     pub fn at_tag(&self, name: &str, tag: &Tag) -> Revision {
-        self.at(
-            Label::Tag {
-                name: name.to_owned(),
-                object: tag.object.clone(),
-            },
-            &tag.rev,
-        )
+        let label = Label::Tag {
+            name: name.to_owned(),
+            object: tag.object.clone(),
+        };
+        self.at(label, &tag.rev)
     }
 }
 
 impl Revision {
+    /// The first ten characters of the revision, which is how Bower shortens a commit.
     pub fn short(&self) -> &str {
         self.rev.get(..10).unwrap_or(&self.rev)
     }
 
     pub fn tag(&self) -> Option<&str> {
-        if let Label::Tag { name, .. } = &self.label {
-            Some(name)
-        } else {
-            None
+        match &self.label {
+            Label::Tag { name, .. } => Some(name),
+            _ => None,
         }
     }
 
     pub fn branch(&self) -> Option<&str> {
-        if let Label::Branch(name) = &self.label {
-            Some(name)
-        } else {
-            None
+        match &self.label {
+            Label::Branch(name) => Some(name),
+            _ => None,
         }
     }
 
+    /// The folder that holds this tag or branch in the standard layout of a Subversion repository.
     pub fn subversion_folder(&self) -> String {
         match &self.label {
             Label::Tag { name, .. } => format!("tags/{name}"),
@@ -285,7 +306,7 @@ impl Packing {
         }
     }
 
-    /// The name of a tree that is a single file.
+    /// The file's name, if the download gives a single file.
     pub fn file(&self) -> Option<&str> {
         match self {
             Self::Tar(Top::File(name))
@@ -296,11 +317,11 @@ impl Packing {
         }
     }
 
+    /// The name of the archive's folder that holds the package, if junk lies beside that folder.
     pub fn root(&self) -> Option<&str> {
-        if let Self::Tar(Top::Root(name)) | Self::Zip(Top::Root(name)) = self {
-            Some(name)
-        } else {
-            None
+        match self {
+            Self::Tar(Top::Root(name)) | Self::Zip(Top::Root(name)) => Some(name),
+            _ => None,
         }
     }
 }

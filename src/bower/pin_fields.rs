@@ -1,4 +1,4 @@
-//! A pin as the lock and the cache spell it: one flat set of fields.
+//! Converts a pin from and to the form that the lock and the cache store: one flat set of fields.
 
 use super::pin::{Download, Format, Label, Packing, Pin, Place, Revision, Top};
 use crate::{
@@ -8,9 +8,10 @@ use crate::{
 };
 use serde::{Deserialize, Serialize};
 
+/// The value of the `type` field.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Kind {
+enum PinType {
     Github,
     Git,
     Svn,
@@ -20,11 +21,12 @@ enum Kind {
     Folder,
 }
 
+/// Every field that any kind of pin can have.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "camelCase")]
-struct Fields {
+struct PinFields {
     #[serde(rename = "type")]
-    kind: Kind,
+    kind: PinType,
     url: Option<String>,
     path: Option<String>,
     tag: Option<String>,
@@ -40,7 +42,7 @@ struct Fields {
 
 impl Serialize for Pin {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Fields::try_from(self)
+        PinFields::try_from(self)
             .map_err(serde::ser::Error::custom)?
             .serialize(serializer)
     }
@@ -48,135 +50,161 @@ impl Serialize for Pin {
 
 impl<'de> Deserialize<'de> for Pin {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Fields::deserialize(deserializer)?
+        PinFields::deserialize(deserializer)?
             .try_into()
             .map_err(serde::de::Error::custom)
     }
 }
 
-type Checked<T> = Result<T, &'static str>;
+/// The error says which field is missing or invalid.
+type FieldResult<T> = Result<T, &'static str>;
 
-impl TryFrom<Fields> for Pin {
+impl TryFrom<PinFields> for Pin {
     type Error = &'static str;
 
-    fn try_from(fields: Fields) -> Checked<Self> {
-        let (place, hash) = (fields.place()?, || fields.hash.ok_or("`hash` is missing"));
-        let commit = || fields.revision(refs::is_commit, "`rev` must be 40 hex digits");
-        Ok(match fields.kind {
-            Kind::Folder => Self::Folder(place.path().ok_or("a folder needs `path`")?.to_owned()),
-            Kind::Github if urls::github_repository(place.as_str()).is_none() => {
-                return Err("`url` is not on GitHub");
+    fn try_from(fields: PinFields) -> FieldResult<Self> {
+        let place = fields.place()?;
+        match fields.kind {
+            PinType::Github => {
+                if urls::github_repository(place.as_str()).is_none() {
+                    return Err("`url` is not on GitHub");
+                }
+                Ok(Self::Github(fields.git_revision(place)?, fields.hash()?))
             }
-            Kind::Github => Self::Github(commit()?, hash()?),
-            Kind::Git => Self::Git(commit()?, hash()?),
-            Kind::Svn => Self::Svn(
-                fields.revision(|rev| rev.parse::<u64>().is_ok(), "`rev` must be a number")?,
-                hash()?,
-            ),
-            Kind::Archive | Kind::File => Self::Download(
-                Download {
+            PinType::Git => Ok(Self::Git(fields.git_revision(place)?, fields.hash()?)),
+            PinType::Svn => Ok(Self::Svn(fields.svn_revision(place)?, fields.hash()?)),
+            PinType::Archive | PinType::File => {
+                let download = Download {
                     place,
                     packing: fields.packing()?,
                     etag: fields.etag.clone(),
-                },
-                hash()?,
-            ),
-        })
+                };
+                Ok(Self::Download(download, fields.hash()?))
+            }
+            PinType::Folder => match place {
+                Place::Path(path) => Ok(Self::Folder(path)),
+                Place::Url(_) => Err("a folder needs `path`"),
+            },
+        }
     }
 }
 
-impl Fields {
-    fn place(&self) -> Checked<Place> {
-        match (self.url.clone(), self.path.clone()) {
-            (Some(url), None) => Ok(Place::Url(url)),
-            (None, Some(path)) => Ok(Place::Path(path)),
+impl PinFields {
+    fn place(&self) -> FieldResult<Place> {
+        match (&self.url, &self.path) {
+            (Some(url), None) => Ok(Place::Url(url.clone())),
+            (None, Some(path)) => Ok(Place::Path(path.clone())),
             _ => Err("it needs either `url` or `path`"),
         }
     }
 
-    fn revision(&self, is_valid: fn(&str) -> bool, fault: &'static str) -> Checked<Revision> {
-        let label = match (self.tag.clone(), self.branch.clone()) {
-            (Some(name), _) => Label::Tag {
-                name,
-                object: self.tag_object.clone(),
-            },
-            (None, branch) => branch.map_or(Label::None, Label::Branch),
-        };
-        Ok(Revision {
-            place: self.place()?,
-            label,
-            rev: self.rev.clone().filter(|rev| is_valid(rev)).ok_or(fault)?,
-        })
+    fn hash(&self) -> FieldResult<NarHash> {
+        self.hash.ok_or("`hash` is missing")
     }
 
-    fn packing(&self) -> Checked<Packing> {
-        if !self
-            .file
-            .iter()
-            .chain(&self.root)
-            .all(|name| tree::is_plain_name(name.as_bytes()))
-        {
+    fn git_revision(&self, place: Place) -> FieldResult<Revision> {
+        match &self.rev {
+            Some(rev) if refs::is_commit(rev) => Ok(self.revision(place, rev)),
+            _ => Err("`rev` must be 40 hex digits"),
+        }
+    }
+
+    fn svn_revision(&self, place: Place) -> FieldResult<Revision> {
+        match &self.rev {
+            Some(rev) if rev.parse::<u64>().is_ok() => Ok(self.revision(place, rev)),
+            _ => Err("`rev` must be a number"),
+        }
+    }
+
+    fn revision(&self, place: Place, rev: &str) -> Revision {
+        let label = match (&self.tag, &self.branch) {
+            (Some(tag), _) => Label::Tag {
+                name: tag.clone(),
+                object: self.tag_object.clone(),
+            },
+            (None, Some(branch)) => Label::Branch(branch.clone()),
+            (None, None) => Label::None,
+        };
+        Revision {
+            place,
+            label,
+            rev: rev.to_owned(),
+        }
+    }
+
+    fn packing(&self) -> FieldResult<Packing> {
+        let mut names = self.file.iter().chain(&self.root);
+        if !names.all(|name| tree::is_plain_name(name.as_bytes())) {
             return Err("`file` and `root` must be plain names");
         }
-        let file = || self.file.clone().ok_or("`file` is missing");
-        let top = file()
-            .map(Top::File)
-            .ok()
-            .or(self.root.clone().map(Top::Root))
-            .unwrap_or(Top::Package);
-        Ok(match self.format {
-            Some(Format::Tar) => Packing::Tar(top),
-            Some(Format::Zip) => Packing::Zip(top),
-            Some(Format::Gzip) => Packing::Gzip(file()?),
-            None if matches!(self.kind, Kind::Archive) => return Err("`format` is missing"),
-            None => Packing::Plain(file()?),
-        })
+        match self.format {
+            Some(Format::Tar) => Ok(Packing::Tar(self.archive_top())),
+            Some(Format::Zip) => Ok(Packing::Zip(self.archive_top())),
+            Some(Format::Gzip) => Ok(Packing::Gzip(self.file_name()?)),
+            None if matches!(self.kind, PinType::Archive) => Err("`format` is missing"),
+            None => Ok(Packing::Plain(self.file_name()?)),
+        }
+    }
+
+    fn file_name(&self) -> FieldResult<String> {
+        self.file.clone().ok_or("`file` is missing")
+    }
+
+    fn archive_top(&self) -> Top {
+        match (&self.file, &self.root) {
+            (Some(file), _) => Top::File(file.clone()),
+            (None, Some(root)) => Top::Root(root.clone()),
+            (None, None) => Top::Package,
+        }
     }
 }
 
-impl TryFrom<&Pin> for Fields {
+impl PinType {
+    fn of(pin: &Pin) -> FieldResult<Self> {
+        match pin {
+            Pin::Github(..) => Ok(Self::Github),
+            Pin::Git(..) => Ok(Self::Git),
+            Pin::Svn(..) => Ok(Self::Svn),
+            Pin::Download(download, _) => match download.packing {
+                Packing::Tar(_) | Packing::Zip(_) => Ok(Self::Archive),
+                Packing::Gzip(_) | Packing::Plain(_) => Ok(Self::File),
+            },
+            Pin::Folder(_) => Ok(Self::Folder),
+            Pin::Unlocated(_) => Err("a package with no known source cannot be pinned"),
+        }
+    }
+}
+
+impl TryFrom<&Pin> for PinFields {
     type Error = &'static str;
 
-    fn try_from(pin: &Pin) -> Checked<Self> {
-        let owned = |text: Option<&str>| text.map(str::to_owned);
-        let (revision, packing) = (pin.revision(), pin.packing());
-        Ok(Self {
-            kind: match &pin {
-                Pin::Github(..) => Kind::Github,
-                Pin::Git(..) => Kind::Git,
-                Pin::Svn(..) => Kind::Svn,
-                Pin::Download(
-                    Download {
-                        packing: Packing::Tar(_) | Packing::Zip(_),
-                        ..
-                    },
-                    _,
-                ) => Kind::Archive,
-                Pin::Download(..) => Kind::File,
-                Pin::Folder(_) => Kind::Folder,
-                Pin::Unlocated(_) => return Err("a package with no known source cannot be pinned"),
-            },
-            url: pin.path().is_none().then(|| pin.place().to_owned()),
-            path: owned(pin.path()),
-            tag: owned(pin.tag()),
-            branch: owned(pin.branch()),
-            rev: revision.map(|at| at.rev.clone()),
-            tag_object: revision.and_then(|at| {
-                if let Label::Tag { object, .. } = &at.label {
-                    object.clone()
-                } else {
-                    None
-                }
-            }),
-            format: packing.and_then(Packing::format),
-            file: owned(packing.and_then(Packing::file)),
-            root: owned(packing.and_then(Packing::root)),
-            etag: if let Pin::Download(download, _) = &pin {
-                download.etag.clone()
-            } else {
-                None
-            },
+    fn try_from(pin: &Pin) -> FieldResult<Self> {
+        let mut fields = Self {
+            kind: PinType::of(pin)?,
             hash: pin.hash(),
-        })
+            ..Self::default()
+        };
+        match pin.path() {
+            Some(path) => fields.path = Some(path.to_owned()),
+            None => fields.url = Some(pin.place().to_owned()),
+        }
+        if let Some(revision) = pin.revision() {
+            fields.rev = Some(revision.rev.clone());
+            match &revision.label {
+                Label::Tag { name, object } => {
+                    fields.tag = Some(name.clone());
+                    fields.tag_object = object.clone();
+                }
+                Label::Branch(name) => fields.branch = Some(name.clone()),
+                Label::None => {}
+            }
+        }
+        if let Pin::Download(download, _) = pin {
+            fields.format = download.packing.format();
+            fields.file = download.packing.file().map(str::to_owned);
+            fields.root = download.packing.root().map(str::to_owned);
+            fields.etag = download.etag.clone();
+        }
+        Ok(fields)
     }
 }

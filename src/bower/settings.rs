@@ -9,16 +9,17 @@ use serde_json::Value;
 use url::Url;
 
 pub const KEY: &str = "bower2nix";
-const KNOWN: [&str; 3] = ["replace", "vendor", "mirrors"];
+const KNOWN_KEYS: [&str; 3] = ["replace", "vendor", "mirrors"];
 
+/// The content of the `bower2nix` object. A project without one has the default.
 #[derive(Debug, Clone, Default)]
 pub struct ManifestSettings {
     pub replace: Replacements,
-    /// The vendor folder, from the manifest's own.
+    /// The vendor folder, relative to the manifest's folder.
     pub vendor: Option<String>,
     /// The URLs at which a vendor folder is served, with no slash at the end.
     pub mirrors: Vec<String>,
-    /// What is there and has no effect.
+    /// Messages about settings that are present but have no effect.
     pub warnings: Vec<String>,
 }
 
@@ -40,72 +41,72 @@ impl ManifestSettings {
         }
     }
 
-    fn read(settings: &Object) -> Result<Self> {
-        let unknown = settings.keys().filter(|key| !KNOWN.contains(&key.as_str()));
-        let warning = |key: &String| {
-            let advice = text::did_you_mean(key, KNOWN)
-                .unwrap_or_else(|| format!("it takes {}", KNOWN.join(", ")));
-            format!("\"{key}\" in \"{KEY}\" has no effect; {advice}")
-        };
-        let given = |key: &str| settings.get(key).filter(|value| !value.is_null());
-        Ok(Self {
-            replace: given("replace")
-                .map(replacements)
-                .transpose()?
-                .unwrap_or_default(),
-            vendor: given("vendor").map(folder).transpose()?,
-            mirrors: given("mirrors")
-                .map(mirrors)
-                .transpose()?
-                .unwrap_or_default(),
-            warnings: unknown.map(warning).collect(),
-        })
+    fn read(object: &Object) -> Result<Self> {
+        let setting = |key: &str| object.get(key).filter(|value| !value.is_null());
+        let mut settings = Self::default();
+        if let Some(value) = setting("replace") {
+            settings.replace = read_replacements(value)?;
+        }
+        if let Some(value) = setting("vendor") {
+            settings.vendor = Some(read_vendor_folder(value)?);
+        }
+        if let Some(value) = setting("mirrors") {
+            settings.mirrors = read_mirrors(value)?;
+        }
+        for key in object.keys() {
+            if !KNOWN_KEYS.contains(&key.as_str()) {
+                settings.warnings.push(unknown_key_warning(key));
+            }
+        }
+        Ok(settings)
     }
 }
 
-fn replacements(table: &Value) -> Result<Replacements> {
-    let wrong = || {
+fn unknown_key_warning(key: &str) -> String {
+    let advice = text::did_you_mean(key, KNOWN_KEYS)
+        .unwrap_or_else(|| format!("it takes {}", KNOWN_KEYS.join(", ")));
+    format!("\"{key}\" in \"{KEY}\" has no effect; {advice}")
+}
+
+fn read_replacements(value: &Value) -> Result<Replacements> {
+    let wrong_type = || {
         error!(
             Invalid,
             "\"replace\" must be an object of names and sources"
         )
     };
-    let entry = |(name, source): (&String, &Value)| {
-        Ok((
-            name.trim().to_owned(),
-            Replacement::parse(name, source.as_str().ok_or_else(wrong)?)?,
-        ))
-    };
-    table
-        .as_object()
-        .ok_or_else(wrong)?
-        .iter()
-        .map(entry)
-        .collect()
+    let mut replacements = Replacements::new();
+    for (name, source) in value.as_object().ok_or_else(wrong_type)? {
+        let source = source.as_str().ok_or_else(wrong_type)?;
+        replacements.insert(name.trim().to_owned(), Replacement::parse(name, source)?);
+    }
+    Ok(replacements)
 }
 
-fn folder(value: &Value) -> Result<String> {
-    let path = value
-        .as_str()
-        .filter(|path| !path.is_empty() && !path.contains(char::is_control));
-    path.map(str::to_owned)
-        .ok_or_else(|| error!(Invalid, "\"vendor\" must be the path of a folder"))
+fn read_vendor_folder(value: &Value) -> Result<String> {
+    match value.as_str() {
+        Some(path) if !path.is_empty() && !path.contains(char::is_control) => Ok(path.to_owned()),
+        _ => Err(error!(Invalid, "\"vendor\" must be the path of a folder")),
+    }
 }
 
-fn mirrors(value: &Value) -> Result<Vec<String>> {
+fn read_mirrors(value: &Value) -> Result<Vec<String>> {
     let urls = text::strings(value)
         .ok_or_else(|| error!(Invalid, "\"mirrors\" must be a list of URLs"))?;
-    let checked = |written: &String| match Url::parse(written) {
-        Ok(url)
-            if matches!(url.scheme(), "http" | "https")
-                && url.query().or(url.fragment()).is_none() =>
-        {
-            Ok(url.as_str().trim_end_matches('/').to_owned())
-        }
-        _ => Err(error!(
-            Invalid,
-            "the mirror \"{written}\" is not the http or https URL of a folder"
-        )),
-    };
-    urls.iter().map(checked).collect()
+    urls.iter().map(|url| read_mirror(url)).collect()
+}
+
+fn read_mirror(written: &str) -> Result<String> {
+    // File names are appended to the URL, so it cannot have a query or a fragment.
+    if let Ok(url) = Url::parse(written)
+        && matches!(url.scheme(), "http" | "https")
+        && url.query().is_none()
+        && url.fragment().is_none()
+    {
+        return Ok(url.as_str().trim_end_matches('/').to_owned());
+    }
+    Err(error!(
+        Invalid,
+        "the mirror \"{written}\" is not the http or https URL of a folder"
+    ))
 }
