@@ -1,6 +1,6 @@
-//! Collects entries from an untrusted source into a tree.
+//! Collects the entries of an untrusted archive or repository into a tree, within the limits.
 
-use super::{BUFFER_BYTES, Content, File, Folder, Node, find, is_plain_name};
+use super::{BUFFER_BYTES, File, FileStorage, Folder, Node, find, is_plain_name};
 use crate::{
     error::{Error, IoContext, Result, error},
     limits,
@@ -14,16 +14,20 @@ use std::{
     sync::Arc,
 };
 
-/// Contents go end to end into one nameless file, which costs far less than a file each and
-/// vanishes however the process ends.
+/// A tree under construction. The contents of its files go end to end into one nameless temporary
+/// file, the *spool*. That costs far less than a file for each, and it vanishes however the process
+/// ends.
 pub struct Builder {
     root: Folder,
     spool: BufWriter<Arc<fs::File>>,
+    /// The folder that holds the spool, for error messages.
     scratch: PathBuf,
-    bytes: u64,
-    entries: usize,
+    /// The size of all files so far. A hard link counts again here, but not in `spooled_bytes`.
+    unpacked_bytes: u64,
+    entry_count: usize,
+    /// The length of all paths and link targets so far.
     path_bytes: u64,
-    spooled: u64,
+    spooled_bytes: u64,
 }
 
 impl Builder {
@@ -33,16 +37,17 @@ impl Builder {
             root: Folder::new(),
             spool: BufWriter::with_capacity(BUFFER_BYTES, Arc::new(spool)),
             scratch: scratch.to_owned(),
-            bytes: 0,
-            entries: 0,
+            unpacked_bytes: 0,
+            entry_count: 0,
             path_bytes: 0,
-            spooled: 0,
+            spooled_bytes: 0,
         })
     }
 
-    /// Refuses a declared size that is past the limit before any of it is read.
+    /// Fails if `size` more bytes would pass the limit. Call this with the size that an archive
+    /// declares, to refuse a file before reading any of it.
     pub fn expect(&self, size: u64) -> Result<()> {
-        if self.bytes.saturating_add(size) > limits::UNPACKED_BYTES {
+        if self.unpacked_bytes.saturating_add(size) > limits::UNPACKED_BYTES {
             return Err(limits::too_large(
                 "the unpacked package",
                 limits::UNPACKED_BYTES,
@@ -51,34 +56,17 @@ impl Builder {
         Ok(())
     }
 
-    pub fn add_file(&mut self, path: &[u8], executable: bool, mut from: impl Read) -> Result<u64> {
-        let start = self.spooled;
-        let mut buffer = [0; 16 * 1024];
-        loop {
-            let count = from.read(&mut buffer).map_err(|cause| {
-                Error::from_io(&cause, |cause| {
-                    error!(NotArchive, "damaged archive: {cause}")
-                })
-            })?;
-            if count == 0 {
-                break;
-            }
-            self.count_bytes(count as u64)?;
-            self.spool
-                .write_all(&buffer[..count])
-                .cannot("write to", &self.scratch)?;
-            self.spooled += count as u64;
-        }
-        let size = self.spooled - start;
-        let content = Content::Span(Arc::clone(self.spool.get_ref()), start);
-        self.insert(
-            path,
-            Node::File(File {
-                executable,
-                size,
-                content,
-            }),
-        )?;
+    /// Adds a file with the content of `reader`, and returns its size.
+    pub fn add_file(&mut self, path: &[u8], executable: bool, reader: impl Read) -> Result<u64> {
+        let offset = self.spooled_bytes;
+        self.append_to_spool(reader)?;
+        let size = self.spooled_bytes - offset;
+        let file = File {
+            executable,
+            size,
+            content: FileStorage::Span(Arc::clone(self.spool.get_ref()), offset),
+        };
+        self.insert(path, Node::File(file))?;
         Ok(size)
     }
 
@@ -91,17 +79,18 @@ impl Builder {
             return Err(error!(
                 Unsafe,
                 "the link {} has no usable target",
-                shown(path)
+                quoted(path)
             ));
         }
         self.path_bytes += target.len() as u64;
         self.insert(path, Node::Link(OsStr::from_bytes(target).into()))
     }
 
-    /// A hard link is a second name for a file that came earlier.
+    /// Adds a second name for the file at `target`, which must have been added earlier.
     pub fn add_hard_link(&mut self, path: &[u8], target: &[u8]) -> Result<()> {
         let Some(Node::File(file)) = find(&self.root, OsStr::from_bytes(target)).cloned() else {
-            let (path, target) = (shown(path), shown(target));
+            let path = quoted(path);
+            let target = quoted(target);
             return Err(error!(
                 Unsafe,
                 "the hard link {path} leads to {target}, outside the package"
@@ -116,17 +105,35 @@ impl Builder {
         Ok(self.root)
     }
 
+    fn append_to_spool(&mut self, mut reader: impl Read) -> Result<()> {
+        let mut buffer = [0; 16 * 1024];
+        loop {
+            let count = reader.read(&mut buffer).map_err(|cause| {
+                Error::from_io(&cause, |cause| {
+                    error!(NotArchive, "damaged archive: {cause}")
+                })
+            })?;
+            if count == 0 {
+                return Ok(());
+            }
+            self.count_bytes(count as u64)?;
+            self.spool
+                .write_all(&buffer[..count])
+                .cannot("write to", &self.scratch)?;
+            self.spooled_bytes += count as u64;
+        }
+    }
+
     fn count_bytes(&mut self, size: u64) -> Result<()> {
         self.expect(size)?;
-        self.bytes += size;
+        self.unpacked_bytes += size;
         Ok(())
     }
 
-    fn insert(&mut self, path: &[u8], node: Node) -> Result<()> {
-        let names = split(path)?;
-        self.entries += 1;
+    fn count_entry(&mut self, path: &[u8]) -> Result<()> {
+        self.entry_count += 1;
         self.path_bytes += path.len() as u64;
-        if self.entries > limits::FILES {
+        if self.entry_count > limits::FILES {
             return Err(limits::too_many_files());
         }
         if self.path_bytes > limits::PATH_LIST_BYTES {
@@ -135,37 +142,46 @@ impl Builder {
                 limits::PATH_LIST_BYTES,
             ));
         }
-        let Some((last, parents)) = names.split_last() else {
+        Ok(())
+    }
+
+    /// Puts `node` at `path`, and creates the folders above it that are missing.
+    fn insert(&mut self, path: &[u8], node: Node) -> Result<()> {
+        let names = split_safe_path(path)?;
+        self.count_entry(path)?;
+        let Some((name, parent_names)) = names.split_last() else {
+            // The entry is the root itself, such as `./`.
             return Ok(());
         };
+
         let mut folder = &mut self.root;
-        for name in parents {
-            let parent = folder.entry(name.into()).or_insert_with(|| {
-                self.entries += 1;
+        for parent_name in parent_names {
+            let parent = folder.entry(parent_name.into()).or_insert_with(|| {
+                self.entry_count += 1;
                 Node::Folder(Folder::new())
             });
-            folder = match parent {
-                Node::Folder(inner) => inner,
-                _ => {
-                    return Err(error!(
-                        Unsafe,
-                        "{} lies behind a link or a file",
-                        shown(path)
-                    ));
-                }
+            let Node::Folder(parent) = parent else {
+                return Err(error!(
+                    Unsafe,
+                    "{} lies behind a link or a file",
+                    quoted(path)
+                ));
             };
+            folder = parent;
         }
-        if !matches!(
-            (folder.get(*last), &node),
-            (Some(Node::Folder(_)), Node::Folder(_))
-        ) {
-            folder.insert(last.into(), node);
+
+        // A later entry replaces an earlier one, but a folder that is listed again keeps its content.
+        let is_repeated_folder =
+            matches!(node, Node::Folder(_)) && matches!(folder.get(*name), Some(Node::Folder(_)));
+        if !is_repeated_folder {
+            folder.insert(name.into(), node);
         }
         Ok(())
     }
 }
 
-fn split(path: &[u8]) -> Result<Vec<&OsStr>> {
+/// Splits a path into names. Refuses a path that is too long or that leads outside the package.
+fn split_safe_path(path: &[u8]) -> Result<Vec<&OsStr>> {
     let names: Vec<&[u8]> = path
         .split(|&byte| byte == b'/')
         .filter(|name| !matches!(*name, b"" | b"."))
@@ -177,17 +193,17 @@ fn split(path: &[u8]) -> Result<Vec<&OsStr>> {
             "a path is past the limit of {bytes} bytes or {depth} folders"
         ));
     }
-    let absolute = path.starts_with(b"/") && !names.is_empty();
-    if absolute || !names.iter().all(|name| is_plain_name(name)) {
+    let is_absolute = path.starts_with(b"/") && !names.is_empty();
+    if is_absolute || !names.iter().all(|name| is_plain_name(name)) {
         return Err(error!(
             Unsafe,
             "the path {} leads outside the package",
-            shown(path)
+            quoted(path)
         ));
     }
     Ok(names.into_iter().map(OsStr::from_bytes).collect())
 }
 
-fn shown(path: &[u8]) -> String {
+fn quoted(path: &[u8]) -> String {
     format!("`{}`", String::from_utf8_lossy(path))
 }

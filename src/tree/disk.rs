@@ -1,6 +1,6 @@
-//! Trees from and to the file system.
+//! Reads trees from the file system, and writes them to it.
 
-use super::{BUFFER_BYTES, Content, File, Folder, Node};
+use super::{BUFFER_BYTES, File, FileStorage, Folder, Node};
 use crate::{
     error::{IoContext, Result, error},
     limits,
@@ -11,25 +11,29 @@ use std::{
     path::Path,
 };
 
-/// Indexes what is at `path`. Links are followed at `path` itself and nowhere below it.
+const EXECUTABLE_BY_OWNER: u32 = 0o100;
+
+/// Indexes what is at `path`. If `path` itself is a link it is followed, but no link below it is.
 pub fn read(path: &Path) -> Result<Node> {
     read_levels(path, usize::MAX)
 }
 
-/// As [`read`], but folders more than `levels` down are left empty.
+/// Like [`read`], but lists only the top `levels` levels of entries. Deeper folders are left empty.
 pub fn read_levels(path: &Path, levels: usize) -> Result<Node> {
     let metadata = fs::metadata(path).cannot("read", path)?;
     let node = index(path, &metadata, levels)?;
     node.ok_or_else(|| error!(Invalid, "{} is neither a file nor a folder", path.display()))
 }
 
+/// Returns `None` for what a tree cannot hold, such as a socket or a device.
 fn index(path: &Path, metadata: &fs::Metadata, levels: usize) -> Result<Option<Node>> {
     if metadata.is_symlink() {
-        return Ok(Some(Node::Link(fs::read_link(path).cannot("read", path)?)));
+        let target = fs::read_link(path).cannot("read", path)?;
+        return Ok(Some(Node::Link(target)));
     }
     if metadata.is_file() {
-        let executable = metadata.permissions().mode() & 0o100 != 0;
-        let content = Content::Disk(path.to_owned());
+        let executable = metadata.permissions().mode() & EXECUTABLE_BY_OWNER != 0;
+        let content = FileStorage::Disk(path.to_owned());
         return Ok(Some(Node::File(File {
             executable,
             size: metadata.len(),
@@ -39,6 +43,10 @@ fn index(path: &Path, metadata: &fs::Metadata, levels: usize) -> Result<Option<N
     if !metadata.is_dir() {
         return Ok(None);
     }
+    Ok(Some(Node::Folder(index_folder(path, levels)?)))
+}
+
+fn index_folder(path: &Path, levels: usize) -> Result<Folder> {
     if path.as_os_str().len() > limits::PATH_BYTES {
         return Err(error!(
             Limit,
@@ -47,19 +55,21 @@ fn index(path: &Path, metadata: &fs::Metadata, levels: usize) -> Result<Option<N
         ));
     }
     let mut folder = Folder::new();
-    if let Some(below) = levels.checked_sub(1) {
-        for entry in fs::read_dir(path).cannot("read", path)? {
-            let entry = entry.cannot("read", path)?;
-            let inner = entry.path();
-            if let Some(node) = index(&inner, &entry.metadata().cannot("read", &inner)?, below)? {
-                folder.insert(entry.file_name(), node);
-            }
+    if levels == 0 {
+        return Ok(folder);
+    }
+    for entry in fs::read_dir(path).cannot("read", path)? {
+        let entry = entry.cannot("read", path)?;
+        let entry_path = entry.path();
+        let metadata = entry.metadata().cannot("read", &entry_path)?;
+        if let Some(node) = index(&entry_path, &metadata, levels - 1)? {
+            folder.insert(entry.file_name(), node);
         }
     }
-    Ok(Some(Node::Folder(folder)))
+    Ok(folder)
 }
 
-/// Creates `path`, which must not exist. Nothing is ever opened that was there before.
+/// Writes a tree to `path`, which must not exist. No file that was there before is ever opened.
 pub fn write(node: &Node, path: &Path) -> Result<()> {
     create(node, path, &mut vec![0; BUFFER_BYTES])
 }
@@ -69,20 +79,20 @@ fn create(node: &Node, path: &Path, buffer: &mut [u8]) -> Result<()> {
         Node::Link(target) => symlink(target, path).cannot("create", path),
         Node::File(file) => {
             let mode = if file.executable { 0o777 } else { 0o666 };
-            let created = fs::File::options()
+            let mut output = fs::File::options()
                 .write(true)
                 .create_new(true)
                 .mode(mode)
-                .open(path);
-            created
-                .and_then(|mut out| file.copy_to(&mut out, buffer))
-                .cannot("write", path)
+                .open(path)
+                .cannot("write", path)?;
+            file.copy_to(&mut output, buffer).cannot("write", path)
         }
         Node::Folder(folder) => {
             fs::create_dir(path).cannot("create", path)?;
-            folder
-                .iter()
-                .try_for_each(|(name, inner)| create(inner, &path.join(name), buffer))
+            for (name, child) in folder {
+                create(child, &path.join(name), buffer)?;
+            }
+            Ok(())
         }
     }
 }

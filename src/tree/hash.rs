@@ -5,28 +5,36 @@ use serde::{Deserialize, Serialize};
 use std::fmt;
 
 const NIX_DIGITS: &[u8; 32] = b"0123456789abcdfghijklmnpqrsvwxyz";
+const BITS_PER_DIGIT: usize = 5;
 const BASE32_LENGTH: usize = 52;
 
+/// The hash of a tree. It is read from SRI, base 32 or hexadecimal, and is printed as SRI.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct NarHash(pub [u8; 32]);
 
-/// Nix's base 32 reads the digest as one little-endian number, and writes its top digit first.
+/// Encodes a digest in Nix's base 32, which reads the digest as one little-endian number and writes
+/// the most significant digit first.
 pub fn base32(digest: &[u8]) -> String {
-    let bit = |index: usize| {
-        digest
-            .get(index / 8)
-            .map_or(0, |byte| byte >> (index % 8) & 1)
-    };
-    let digit = |place: usize| {
-        (0..5)
-            .map(|offset| bit(place * 5 + offset) << offset)
-            .sum::<u8>()
-    };
-    let places = (0..(digest.len() * 8).div_ceil(5)).rev();
-    places
-        .map(|place| char::from(NIX_DIGITS[usize::from(digit(place))]))
-        .collect()
+    let digit_count = (digest.len() * 8).div_ceil(BITS_PER_DIGIT);
+    let mut text = String::with_capacity(digit_count);
+    for place in (0..digit_count).rev() {
+        let mut digit = 0;
+        for bit in 0..BITS_PER_DIGIT {
+            if is_bit_set(digest, place * BITS_PER_DIGIT + bit) {
+                digit |= 1 << bit;
+            }
+        }
+        text.push(char::from(NIX_DIGITS[digit]));
+    }
+    text
+}
+
+/// A bit past the end of the digest counts as zero.
+fn is_bit_set(digest: &[u8], index: usize) -> bool {
+    digest
+        .get(index / 8)
+        .is_some_and(|byte| byte & (1 << (index % 8)) != 0)
 }
 
 impl NarHash {
@@ -38,13 +46,16 @@ impl NarHash {
         base32(&self.0)
     }
 
+    /// Returns `None` for an unknown digit, and for a number that does not fit into 32 bytes.
     fn from_base32(text: &str) -> Option<Vec<u8>> {
         let mut digest = vec![0; 32];
         for (place, character) in text.bytes().rev().enumerate() {
             let digit = NIX_DIGITS.iter().position(|&known| known == character)?;
-            for offset in (0..5).filter(|offset| digit >> offset & 1 == 1) {
-                let index = place * 5 + offset;
-                *digest.get_mut(index / 8)? |= 1 << (index % 8);
+            for bit in 0..BITS_PER_DIGIT {
+                if digit & (1 << bit) != 0 {
+                    let index = place * BITS_PER_DIGIT + bit;
+                    *digest.get_mut(index / 8)? |= 1 << (index % 8);
+                }
             }
         }
         Some(digest)
@@ -95,6 +106,10 @@ mod tests {
                 [hex, base32, sri]
             );
         }
+    }
+
+    #[test]
+    fn a_base32_number_that_is_too_large_is_refused() {
         assert!(NarHash::try_from("z".repeat(52)).is_err());
     }
 }

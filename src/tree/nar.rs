@@ -1,6 +1,9 @@
-//! Nix's archive format, which is both what gets hashed and what the cache stores.
+//! Nix's archive format, NAR, which is both what gets hashed and what our cache stores.
+//!
+//! A NAR is a sequence of *words*. Each word is its length as a 64-bit little-endian number, then
+//! its bytes, then zeros up to a multiple of eight bytes. The content of a file is one word too.
 
-use super::{BUFFER_BYTES, Content, File, Folder, NarHash, Node, is_plain_name};
+use super::{BUFFER_BYTES, File, FileStorage, Folder, NarHash, Node, is_plain_name};
 use crate::{
     error::{Result, error},
     limits,
@@ -16,16 +19,17 @@ use std::{
 
 const MAGIC: &[u8] = b"nix-archive-1";
 
+/// The hash that Nix gives this tree.
 pub fn hash(node: &Node) -> Result<NarHash> {
     write(node, io::sink()).map_err(|cause| error!(Io, "cannot hash the package: {cause}"))
 }
 
 /// Writes `node` as a NAR, and returns the hash of what was written.
 pub fn write(node: &Node, to: impl Write) -> io::Result<NarHash> {
-    let mut out = BufWriter::with_capacity(BUFFER_BYTES, Hashing(to, Sha256::new()));
+    let mut out = BufWriter::with_capacity(BUFFER_BYTES, HashingStream::new(to));
     write_words(&mut out, &[MAGIC])?;
     write_node(&mut out, node, &mut vec![0; BUFFER_BYTES])?;
-    Ok(NarHash(out.into_inner()?.1.finalize().into()))
+    Ok(out.into_inner()?.finish())
 }
 
 fn write_node(out: &mut impl Write, node: &Node, buffer: &mut [u8]) -> io::Result<()> {
@@ -46,9 +50,9 @@ fn write_node(out: &mut impl Write, node: &Node, buffer: &mut [u8]) -> io::Resul
         }
         Node::Folder(folder) => {
             write_words(out, &[b"directory"])?;
-            for (name, inner) in folder {
+            for (name, child) in folder {
                 write_words(out, &[b"entry", b"(", b"name", name.as_bytes(), b"node"])?;
-                write_node(out, inner, buffer)?;
+                write_node(out, child, buffer)?;
                 write_words(out, &[b")"])?;
             }
         }
@@ -57,61 +61,66 @@ fn write_node(out: &mut impl Write, node: &Node, buffer: &mut [u8]) -> io::Resul
 }
 
 fn write_words(out: &mut impl Write, words: &[&[u8]]) -> io::Result<()> {
-    words.iter().try_for_each(|word| {
+    for word in words {
         let length = word.len() as u64;
         out.write_all(&length.to_le_bytes())?;
         out.write_all(word)?;
-        out.write_all(padding(length))
-    })
+        out.write_all(padding(length))?;
+    }
+    Ok(())
 }
 
+/// The zeros that follow a word of this length.
 fn padding(length: u64) -> &'static [u8] {
-    &[0; 8][..(length.wrapping_neg() % 8) as usize]
+    let count = (8 - length % 8) % 8;
+    &[0; 8][..count as usize]
 }
 
 /// Indexes and hashes a NAR in one pass. The tree reads its contents from `file`.
 pub fn read(file: fs::File) -> io::Result<(Node, NarHash)> {
     let file = Arc::new(file);
-    let input = BufReader::with_capacity(BUFFER_BYTES, Hashing(Arc::clone(&file), Sha256::new()));
-    let mut reader = Reader {
+    let input = BufReader::with_capacity(BUFFER_BYTES, HashingStream::new(Arc::clone(&file)));
+    let mut reader = NarReader {
         input,
         file,
         offset: 0,
     };
-    reader.expect(&[MAGIC])?;
-    let node = reader.node(0)?;
-    Ok((node, NarHash(reader.input.into_inner().1.finalize().into())))
+    reader.expect_words(&[MAGIC])?;
+    let node = reader.read_node(0)?;
+    Ok((node, reader.input.into_inner().finish()))
 }
 
-struct Reader {
-    input: BufReader<Hashing<Arc<fs::File>>>,
+struct NarReader {
+    input: BufReader<HashingStream<Arc<fs::File>>>,
+    /// The NAR itself, which the files of the tree refer to for their content.
     file: Arc<fs::File>,
+    /// How many bytes have been consumed from `input`.
     offset: u64,
 }
 
-impl Reader {
-    fn node(&mut self, depth: usize) -> io::Result<Node> {
-        self.expect(&[b"(", b"type"])?;
-        let node = match &self.word()?[..] {
+impl NarReader {
+    fn read_node(&mut self, depth: usize) -> io::Result<Node> {
+        self.expect_words(&[b"(", b"type"])?;
+        let node = match &self.read_word()?[..] {
             b"symlink" => {
-                self.expect(&[b"target"])?;
-                Node::Link(OsString::from_vec(self.word()?).into())
+                self.expect_words(&[b"target"])?;
+                Node::Link(OsString::from_vec(self.read_word()?).into())
             }
-            b"regular" => Node::File(self.regular()?),
-            b"directory" if depth <= 2 * limits::PATH_DEPTH => return self.directory(depth),
+            b"regular" => Node::File(self.read_regular()?),
+            b"directory" if depth <= 2 * limits::PATH_DEPTH => return self.read_directory(depth),
             _ => return Err(damaged()),
         };
-        self.expect(&[b")"])?;
+        self.expect_words(&[b")"])?;
         Ok(node)
     }
 
-    fn regular(&mut self) -> io::Result<File> {
-        let executable = self.word()? == b"executable";
+    fn read_regular(&mut self) -> io::Result<File> {
+        let executable = self.read_word()? == b"executable";
         if executable {
-            self.expect(&[b"", b"contents"])?;
+            self.expect_words(&[b"", b"contents"])?;
         }
-        let size = self.length()?;
-        let content = Content::Span(Arc::clone(&self.file), self.offset);
+        let size = self.read_length()?;
+        let content = FileStorage::Span(Arc::clone(&self.file), self.offset);
         self.skip(size)?;
         self.skip(padding(size).len() as u64)?;
         Ok(File {
@@ -121,32 +130,33 @@ impl Reader {
         })
     }
 
-    fn directory(&mut self, depth: usize) -> io::Result<Node> {
+    /// Reads the entries of a folder, and also the `)` that closes the folder.
+    fn read_directory(&mut self, depth: usize) -> io::Result<Node> {
         let mut folder = Folder::new();
-        while self.word()? == b"entry" {
-            self.expect(&[b"(", b"name"])?;
-            let name = Some(self.word()?)
-                .filter(|name| is_plain_name(name))
-                .ok_or_else(damaged)?;
-            self.expect(&[b"node"])?;
-            folder.insert(OsString::from_vec(name), self.node(depth + 1)?);
-            self.expect(&[b")"])?;
+        while self.read_word()? == b"entry" {
+            self.expect_words(&[b"(", b"name"])?;
+            let name = self.read_word()?;
+            if !is_plain_name(&name) {
+                return Err(damaged());
+            }
+            self.expect_words(&[b"node"])?;
+            folder.insert(OsString::from_vec(name), self.read_node(depth + 1)?);
+            self.expect_words(&[b")"])?;
         }
         Ok(Node::Folder(folder))
     }
 
-    fn expect(&mut self, words: &[&[u8]]) -> io::Result<()> {
-        words.iter().try_for_each(|word| {
-            if self.word()? == *word {
-                Ok(())
-            } else {
-                Err(damaged())
+    fn expect_words(&mut self, words: &[&[u8]]) -> io::Result<()> {
+        for expected in words {
+            if self.read_word()? != *expected {
+                return Err(damaged());
             }
-        })
+        }
+        Ok(())
     }
 
-    fn word(&mut self) -> io::Result<Vec<u8>> {
-        let length = self.length()?;
+    fn read_word(&mut self) -> io::Result<Vec<u8>> {
+        let length = self.read_length()?;
         if length > limits::PATH_BYTES as u64 {
             return Err(damaged());
         }
@@ -157,22 +167,22 @@ impl Reader {
         Ok(word)
     }
 
-    fn length(&mut self) -> io::Result<u64> {
+    fn read_length(&mut self) -> io::Result<u64> {
         let mut bytes = [0; 8];
         self.input.read_exact(&mut bytes)?;
         self.offset += 8;
         Ok(u64::from_le_bytes(bytes))
     }
 
-    fn skip(&mut self, mut left: u64) -> io::Result<()> {
-        while left > 0 {
-            let count = left.min(self.input.fill_buf()?.len() as u64);
+    fn skip(&mut self, mut remaining: u64) -> io::Result<()> {
+        while remaining > 0 {
+            let count = remaining.min(self.input.fill_buf()?.len() as u64);
             if count == 0 {
                 return Err(damaged());
             }
             self.input.consume(count as usize);
             self.offset += count;
-            left -= count;
+            remaining -= count;
         }
         Ok(())
     }
@@ -182,24 +192,41 @@ fn damaged() -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, "not a NAR")
 }
 
-struct Hashing<T>(T, Sha256);
+/// A reader or writer that hashes the bytes that pass through it.
+struct HashingStream<T> {
+    stream: T,
+    hasher: Sha256,
+}
 
-impl<T: Write> Write for Hashing<T> {
+impl<T> HashingStream<T> {
+    fn new(stream: T) -> Self {
+        Self {
+            stream,
+            hasher: Sha256::new(),
+        }
+    }
+
+    fn finish(self) -> NarHash {
+        NarHash(self.hasher.finalize().into())
+    }
+}
+
+impl<T: Write> Write for HashingStream<T> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let count = self.0.write(bytes)?;
-        self.1.update(&bytes[..count]);
+        let count = self.stream.write(bytes)?;
+        self.hasher.update(&bytes[..count]);
         Ok(count)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
+        self.stream.flush()
     }
 }
 
-impl<T: Read> Read for Hashing<T> {
+impl<T: Read> Read for HashingStream<T> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.0.read(buffer)?;
-        self.1.update(&buffer[..count]);
+        let count = self.stream.read(buffer)?;
+        self.hasher.update(&buffer[..count]);
         Ok(count)
     }
 }
@@ -211,30 +238,42 @@ mod tests {
     use fastrand::Rng;
     use std::{io::Seek, process::Command};
 
-    fn random_node(random: &mut Rng, depth: usize) -> Node {
-        let name = |random: &mut Rng| {
-            let bytes = (0..random.usize(..10)).map(|_| b"aB.- \n\xff\xc3\xa9"[random.usize(..9)]);
-            OsString::from_vec([b'n'].into_iter().chain(bytes).collect())
+    /// A name that need not be valid UTF-8.
+    fn random_name(random: &mut Rng) -> OsString {
+        const BYTES: &[u8] = b"aB.- \n\xff\xc3\xa9";
+        let mut name = vec![b'n'];
+        for _ in 0..random.usize(..10) {
+            name.push(BYTES[random.usize(..BYTES.len())]);
+        }
+        OsString::from_vec(name)
+    }
+
+    /// A file that is usually tiny, and sometimes larger than the buffer.
+    fn random_file(random: &mut Rng) -> File {
+        let max_size = if random.u8(..20) == 0 {
+            3 * BUFFER_BYTES
+        } else {
+            20
         };
+        let size = random.usize(..max_size);
+        let bytes: Vec<u8> = (0..size).map(|_| random.u8(..)).collect();
+        File {
+            executable: random.bool(),
+            ..File::from_bytes(&bytes)
+        }
+    }
+
+    fn random_node(random: &mut Rng, depth: usize) -> Node {
         match random.u8(..5) {
-            0 => Node::Link(name(random).into()),
-            1..3 if depth > 0 => Node::Folder(
-                (0..random.usize(..6))
-                    .map(|_| (name(random), random_node(random, depth - 1)))
-                    .collect(),
-            ),
-            _ => {
-                let size = if random.u8(..20) == 0 {
-                    random.usize(..3 * BUFFER_BYTES)
-                } else {
-                    random.usize(..20)
-                };
-                let bytes: Vec<u8> = (0..size).map(|_| random.u8(..)).collect();
-                Node::File(File {
-                    executable: random.bool(),
-                    ..File::from_bytes(&bytes)
-                })
+            0 => Node::Link(random_name(random).into()),
+            1 | 2 if depth > 0 => {
+                let mut folder = Folder::new();
+                for _ in 0..random.usize(..6) {
+                    folder.insert(random_name(random), random_node(random, depth - 1));
+                }
+                Node::Folder(folder)
             }
+            _ => Node::File(random_file(random)),
         }
     }
 
@@ -243,17 +282,19 @@ mod tests {
         let mut random = random();
         for _ in rounds(100) {
             let mut file = tempfile::tempfile().unwrap();
-            let written = write(&random_node(&mut random, 3), &mut file).unwrap();
+            let written_hash = write(&random_node(&mut random, 3), &mut file).unwrap();
             file.rewind().unwrap();
-            let (tree, found) = read(file).unwrap();
-            assert_eq!([found, hash(&tree).unwrap()], [written; 2]);
+            let (tree, read_hash) = read(file).unwrap();
+            assert_eq!(read_hash, written_hash);
+            assert_eq!(hash(&tree).unwrap(), written_hash);
         }
     }
 
     #[test]
     #[ignore = "needs Nix"]
     fn hashes_of_random_trees_are_those_of_nix_hash() {
-        let (mut random, folder) = (random(), tempfile::tempdir().unwrap());
+        let mut random = random();
+        let folder = tempfile::tempdir().unwrap();
         let mut nix = Command::new("nix-hash");
         nix.args(["--type", "sha256", "--base32"])
             .current_dir(&folder);
