@@ -1,4 +1,5 @@
-//! Replaces a file or a folder so that a reader, or a crash, sees the old content or the new.
+//! Replaces a file or a folder in one step, so that a reader sees either the old content or the
+//! new. The same holds after a crash.
 
 use crate::{
     error::{IoContext, Result},
@@ -13,73 +14,101 @@ use std::{
 };
 use tempfile::TempPath;
 
+/// Creates or replaces the file at `path`.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     Staged::new(path, |file| file.write_all(bytes))?.commit()
 }
 
-/// New content that lies beside its place. Dropping it leaves the old as it is.
+/// The new content of a file, which waits in a temporary file in the same folder until
+/// [`Staged::commit`]. Dropping it leaves the old file as it is.
 pub struct Staged {
-    /// `None` for a pipe or a device, which cannot be renamed over and has been written to.
-    fresh: Option<TempPath>,
+    /// This is `None` for a pipe or a device. Those cannot be replaced by a rename, so the content
+    /// has already been written to them.
+    temporary: Option<TempPath>,
     path: PathBuf,
 }
 
 impl Staged {
+    /// Calls `fill` to write the new content for `path`.
     pub fn new(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<Self> {
-        let stage = || -> io::Result<Option<TempPath>> {
-            let existing = fs::metadata(path).ok();
-            if existing.as_ref().is_some_and(|found| !found.is_file()) {
-                return fill(&mut File::options().write(true).open(path)?).map(|()| None);
-            }
-            let mut fresh = tempfile::Builder::new()
-                .prefix(".bower2nix-")
-                .permissions(Permissions::from_mode(0o666))
-                .tempfile_in(parent(&paths::real(path)))?;
-            fill(fresh.as_file_mut())?;
-            if let Some(existing) = existing {
-                fresh.as_file().set_permissions(existing.permissions())?;
-            }
-            fresh.as_file().sync_all()?;
-            Ok(Some(fresh.into_temp_path()))
-        };
         Ok(Self {
-            fresh: stage().cannot("write", path)?,
+            temporary: stage(path, fill).cannot("write", path)?,
             path: path.to_owned(),
         })
     }
 
+    /// Puts the new content in place. A symbolic link stays, and the file behind it is replaced.
     pub fn commit(self) -> Result<()> {
-        // Write through a symbolic link rather than replace it.
-        let persist = |fresh: TempPath| {
-            fresh
-                .persist(paths::real(&self.path))
-                .map_err(io::Error::from)
+        let Some(temporary) = self.temporary else {
+            return Ok(());
         };
-        self.fresh
-            .map_or(Ok(()), persist)
+        temporary
+            .persist(paths::real(&self.path))
+            .map_err(io::Error::from)
             .cannot("write", &self.path)
     }
 }
 
-/// The folder that holds `path`: `.` where [`Path::parent`] gives nothing.
+fn stage(
+    path: &Path,
+    fill: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<Option<TempPath>> {
+    let existing = fs::metadata(path).ok();
+    if existing
+        .as_ref()
+        .is_some_and(|metadata| !metadata.is_file())
+    {
+        fill(&mut File::options().write(true).open(path)?)?;
+        return Ok(None);
+    }
+
+    // A new file gets the usual permissions, less the umask. A replaced file keeps its own.
+    let mut temporary = tempfile::Builder::new()
+        .prefix(".bower2nix-")
+        .permissions(Permissions::from_mode(0o666))
+        .tempfile_in(parent(&paths::real(path)))?;
+    fill(temporary.as_file_mut())?;
+    if let Some(metadata) = existing {
+        temporary
+            .as_file()
+            .set_permissions(metadata.permissions())?;
+    }
+    temporary.as_file().sync_all()?;
+    Ok(Some(temporary.into_temp_path()))
+}
+
+/// The folder that holds `path`. This is `.` where [`Path::parent`] gives nothing or an empty path.
 pub fn parent(path: &Path) -> &Path {
     path.parent()
         .filter(|folder| !folder.as_os_str().is_empty())
         .unwrap_or(Path::new("."))
 }
 
-/// Puts `fresh` at `current`. Where the file system cannot exchange two names, the old one passes
-/// through `aside`.
-pub fn swap(fresh: &Path, current: &Path, aside: &Path) -> io::Result<()> {
+/// Moves `replacement` to `current`. The old content ends up at `replacement`, or at `aside` on a
+/// file system that cannot exchange two names.
+pub fn swap(replacement: &Path, current: &Path, aside: &Path) -> io::Result<()> {
     if !current.exists() {
-        return fs::rename(fresh, current);
+        return fs::rename(replacement, current);
     }
-    exchange(fresh, current).or_else(|_| {
-        fs::rename(current, aside)?;
-        fs::rename(fresh, current).or_else(|cause| fs::rename(aside, current).and(Err(cause)))
-    })
+    if exchange(replacement, current).is_ok() {
+        return Ok(());
+    }
+    fs::rename(current, aside)?;
+    if let Err(cause) = fs::rename(replacement, current) {
+        // Put the old content back.
+        fs::rename(aside, current)?;
+        return Err(cause);
+    }
+    Ok(())
 }
 
-pub fn exchange(a: &Path, b: &Path) -> io::Result<()> {
-    Ok(renameat_with(CWD, a, CWD, b, RenameFlags::EXCHANGE)?)
+/// Exchanges two paths in one step. Not every file system can do this.
+pub fn exchange(first: &Path, second: &Path) -> io::Result<()> {
+    Ok(renameat_with(
+        CWD,
+        first,
+        CWD,
+        second,
+        RenameFlags::EXCHANGE,
+    )?)
 }

@@ -1,36 +1,39 @@
-//! Telling where a path leads, whether or not it exists yet.
+//! Works out where a path leads, whether or not it exists yet.
 
 use std::{
     env, fs,
     path::{Component, Path, PathBuf},
 };
 
-/// As many links as Linux follows.
-const LINKS: usize = 40;
+/// Linux follows this many symbolic links before it gives up.
+const MAX_LINKS: usize = 40;
 
-/// Absolute, with `.` and `..` worked out from the names alone. Links are not followed.
+/// Makes `path` absolute, and resolves `.` and `..` from the names alone. Links are not followed.
 pub fn absolute(path: &Path) -> PathBuf {
-    let mut tidy = if path.is_absolute() {
+    let mut result = if path.is_absolute() {
         PathBuf::new()
     } else {
         env::current_dir().unwrap_or_default()
     };
-    for part in path.components() {
-        match part {
-            Component::ParentDir => _ = tidy.pop(),
+    for component in path.components() {
+        match component {
+            Component::ParentDir => {
+                result.pop();
+            }
             Component::CurDir => {}
-            other => tidy.push(other),
+            other => result.push(other),
         }
     }
-    tidy
+    result
 }
 
-/// Where a write to `path` would land: every link is followed, also one that leads nowhere yet.
+/// The file that a write to `path` would create or change. Every link is followed, including a link
+/// whose target does not exist yet.
 pub fn real(path: &Path) -> PathBuf {
     let mut path = Path::new(".").join(path);
-    for _ in 0..LINKS {
-        if let Ok(found) = fs::canonicalize(&path) {
-            return found;
+    for _ in 0..MAX_LINKS {
+        if let Ok(canonical) = fs::canonicalize(&path) {
+            return canonical;
         }
         let Ok(target) = fs::read_link(&path) else {
             break;
@@ -38,6 +41,7 @@ pub fn real(path: &Path) -> PathBuf {
         path.pop();
         path.push(target);
     }
+    // The path does not exist, but there may still be links in the folders above it.
     match (path.parent(), path.components().next_back()) {
         (Some(parent), Some(last)) if !parent.as_os_str().is_empty() => {
             absolute(&real(parent).join(last))
@@ -46,19 +50,24 @@ pub fn real(path: &Path) -> PathBuf {
     }
 }
 
-/// The way from `folder` to `path`, by their names alone.
+/// The relative path from `folder` to `path`, worked out from their names alone.
 pub fn relative(folder: &Path, path: &Path) -> PathBuf {
-    let (from, to) = (absolute(folder), absolute(path));
-    let shared = from
+    let from = absolute(folder);
+    let to = absolute(path);
+    let shared_count = from
         .components()
         .zip(to.components())
-        .take_while(|(a, b)| a == b)
+        .take_while(|(left, right)| left == right)
         .count();
-    let up = from.components().skip(shared).map(|_| Component::ParentDir);
-    up.chain(to.components().skip(shared)).collect()
+    let steps_up = from
+        .components()
+        .skip(shared_count)
+        .map(|_| Component::ParentDir);
+    let steps_down = to.components().skip(shared_count);
+    steps_up.chain(steps_down).collect()
 }
 
-/// Joins without a leading `./`, for a path that is shown.
+/// Joins `path` to `folder` without a leading `./`, so that the result looks tidy in messages.
 pub fn within(folder: &Path, path: impl AsRef<Path>) -> PathBuf {
     let joined = folder.strip_prefix(".").unwrap_or(folder).join(path);
     if joined.as_os_str().is_empty() {
@@ -68,22 +77,24 @@ pub fn within(folder: &Path, path: impl AsRef<Path>) -> PathBuf {
     }
 }
 
-/// Our folder under an XDG base folder, whose `default` starts at the home folder.
+/// Our folder under the XDG base folder that the environment variable `variable` names. If that is
+/// not set, the base folder is `default`, relative to the home folder.
 pub fn user_folder(variable: &str, default: &str) -> Option<PathBuf> {
-    let named = |name: &str| {
-        env::var_os(name)
-            .map(PathBuf::from)
-            .filter(|path| path.is_absolute())
+    let base = match absolute_path_in(variable) {
+        Some(base) => base,
+        None => absolute_path_in("HOME")?.join(default),
     };
-    Some(
-        named(variable)
-            .or_else(|| Some(named("HOME")?.join(default)))?
-            .join("bower2nix"),
-    )
+    Some(base.join("bower2nix"))
 }
 
-/// Where a path or `file://` URL from a manifest is. As in Bower, a relative path starts at the
-/// project, even when a local package wrote it.
+/// The path in an environment variable. A relative path counts as unset, as XDG requires.
+fn absolute_path_in(variable: &str) -> Option<PathBuf> {
+    let path = PathBuf::from(env::var_os(variable)?);
+    path.is_absolute().then_some(path)
+}
+
+/// Finds a path or a `file://` URL from a manifest on disk. As in Bower, a relative path starts at
+/// the project, even if it is written in the manifest of a local package.
 pub fn locate(project: &Path, place: &str) -> PathBuf {
     let path = place.split_once("file://").map_or(place, |(_, path)| path);
     match (path.strip_prefix("~/"), env::home_dir()) {
