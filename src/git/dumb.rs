@@ -1,201 +1,235 @@
-//! A repository on a plain web server: loose objects one by one, and whole packs.
+//! Fetches from a "dumb" server, which is a plain web server that serves a repository's files.
+//!
+//! Such a server cannot build a pack for us. We follow the links between objects ourselves, and
+//! download each object as a loose file, or else download the packs that are already there.
 
 use super::{
     connection::Connection,
-    objects::{self, Header},
-    remote::{Wanted, most_costly_tags},
+    objects::{self, ObjectHeader, libgit2_error},
+    remote::{FetchScope, max_costly_tags},
 };
 use crate::{
     error::{Code, Result, error},
     limits::{self, Capped},
     net::http,
-    refs::{self, Refs},
+    refs::{self, Refs, Tag},
 };
 use flate2::read::ZlibDecoder;
 use git2::{ObjectType, Oid, Repository};
 use std::{collections::HashSet, io::Read};
 
 pub fn default_branch(connection: &Connection) -> Option<String> {
-    Some(
-        small_file(connection, "HEAD")
-            .ok()?
-            .trim()
-            .strip_prefix("ref: refs/heads/")?
-            .to_owned(),
-    )
+    let head = download_text(connection, "HEAD").ok()?;
+    let branch = head.trim().strip_prefix("ref: refs/heads/")?;
+    Some(branch.to_owned())
 }
 
+/// Downloads the objects in `scope` into `repository`.
 pub fn fetch_into(
     repository: &Repository,
     connection: &Connection,
     refs: &Refs,
-    wanted: Wanted,
+    scope: FetchScope,
 ) -> Result<()> {
-    let mut walk = Walk {
+    let mut downloader = ObjectDownloader {
         repository,
         connection,
-        packs: None,
+        remaining_packs: None,
     };
-    let id = |hex: &str| Oid::from_str(hex).map_err(objects::failed);
-    let rev = match wanted {
-        Wanted::Commit(rev) | Wanted::Everything(rev) => rev,
-        // Each object is a request here.
-        Wanted::Dates { tags, round } => {
-            let mut few = tags.iter().take(most_costly_tags(round));
-            return few.try_for_each(|tag| {
-                match walk.header(id(tag.id())?)?.and_then(|header| header.date()) {
-                    Some(_) => Ok(()),
-                    None => walk.header(id(&tag.rev)?).map(drop),
-                }
-            });
-        }
-        Wanted::History(tip) => {
-            let mut next = Some(id(tip)?);
-            while let Some(commit) = next {
-                next = walk
-                    .header(commit)?
-                    .and_then(|header| header.first_parent());
+    match scope {
+        FetchScope::Commit(rev) | FetchScope::Everything(rev) => {
+            match downloader.find_commit(refs, rev)? {
+                Some(commit) => downloader.fetch_snapshot(commit),
+                // The caller notices that the commit is missing, and reports it.
+                None => Ok(()),
             }
-            return Ok(());
         }
-    };
-    let commit = if refs::is_commit(rev) {
-        Oid::from_str(rev).ok()
-    } else {
-        walk.find_in_history(refs, rev)?
-    };
-    let mut pending = Vec::from_iter(commit);
-    let mut seen = HashSet::new();
-    while let Some(id) = pending.pop() {
-        if !seen.insert(id) {
-            continue;
+        FetchScope::Dates { tags, round } => {
+            // Each tag costs a request of its own.
+            for tag in tags.iter().take(max_costly_tags(round)) {
+                downloader.fetch_date(tag)?;
+            }
+            Ok(())
         }
-        if seen.len() > limits::FILES {
-            return Err(limits::too_many_files());
-        }
-        if let Some(header) = walk.header(id)? {
-            pending.extend([header.ids("object"), header.ids("tree")].concat());
-        }
-        let tree = repository.find_tree(id);
-        let entries = tree.iter().flat_map(git2::Tree::iter);
-        pending.extend(
-            entries
-                .filter(|entry| entry.kind() != Some(ObjectType::Commit))
-                .map(|entry| entry.id()),
-        );
+        FetchScope::History(tip) => downloader.fetch_history(parse_id(tip)?),
     }
-    Ok(())
 }
 
-struct Walk<'a> {
+struct ObjectDownloader<'a> {
     repository: &'a Repository,
     connection: &'a Connection<'a>,
-    /// The packs not yet downloaded, once the server has been asked for their names.
-    packs: Option<Vec<String>>,
+    /// The packs that have not been downloaded, or `None` until the server's list has been read.
+    remaining_packs: Option<Vec<String>>,
 }
 
-impl<'a> Walk<'a> {
-    fn find_in_history(&mut self, refs: &Refs, prefix: &str) -> Result<Option<Oid>> {
-        let tips = refs
-            .branches
-            .values()
-            .chain(refs.tags.values().map(|tag| &tag.rev));
+impl ObjectDownloader<'_> {
+    /// Completes a short id by searching the history of every branch and tag.
+    fn find_commit(&mut self, refs: &Refs, rev: &str) -> Result<Option<Oid>> {
+        if refs::is_commit(rev) {
+            return parse_id(rev).map(Some);
+        }
+        let tagged = refs.tags.values().map(|tag| &tag.rev);
+        let tips = refs.branches.values().chain(tagged);
         let mut pending: Vec<Oid> = tips.filter_map(|id| Oid::from_str(id).ok()).collect();
         let mut seen = HashSet::new();
         while let Some(id) = pending.pop() {
-            if id.to_string().starts_with(prefix) {
+            if id.to_string().starts_with(rev) {
                 return Ok(Some(id));
             }
-            if seen.insert(id) {
-                pending.extend(
-                    self.header(id)?
-                        .iter()
-                        .flat_map(|header| header.ids("parent")),
-                );
+            if seen.insert(id)
+                && let Some(commit) = self.fetch_object(id)?
+            {
+                pending.extend(commit.ids("parent"));
             }
         }
         Ok(None)
     }
 
-    /// Downloads an object of any kind, unless it is here already.
-    fn header(&mut self, id: Oid) -> Result<Option<Header>> {
-        let repository = self.repository;
-        let stored = || repository.odb().and_then(|objects| objects.read_header(id));
-        if stored().is_err() {
-            match self.add_loose(id) {
+    /// Downloads a commit, or a tag and its commit, with all of its trees and files.
+    fn fetch_snapshot(&mut self, commit: Oid) -> Result<()> {
+        let mut pending = vec![commit];
+        let mut seen = HashSet::new();
+        while let Some(id) = pending.pop() {
+            if !seen.insert(id) {
+                continue;
+            }
+            if seen.len() > limits::FILES {
+                return Err(limits::too_many_files());
+            }
+            if let Some(header) = self.fetch_object(id)? {
+                pending.extend(header.ids("object"));
+                pending.extend(header.ids("tree"));
+            }
+            if let Ok(tree) = self.repository.find_tree(id) {
+                for entry in &tree {
+                    let is_submodule = entry.kind() == Some(ObjectType::Commit);
+                    if !is_submodule {
+                        pending.push(entry.id());
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Downloads a tag, and its commit too if the tag has no date of its own.
+    fn fetch_date(&mut self, tag: &Tag) -> Result<()> {
+        let header = self.fetch_object(parse_id(tag.id())?)?;
+        if header.is_none_or(|header| header.date().is_none()) {
+            self.fetch_object(parse_id(&tag.rev)?)?;
+        }
+        Ok(())
+    }
+
+    /// Downloads a commit and its chain of first parents, without their files.
+    fn fetch_history(&mut self, tip: Oid) -> Result<()> {
+        let mut next = Some(tip);
+        while let Some(id) = next {
+            next = self
+                .fetch_object(id)?
+                .and_then(|commit| commit.first_parent());
+        }
+        Ok(())
+    }
+
+    /// Downloads an object of any kind, unless we have it. Returns the header of a commit or a tag.
+    fn fetch_object(&mut self, id: Oid) -> Result<Option<ObjectHeader>> {
+        if !self.has_object(id) {
+            match self.download_loose_object(id) {
                 Err(error) if matches!(error.code, Code::NotFound | Code::Auth) => {
-                    while stored().is_err() && self.add_next_pack()? {}
+                    self.download_packs_until_found(id)?
                 }
                 outcome => outcome?,
             }
         }
-        stored().map_err(|_| error!(NoTarget, "the server does not have the object {id}"))?;
-        Ok(Header::read(repository, id))
-    }
-
-    fn add_loose(&self, id: Oid) -> Result<()> {
-        let hex = id.to_string();
-        self.connection
-            .file(&format!("objects/{}/{}", &hex[..2], &hex[2..]), |reply| {
-                let bytes = limits::read_up_to(
-                    ZlibDecoder::new(reply),
-                    "a file in git",
-                    limits::GIT_FILE_BYTES,
-                )
-                .map_err(http::unreadable)?;
-                let mut parts = bytes.splitn(2, |&byte| byte == 0);
-                let kind = parts.next().and_then(|head| {
-                    ObjectType::from_str(str::from_utf8(head).ok()?.split(' ').next()?)
-                });
-                let (kind, content) = kind
-                    .zip(parts.next())
-                    .ok_or_else(|| error!(InvalidReply, "not a git object"))?;
-                self.repository
-                    .odb()
-                    .and_then(|objects| objects.write(kind, content))
-                    .map(drop)
-                    .map_err(objects::failed)
-            })
-    }
-
-    fn add_next_pack(&mut self) -> Result<bool> {
-        if self.packs.is_none() {
-            let listing = small_file(self.connection, "objects/info/packs")?;
-            let is_pack = |name: &&str| {
-                name.strip_prefix("pack-")
-                    .and_then(|rest| rest.strip_suffix(".pack"))
-                    .is_some_and(refs::is_commit)
-            };
-            self.packs = Some(
-                listing
-                    .split_whitespace()
-                    .filter(is_pack)
-                    .map(str::to_owned)
-                    .collect(),
-            );
+        if !self.has_object(id) {
+            return Err(error!(NoTarget, "the server does not have the object {id}"));
         }
-        let Some(name) = self.packs.as_mut().and_then(Vec::pop) else {
-            return Ok(false);
-        };
-        self.connection
-            .file(&format!("objects/pack/{name}"), |reply| {
-                let mut reply = Capped::new(reply, "the git pack", limits::UNPACKED_BYTES);
-                objects::add_pack(self.repository, |pack| {
-                    let mut buffer = vec![0; 64 * 1024];
-                    loop {
-                        match reply.read(&mut buffer).map_err(http::unreadable)? {
-                            0 => return Ok(()),
-                            count => pack(&buffer[..count])?,
-                        }
-                    }
-                })
-            })?;
-        Ok(true)
+        Ok(ObjectHeader::read(self.repository, id))
+    }
+
+    fn has_object(&self, id: Oid) -> bool {
+        self.repository
+            .odb()
+            .is_ok_and(|database| database.read_header(id).is_ok())
+    }
+
+    fn download_loose_object(&self, id: Oid) -> Result<()> {
+        let hex = id.to_string();
+        let path = format!("objects/{}/{}", &hex[..2], &hex[2..]);
+        self.connection.download(&path, |reply| {
+            let bytes = limits::read_up_to(
+                ZlibDecoder::new(reply),
+                "a file in git",
+                limits::GIT_FILE_BYTES,
+            )
+            .map_err(http::unreadable)?;
+            let (kind, content) = parse_loose_object(&bytes)
+                .ok_or_else(|| error!(InvalidReply, "not a git object"))?;
+            let database = self.repository.odb().map_err(libgit2_error)?;
+            database.write(kind, content).map_err(libgit2_error)?;
+            Ok(())
+        })
+    }
+
+    fn download_packs_until_found(&mut self, id: Oid) -> Result<()> {
+        while !self.has_object(id)
+            && let Some(name) = self.next_pack_name()?
+        {
+            self.download_pack(&name)?;
+        }
+        Ok(())
+    }
+
+    fn next_pack_name(&mut self) -> Result<Option<String>> {
+        if self.remaining_packs.is_none() {
+            let list = download_text(self.connection, "objects/info/packs")?;
+            let names = list.split_whitespace().filter(|word| is_pack_name(word));
+            self.remaining_packs = Some(names.map(str::to_owned).collect());
+        }
+        Ok(self.remaining_packs.as_mut().and_then(Vec::pop))
+    }
+
+    fn download_pack(&self, name: &str) -> Result<()> {
+        let path = format!("objects/pack/{name}");
+        self.connection.download(&path, |reply| {
+            let mut reply = Capped::new(reply, "the git pack", limits::UNPACKED_BYTES);
+            objects::add_pack(self.repository, |write| copy_in_chunks(&mut reply, write))
+        })
     }
 }
 
-fn small_file(connection: &Connection, path: &str) -> Result<String> {
-    let bytes = connection.file(path, |reply| {
+fn copy_in_chunks(from: &mut dyn Read, write: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    let mut buffer = vec![0; 64 * 1024];
+    loop {
+        match from.read(&mut buffer).map_err(http::unreadable)? {
+            0 => return Ok(()),
+            count => write(&buffer[..count])?,
+        }
+    }
+}
+
+/// Splits an inflated loose object, `TYPE SIZE\0CONTENT`, into its type and its content.
+fn parse_loose_object(bytes: &[u8]) -> Option<(ObjectType, &[u8])> {
+    let end_of_header = bytes.iter().position(|byte| *byte == 0)?;
+    let header = str::from_utf8(&bytes[..end_of_header]).ok()?;
+    let kind = ObjectType::from_str(header.split(' ').next()?)?;
+    Some((kind, &bytes[end_of_header + 1..]))
+}
+
+/// Whether `word` is `pack-ID.pack`.
+fn is_pack_name(word: &str) -> bool {
+    word.strip_prefix("pack-")
+        .and_then(|rest| rest.strip_suffix(".pack"))
+        .is_some_and(refs::is_commit)
+}
+
+fn parse_id(hex: &str) -> Result<Oid> {
+    Oid::from_str(hex).map_err(libgit2_error)
+}
+
+fn download_text(connection: &Connection, path: &str) -> Result<String> {
+    let bytes = connection.download(path, |reply| {
         limits::read_up_to(reply, "the file", limits::MANIFEST_BYTES).map_err(http::unreadable)
     })?;
     Ok(String::from_utf8_lossy(&bytes).into_owned())

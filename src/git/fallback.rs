@@ -4,7 +4,7 @@
 //! `net/retry.rs` says when a single HTTP request is sent again.
 
 use super::{
-    program::{self, Program},
+    program::{self, GitProgram, Prompts},
     remote::Remote,
 };
 use crate::error::{Cause, Code, Error, Result};
@@ -40,7 +40,7 @@ pub fn full_fetch_may_help(error: &Error) -> bool {
 pub fn own_client_then_program<T>(
     remote: &Remote,
     with_own_client: impl FnOnce() -> Result<T>,
-    with_program: impl FnOnce(&Program) -> Result<T>,
+    with_program: impl FnOnce(&GitProgram) -> Result<T>,
 ) -> Result<T> {
     let own_error = match with_own_client() {
         Ok(value) => return Ok(value),
@@ -49,10 +49,12 @@ pub fn own_client_then_program<T>(
     if !program_may_help(&own_error) || !program::is_installed() {
         return Err(with_advice(own_error));
     }
-    let program = Program {
-        remote,
-        may_prompt: own_error.code != Code::Auth,
+    // After a refused login, our own client has already asked the user.
+    let prompts = match own_error.code {
+        Code::Auth => Prompts::Forbidden,
+        _ => Prompts::Allowed,
     };
+    let program = GitProgram { remote, prompts };
     with_program(&program).map_err(|git_error| match git_error.code {
         Code::Command => with_advice(own_error.details([git_error.message])),
         // Git reached the repository, and found one that we cannot lock.
@@ -64,11 +66,11 @@ pub fn own_client_then_program<T>(
 /// Uses only the `git` program, for a URL with settings that our own client cannot obey.
 pub fn program_only<T>(
     remote: &Remote,
-    with_program: impl FnOnce(&Program) -> Result<T>,
+    with_program: impl FnOnce(&GitProgram) -> Result<T>,
 ) -> Result<T> {
-    let program = Program {
+    let program = GitProgram {
         remote,
-        may_prompt: true,
+        prompts: Prompts::Allowed,
     };
     with_program(&program).map_err(|mut error| {
         if error.code == Code::Command {

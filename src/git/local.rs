@@ -1,124 +1,128 @@
-//! A repository on this machine.
+//! Reads a git repository on this machine.
 
 use super::{
-    objects::{self, Checkout, failed},
+    objects::{self, Checkout, libgit2_error},
     protocol,
 };
 use crate::{
     error::{Result, error},
+    files::paths,
     net::{process, wait::Waiter},
     refs::{Refs, Tag},
+    store,
 };
-use git2::{Odb, Repository};
-use std::{fs, path::Path};
+use git2::{Odb, Repository, StatusOptions};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
-/// Opens the objects alone, because libgit2 refuses a repository that another user owns, as
-/// every one in the Nix store is.
-pub fn open_objects(path: &Path) -> Result<Repository> {
-    if has_extension(path, "sha256") {
-        return Err(protocol::sha256_refused());
-    }
-    let found = [".git/objects", "objects"]
-        .iter()
-        .map(|objects| path.join(objects))
-        .find(|objects| objects.is_dir());
-    // Nix copies the objects alone.
-    let Some(folder) = found.or_else(|| {
-        path.starts_with(crate::store::folder())
-            .then(|| path.to_owned())
-    }) else {
-        return open(path);
-    };
-    let objects = Odb::new().map_err(failed)?;
-    objects
-        .add_disk_alternate(&folder.to_string_lossy())
-        .map_err(failed)?;
-    Repository::from_odb(objects).map_err(failed)
-}
-
+/// The files of the commit `rev` in the repository at `path`.
 pub fn read_local(path: &Path, rev: &str, scratch: &Path) -> Result<Checkout> {
     open_objects(path)
         .and_then(|repository| objects::read_commit(&repository, rev, scratch))
         .map_err(|error| error.about(path.display()))
 }
 
-pub fn refs(path: &Path, waiter: &Waiter) -> Result<Refs> {
-    if has_extension(path, "sha256") {
-        return Err(protocol::sha256_refused().about(path.display()));
+/// Opens only a repository's objects, if it can. libgit2 refuses to open a whole repository that
+/// belongs to another user, and every repository in the Nix store does.
+pub fn open_objects(path: &Path) -> Result<Repository> {
+    if has_config_value(path, "sha256") {
+        return Err(protocol::sha256_refused());
     }
-    open(path)
-        .and_then(|repository| read_refs(&repository))
-        .or_else(|error| {
-            match process::output(
-                process::git()
-                    .args(["ls-remote", "--symref", "--"])
-                    .arg(crate::files::paths::absolute(path)),
-                b"",
-                waiter,
-            ) {
-                Ok(listing) => protocol::read_listing(&listing),
-                Err(_) if has_extension(path, "reftable") => Err(error!(
-                    Unsupported,
-                    "{} keeps its refs in a reftable",
-                    path.display()
-                )
-                .hint("install git 2.45 or later")),
-                Err(_) => Err(error),
-            }
-        })
+    let Some(folder) = objects_folder(path) else {
+        return open(path);
+    };
+    let database = Odb::new().map_err(libgit2_error)?;
+    database
+        .add_disk_alternate(&folder.to_string_lossy())
+        .map_err(libgit2_error)?;
+    Repository::from_odb(database).map_err(libgit2_error)
 }
 
-fn read_refs(repository: &Repository) -> Result<Refs> {
+fn objects_folder(path: &Path) -> Option<PathBuf> {
+    for name in [".git/objects", "objects"] {
+        let folder = path.join(name);
+        if folder.is_dir() {
+            return Some(folder);
+        }
+    }
+    // Our Nix library copies only the objects folder into the store.
+    path.starts_with(store::folder()).then(|| path.to_owned())
+}
+
+/// Lists the refs with libgit2, or with the `git` program if libgit2 cannot read them.
+pub fn refs(path: &Path, waiter: &Waiter) -> Result<Refs> {
+    if has_config_value(path, "sha256") {
+        return Err(protocol::sha256_refused().about(path.display()));
+    }
+    let library_error = match refs_with_libgit2(path) {
+        Ok(refs) => return Ok(refs),
+        Err(error) => error,
+    };
+    let mut git = process::git();
+    git.args(["ls-remote", "--symref", "--"])
+        .arg(paths::absolute(path));
+    if let Ok(output) = process::output(&mut git, b"", waiter) {
+        return protocol::read_ls_remote(&output);
+    }
+    if has_config_value(path, "reftable") {
+        let error = error!(
+            Unsupported,
+            "{} keeps its refs in a reftable",
+            path.display()
+        );
+        return Err(error.hint("install git 2.45 or later"));
+    }
+    Err(library_error)
+}
+
+fn refs_with_libgit2(path: &Path) -> Result<Refs> {
+    let repository = open(path)?;
     let mut refs = Refs::default();
-    for reference in repository.references().map_err(failed)?.flatten() {
+    for reference in repository.references().map_err(libgit2_error)?.flatten() {
         let name = String::from_utf8_lossy(reference.name_bytes());
         let Some(id) = reference.target() else {
             continue;
         };
-        let Ok(commit) = objects::find_commit(repository, &id.to_string()) else {
+        let Ok(commit) = objects::find_commit(&repository, &id.to_string()) else {
             continue;
         };
         if let Some(branch) = name.strip_prefix("refs/heads/") {
             refs.branches.insert(branch.to_owned(), id.to_string());
-        } else if let Some(tag) = name.strip_prefix("refs/tags/") {
-            let object = (id != commit.id).then(|| id.to_string());
-            refs.tags.insert(
-                tag.to_owned(),
-                Tag {
-                    rev: commit.id.to_string(),
-                    object,
-                },
-            );
+        } else if let Some(tag_name) = name.strip_prefix("refs/tags/") {
+            let is_annotated = id != commit.id;
+            let tag = Tag {
+                rev: commit.id.to_string(),
+                object: is_annotated.then(|| id.to_string()),
+            };
+            refs.tags.insert(tag_name.to_owned(), tag);
         }
     }
-    let head = repository
-        .head()
-        .ok()
-        .map(|head| String::from_utf8_lossy(head.name_bytes()).into_owned());
-    refs.default_branch = head.and_then(|head| head.strip_prefix("refs/heads/").map(str::to_owned));
+    if let Ok(head) = repository.head() {
+        let name = String::from_utf8_lossy(head.name_bytes());
+        refs.default_branch = name.strip_prefix("refs/heads/").map(str::to_owned);
+    }
     Ok(refs)
 }
 
-/// Whether a setting of the repository, such as `objectFormat`, has this value.
-fn has_extension(path: &Path, value: &str) -> bool {
-    let config = [".git/config", "config"]
-        .iter()
-        .find_map(|name| fs::read_to_string(path.join(name)).ok());
-    config.is_some_and(|text| {
-        text.lines().any(|line| {
-            line.split_once('=')
-                .is_some_and(|(_, found)| found.trim() == value)
-        })
-    })
+/// Whether any setting in the repository's `config` file has this value. This detects extensions
+/// that libgit2 cannot read, such as `objectFormat = sha256`.
+fn has_config_value(path: &Path, value: &str) -> bool {
+    let config = fs::read_to_string(path.join(".git/config"))
+        .or_else(|_| fs::read_to_string(path.join("config")))
+        .unwrap_or_default();
+    let mut settings = config.lines().filter_map(|line| line.split_once('='));
+    settings.any(|(_name, found)| found.trim() == value)
 }
 
-/// What lies in a working tree and in no commit, though Bower would copy it: what git ignores, and
-/// the content of submodules. A folder ends in a slash.
-pub fn beside_commits(path: &Path) -> Vec<String> {
+/// The paths in a working tree that no commit contains, but that Bower would copy: ignored files
+/// and checked-out submodules. The path of a folder ends in a slash.
+pub fn paths_outside_commits(path: &Path) -> Vec<String> {
     let Ok(repository) = Repository::open(path) else {
         return Vec::new();
     };
-    let mut options = git2::StatusOptions::new();
+    let mut options = StatusOptions::new();
     options
         .include_ignored(true)
         .include_untracked(true)
@@ -126,12 +130,13 @@ pub fn beside_commits(path: &Path) -> Vec<String> {
         .exclude_submodules(true);
     let mut found = Vec::new();
     if let Ok(statuses) = repository.statuses(Some(&mut options)) {
-        let ignored = statuses.iter().filter(|entry| entry.status().is_ignored());
-        found.extend(ignored.map(|entry| String::from_utf8_lossy(entry.path_bytes()).into_owned()));
+        for entry in statuses.iter().filter(|entry| entry.status().is_ignored()) {
+            found.push(String::from_utf8_lossy(entry.path_bytes()).into_owned());
+        }
     }
-    for module in repository.submodules().unwrap_or_default() {
-        if path.join(module.path()).join(".git").exists() {
-            found.push(format!("{}/", module.path().display()));
+    for submodule in repository.submodules().unwrap_or_default() {
+        if path.join(submodule.path()).join(".git").exists() {
+            found.push(format!("{}/", submodule.path().display()));
         }
     }
     found
@@ -139,10 +144,10 @@ pub fn beside_commits(path: &Path) -> Vec<String> {
 
 fn open(path: &Path) -> Result<Repository> {
     Repository::open(path).map_err(|cause| {
+        let path = path.display();
         error!(
             NotFound,
-            "cannot open the repository {}: {}",
-            path.display(),
+            "cannot open the repository {path}: {}",
             cause.message()
         )
     })

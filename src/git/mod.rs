@@ -1,8 +1,13 @@
-//! A URL to its refs, and a commit to its tree. Our own client goes first, and the user's `git`
-//! takes over where that cannot do what git would. Both fill a repository that libgit2 reads, so
-//! both give the same files.
+//! Lists a git repository's refs, and reads the files and dates of its commits.
+//!
+//! There are two clients for a remote repository. Our own (`client.rs`) speaks git's protocol
+//! directly, which is fast and needs no `git` in a Nix build. The user's `git` program
+//! (`program.rs`) takes over where ours cannot do what git would, and `fallback.rs` decides when.
+//! Both fetch into a temporary repository that libgit2 reads (`objects.rs`), so both give the same
+//! files. A repository on this machine is read in place (`local.rs`). Start with [`Git`].
 
 mod client;
+mod config;
 mod connection;
 mod dates;
 mod dumb;
@@ -12,9 +17,10 @@ mod objects;
 mod program;
 pub mod protocol;
 mod remote;
-mod settings;
+mod stream;
 
-pub use local::{beside_commits, read_local};
+pub use dates::DatedRevision;
+pub use local::{paths_outside_commits, read_local};
 pub use objects::Checkout;
 
 use crate::{
@@ -24,28 +30,33 @@ use crate::{
     refs::{self, Refs, Tag},
     text::{date::Date, urls},
 };
+use config::GitConfig;
 use git2::Repository;
-use program::Program;
-use remote::{Remote, Wanted};
-use settings::Settings;
+use objects::TempRepository;
+use program::GitProgram;
+use remote::{FetchScope, Remote};
 use std::{
     fs,
     path::{Path, PathBuf},
     sync::{Arc, OnceLock},
 };
-use tempfile::TempDir;
 
+/// Access to git repositories for one run. Each method takes the URL as a manifest or a lock has
+/// it, and `scratch`, a folder for temporary files.
 pub struct Git {
     net: Arc<Net>,
-    /// Where a relative path starts.
+    /// The folder that relative paths start from.
     base: PathBuf,
-    settings: OnceLock<Settings>,
+    config: OnceLock<GitConfig>,
 }
 
-/// A bare repository that lasts as long as this does.
-struct Fetched {
-    repository: Repository,
-    folder: TempDir,
+/// What one fetch asks for.
+#[derive(Clone, Copy)]
+struct FetchPlan<'a> {
+    /// The narrow request to try first, if there is one.
+    narrow: Option<FetchScope<'a>>,
+    /// The object to look for when everything has to be fetched.
+    id: &'a str,
 }
 
 impl Git {
@@ -53,32 +64,32 @@ impl Git {
         Self {
             net,
             base: base.to_owned(),
-            settings: OnceLock::new(),
+            config: OnceLock::new(),
         }
     }
 
-    /// Whether `url.*.insteadOf` sends `url` elsewhere.
+    /// Whether a `url.*.insteadOf` setting sends `url` elsewhere.
     pub fn is_redirected(&self, url: &str) -> bool {
-        self.settings().rewrite(url) != url
+        self.config().rewrite(url) != url
     }
 
     /// An HTTP client with git's proxy and certificates for the repository at `url`.
     pub fn http(&self, url: &str) -> Result<Arc<Http>> {
-        self.net
-            .http_with(self.settings().network(url, &self.net.settings), url)
+        let settings = self.config().network_settings(url, &self.net.settings);
+        self.net.http_with(settings, url)
     }
 
     pub fn refs(&self, url: &str, scratch: &Path) -> Result<Refs> {
-        if let Some(path) = self.on_disk(url) {
+        if let Some(path) = self.local_path(url) {
             return local::refs(&path, &self.net.waiter);
         }
         let remote = self.remote(url, scratch)?;
         self.with_either_client(&remote, || client::refs(&remote), |program| program.refs())
     }
 
-    /// `rev` may be a short id.
+    /// The files of the commit `rev`, which may be a short id.
     pub fn checkout(&self, url: &str, rev: &str, scratch: &Path) -> Result<Checkout> {
-        if let Some(path) = self.on_disk(url) {
+        if let Some(path) = self.local_path(url) {
             return read_local(&path, rev, scratch);
         }
         let fetched = self.fetch_commit(&self.remote(url, scratch)?, rev)?;
@@ -88,92 +99,91 @@ impl Git {
     /// The tar that `git archive` makes of a commit, with its `export-*` attributes applied.
     pub fn archive(&self, url: &str, rev: &str, scratch: &Path) -> Result<fs::File> {
         let fetched = self.fetch_commit(&self.remote(url, scratch)?, rev)?;
-        let tar = fetched.folder.path().join("archive.tar");
-        process::output(
-            &mut program::archive(fetched.folder.path(), rev, &tar),
-            b"",
-            &self.net.waiter,
-        )?;
+        let tar = fetched.path().join("archive.tar");
+        let mut command = program::archive_command(fetched.path(), rev, &tar);
+        process::output(&mut command, b"", &self.net.waiter)?;
         fs::File::open(&tar).cannot("read", &tar)
     }
 
-    /// The dates of the first few of `tags`. A later `round` takes more of them.
-    pub fn dates(&self, url: &str, tags: &[&Tag], round: u32, scratch: &Path) -> Result<Vec<Date>> {
+    /// The dates of the first few of `tags`. A higher `round` covers more tags.
+    pub fn tag_dates(
+        &self,
+        url: &str,
+        tags: &[&Tag],
+        round: u32,
+        scratch: &Path,
+    ) -> Result<Vec<Date>> {
         let Some(first) = tags.first() else {
             return Ok(Vec::new());
         };
-        let read = |repository: &Repository| dates::of_tags(repository, tags);
-        self.read_headers(
-            url,
-            Wanted::Dates { tags, round },
-            first.id(),
-            scratch,
-            read,
-        )
+        let plan = FetchPlan {
+            narrow: Some(FetchScope::Dates { tags, round }),
+            id: first.id(),
+        };
+        self.read_repository(url, plan, scratch, |repository| {
+            dates::of_tags(repository, tags)
+        })
     }
 
-    /// Each commit that the branch with this tip has been at, newest first.
-    pub fn history(&self, url: &str, tip: &str, scratch: &Path) -> Result<Vec<(String, Date)>> {
-        self.read_headers(url, Wanted::History(tip), tip, scratch, |repository| {
+    /// Each commit that the branch with this tip has pointed to, newest first.
+    pub fn history(&self, url: &str, tip: &str, scratch: &Path) -> Result<Vec<DatedRevision>> {
+        let plan = FetchPlan {
+            narrow: Some(FetchScope::History(tip)),
+            id: tip,
+        };
+        self.read_repository(url, plan, scratch, |repository| {
             dates::of_history(repository, tip)
         })
     }
 
-    fn read_headers<T>(
+    /// Calls `read` on a local repository, or on what `plan` fetches from a remote one.
+    fn read_repository<T>(
         &self,
         url: &str,
-        wanted: Wanted,
-        id: &str,
+        plan: FetchPlan,
         scratch: &Path,
         read: impl Fn(&Repository) -> Result<T>,
     ) -> Result<T> {
-        match self.on_disk(url) {
-            Some(path) => read(&local::open_objects(&path)?),
-            None => self.fetch(&self.remote(url, scratch)?, Some(wanted), id, |fetched| {
-                read(&fetched.repository)
-            }),
+        if let Some(path) = self.local_path(url) {
+            return read(&local::open_objects(&path)?);
         }
+        let remote = self.remote(url, scratch)?;
+        self.fetch(&remote, plan, |fetched| read(&fetched.repository))
     }
 
-    fn fetch_commit(&self, remote: &Remote, rev: &str) -> Result<Fetched> {
-        // No server knows a short id.
-        self.fetch(
-            remote,
-            refs::is_commit(rev).then_some(Wanted::Commit(rev)),
-            rev,
-            |fetched| {
-                objects::find_commit(&fetched.repository, rev)?;
-                Ok(fetched)
-            },
-        )
+    /// Fetches a repository that contains the commit `rev`.
+    fn fetch_commit(&self, remote: &Remote, rev: &str) -> Result<TempRepository> {
+        // A server cannot be asked for a short id.
+        let narrow = refs::is_commit(rev).then_some(FetchScope::Commit(rev));
+        self.fetch(remote, FetchPlan { narrow, id: rev }, |fetched| {
+            objects::find_commit(&fetched.repository, rev)?;
+            Ok(fetched)
+        })
     }
 
-    /// Tries `little`, and where that does not give `read` what it needs, everything.
+    /// Carries out `plan` with whichever client works, and calls `read` on the result.
     fn fetch<T>(
         &self,
         remote: &Remote,
-        little: Option<Wanted>,
-        id: &str,
-        read: impl Fn(Fetched) -> Result<T>,
+        plan: FetchPlan,
+        read: impl Fn(TempRepository) -> Result<T>,
     ) -> Result<T> {
-        let with = |fetch: &dyn Fn(&Fetched, Wanted) -> Result<()>| {
-            let attempt = |wanted: Wanted| {
-                let fetched = Fetched::new(remote.scratch)?;
-                fetch(&fetched, wanted)?;
-                read(fetched).map_err(|error| error.about(&remote.url))
-            };
-            match little.map(attempt) {
-                None => attempt(Wanted::Everything(id)),
-                Some(Err(error)) if fallback::full_fetch_may_help(&error) => {
-                    attempt(Wanted::Everything(id))
-                }
-                Some(outcome) => outcome,
-            }
-        };
         self.with_either_client(
             remote,
-            || with(&|into, wanted| client::fetch(remote, &into.repository, wanted)),
-            |program| with(&|into, wanted| program.fetch(into.folder.path(), wanted)),
+            || {
+                plan.run(
+                    remote,
+                    |into, scope| client::fetch(remote, &into.repository, scope),
+                    &read,
+                )
+            },
+            |program| {
+                plan.run(
+                    remote,
+                    |into, scope| program.fetch(into.path(), scope),
+                    &read,
+                )
+            },
         )
     }
 
@@ -182,44 +192,59 @@ impl Git {
         &self,
         remote: &Remote,
         with_own_client: impl FnOnce() -> Result<T>,
-        with_program: impl FnOnce(&Program) -> Result<T>,
+        with_program: impl FnOnce(&GitProgram) -> Result<T>,
     ) -> Result<T> {
-        if self.settings().needs_git(&remote.url) && program::is_installed() {
+        if self.config().needs_git_program(&remote.url) && program::is_installed() {
             fallback::program_only(remote, with_program)
         } else {
             fallback::own_client_then_program(remote, with_own_client, with_program)
         }
     }
 
-    fn on_disk(&self, url: &str) -> Option<PathBuf> {
-        let url = self.settings().rewrite(url);
+    /// The repository's path, if `url` leads to this machine.
+    fn local_path(&self, url: &str) -> Option<PathBuf> {
+        let url = self.config().rewrite(url);
         urls::is_local_url(&url).then(|| paths::locate(&self.base, &url))
     }
 
-    fn remote<'a>(&'a self, written: &'a str, scratch: &'a Path) -> Result<Remote<'a>> {
-        let url = self.settings().rewrite(written);
+    fn remote<'a>(&'a self, written_url: &'a str, scratch: &'a Path) -> Result<Remote<'a>> {
+        let url = self.config().rewrite(written_url);
         Ok(Remote {
             net: &self.net,
             http: self.http(&url)?,
-            ssh_command: self.settings().ssh_command(),
-            written,
+            ssh_command: self.config().ssh_command(),
+            written_url,
             url,
             scratch,
         })
     }
 
-    fn settings(&self) -> &Settings {
-        self.settings
-            .get_or_init(|| Settings::load(&self.net.waiter))
+    fn config(&self) -> &GitConfig {
+        self.config
+            .get_or_init(|| GitConfig::load(&self.net.waiter))
     }
 }
 
-impl Fetched {
-    fn new(scratch: &Path) -> Result<Self> {
-        let folder = TempDir::new_in(scratch).cannot("write to", scratch)?;
-        Ok(Self {
-            repository: objects::create(folder.path())?,
-            folder,
-        })
+impl FetchPlan<'_> {
+    /// Tries the narrow request. If the server refuses it, or `read` does not find what it needs,
+    /// fetches every branch and tag.
+    fn run<T>(
+        self,
+        remote: &Remote,
+        fetch_into: impl Fn(&TempRepository, FetchScope) -> Result<()>,
+        read: impl Fn(TempRepository) -> Result<T>,
+    ) -> Result<T> {
+        let fetch_and_read = |scope: FetchScope| {
+            let repository = TempRepository::create(remote.scratch)?;
+            fetch_into(&repository, scope)?;
+            read(repository).map_err(|error| error.about(&remote.url))
+        };
+        if let Some(scope) = self.narrow {
+            match fetch_and_read(scope) {
+                Err(error) if fallback::full_fetch_may_help(&error) => {}
+                outcome => return outcome,
+            }
+        }
+        fetch_and_read(FetchScope::Everything(self.id))
     }
 }

@@ -1,122 +1,135 @@
-//! Git's object store, through libgit2.
+//! Reads and writes git objects with libgit2.
 
 use crate::{
-    error::{Error, Result, error},
+    error::{Error, IoContext, Result, error},
     limits,
     net::complaints,
     text::date::Date,
     tree::{self, Builder, Folder},
 };
-use git2::{ErrorClass, ErrorCode, ObjectType, Oid, Repository, RepositoryInitOptions};
+use git2::{
+    ErrorClass, ErrorCode, ObjectType, Odb, Oid, Repository, RepositoryInitOptions, TreeEntry,
+};
 use std::{io::Write, path::Path};
+use tempfile::TempDir;
 
-const EXECUTABLE: i32 = 0o100_755;
-const SYMLINK: i32 = 0o120_000;
+const EXECUTABLE_MODE: i32 = 0o100_755;
+const SYMLINK_MODE: i32 = 0o120_000;
 
 /// The files of one commit.
 pub struct Checkout {
+    /// The commit's full id.
     pub rev: String,
     pub files: Folder,
 }
 
-pub fn failed(cause: git2::Error) -> Error {
-    match cause.class() {
-        ErrorClass::Os | ErrorClass::Filesystem => error!(Io, "git: {}", cause.message()),
-        _ => error!(InvalidReply, "git: {}", cause.message())
-            .caused_by(complaints::from_libgit2(cause.message())),
+/// A bare repository to fetch into, which is deleted when this value is dropped.
+pub struct TempRepository {
+    pub repository: Repository,
+    folder: TempDir,
+}
+
+impl TempRepository {
+    pub fn create(scratch: &Path) -> Result<Self> {
+        let folder = TempDir::new_in(scratch).cannot("write to", scratch)?;
+        let mut options = RepositoryInitOptions::new();
+        options.bare(true).external_template(false);
+        let repository = Repository::init_opts(folder.path(), &options).map_err(libgit2_error)?;
+        Ok(Self { repository, folder })
+    }
+
+    pub fn path(&self) -> &Path {
+        self.folder.path()
     }
 }
 
-pub fn create(folder: &Path) -> Result<Repository> {
-    Repository::init_opts(
-        folder,
-        RepositoryInitOptions::new()
-            .bare(true)
-            .external_template(false),
-    )
-    .map_err(failed)
+/// Translates a libgit2 error. Unless the disk is at fault, the data that we were given is.
+pub fn libgit2_error(cause: git2::Error) -> Error {
+    let text = cause.message();
+    match cause.class() {
+        ErrorClass::Os | ErrorClass::Filesystem => error!(Io, "git: {text}"),
+        _ => error!(InvalidReply, "git: {text}").caused_by(complaints::from_libgit2(text)),
+    }
 }
 
+/// Adds a pack to a repository. `produce` is given a function, and calls it with each chunk of the
+/// pack's bytes.
 pub fn add_pack(
     repository: &Repository,
-    fill: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>,
+    produce: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>,
 ) -> Result<()> {
-    let objects = repository.odb().map_err(failed)?;
-    let mut writer = objects.packwriter().map_err(failed)?;
-    fill(&mut |bytes| {
-        writer
-            .write_all(bytes)
-            .map_err(|_| failed(git2::Error::last_error(-1)))
-    })?;
-    writer.commit().map(drop).map_err(failed)
+    let database = repository.odb().map_err(libgit2_error)?;
+    let mut writer = database.packwriter().map_err(libgit2_error)?;
+    // The writer's own error has no detail, so the reason is taken from libgit2.
+    let last_error = |_| libgit2_error(git2::Error::last_error(-1));
+    produce(&mut |chunk| writer.write_all(chunk).map_err(last_error))?;
+    writer.commit().map_err(libgit2_error)?;
+    Ok(())
 }
 
-/// The header of a commit or a tag. It is read here because libgit2 refuses some that git takes,
-/// such as one whose author has no address.
-pub struct Header {
+/// The lines of a commit or a tag that come before its message. We parse them ourselves because
+/// libgit2 refuses some that git accepts, such as an author without an email address.
+pub struct ObjectHeader {
     pub id: Oid,
     text: String,
 }
 
-impl Header {
-    /// `None` for a tree or a file.
+impl ObjectHeader {
+    /// Returns `None` for a tree, a file or a missing object.
     pub fn read(repository: &Repository, id: Oid) -> Option<Self> {
-        let objects = repository.odb().ok()?;
-        matches!(
-            objects.read_header(id).ok()?.1,
-            ObjectType::Commit | ObjectType::Tag
-        )
-        .then_some(())?;
-        let object = objects.read(id).ok()?;
-        Some(Self {
-            id,
-            text: String::from_utf8_lossy(object.data())
-                .split("\n\n")
-                .next()?
-                .to_owned(),
-        })
+        let database = repository.odb().ok()?;
+        let (_size, kind) = database.read_header(id).ok()?;
+        if !matches!(kind, ObjectType::Commit | ObjectType::Tag) {
+            return None;
+        }
+        let object = database.read(id).ok()?;
+        let content = String::from_utf8_lossy(object.data());
+        let text = content.split("\n\n").next()?.to_owned();
+        Some(Self { id, text })
     }
 
-    /// When it was tagged or committed. The oldest tags name no tagger.
+    /// When the object was tagged or committed. Very old tags have no tagger, and so no date.
     pub fn date(&self) -> Option<Date> {
-        let line = self
-            .text
-            .lines()
-            .find(|line| line.starts_with("tagger ") || line.starts_with("committer "))?;
-        let after_address = line.rsplit('>').next()?;
-        after_address
+        let has_date = |line: &&str| line.starts_with("tagger ") || line.starts_with("committer ");
+        let line = self.text.lines().find(has_date)?;
+        let after_email = line.rsplit('>').next()?;
+        let seconds = after_email
             .split_whitespace()
-            .find_map(|word| word.parse().ok())
-            .map(Date)
+            .find_map(|word| word.parse().ok())?;
+        Some(Date(seconds))
     }
 
     pub fn first_parent(&self) -> Option<Oid> {
         self.ids("parent").first().copied()
     }
 
-    /// The objects that lines such as `tree` or `parent` name.
+    /// The ids on the lines that start with `field`, such as `tree` or `parent`.
     pub fn ids(&self, field: &str) -> Vec<Oid> {
-        let values = self
-            .text
-            .lines()
-            .filter_map(|line| line.strip_prefix(field)?.strip_prefix(' '));
-        values
-            .filter_map(|id| Oid::from_str(id.trim()).ok())
-            .collect()
+        let mut ids = Vec::new();
+        for line in self.text.lines() {
+            if let Some((name, value)) = line.split_once(' ')
+                && name == field
+                && let Ok(id) = Oid::from_str(value.trim())
+            {
+                ids.push(id);
+            }
+        }
+        ids
     }
 }
 
-/// The commit that `rev` is, begins, or is a tag of.
-pub fn find_commit(repository: &Repository, rev: &str) -> Result<Header> {
+/// Finds the commit for `rev`, which is the full or short id of a commit or of an annotated tag.
+pub fn find_commit(repository: &Repository, rev: &str) -> Result<ObjectHeader> {
     let missing = || error!(NoTarget, "there is no commit {rev}");
-    let objects = repository.odb().map_err(failed)?;
-    let found = Oid::from_str(rev).and_then(|start| objects.exists_prefix(start, rev.len()));
+    let database = repository.odb().map_err(libgit2_error)?;
+    let found = Oid::from_str(rev).and_then(|prefix| database.exists_prefix(prefix, rev.len()));
     let mut id = found.map_err(|cause| match cause.code() {
         ErrorCode::Ambiguous => error!(NoTarget, "more than one commit begins with {rev}"),
         _ => missing(),
     })?;
+    // A tag can point to another tag.
     loop {
-        let header = Header::read(repository, id).ok_or_else(missing)?;
+        let header = ObjectHeader::read(repository, id).ok_or_else(missing)?;
         match header.ids("object").first() {
             Some(tagged) if header.ids("tree").is_empty() => id = *tagged,
             _ => return Ok(header),
@@ -124,42 +137,35 @@ pub fn find_commit(repository: &Repository, rev: &str) -> Result<Header> {
     }
 }
 
-/// The commit's tree as it is stored: no attributes are applied, and a submodule is an empty folder.
+/// Reads a commit's files as they are stored. No attributes are applied, and a submodule becomes an
+/// empty folder.
 pub fn read_commit(repository: &Repository, rev: &str, scratch: &Path) -> Result<Checkout> {
     let commit = find_commit(repository, rev)?;
-    let top = commit
-        .ids("tree")
-        .first()
-        .copied()
-        .ok_or_else(|| error!(InvalidReply, "the commit {rev} has no tree"))?;
-    let objects = repository.odb().map_err(failed)?;
+    let Some(&root_tree) = commit.ids("tree").first() else {
+        return Err(error!(InvalidReply, "the commit {rev} has no tree"));
+    };
+    let database = repository.odb().map_err(libgit2_error)?;
     let mut builder = Builder::new(scratch)?;
-    let mut pending = vec![(Vec::new(), top)];
-    while let Some((folder, id)) = pending.pop() {
-        for entry in &repository.find_tree(id).map_err(failed)? {
-            if !tree::is_plain_name(entry.name_bytes()) {
-                let name = String::from_utf8_lossy(entry.name_bytes());
+    let mut pending = vec![(Vec::new(), root_tree)];
+    while let Some((prefix, tree_id)) = pending.pop() {
+        for entry in &repository.find_tree(tree_id).map_err(libgit2_error)? {
+            let name = entry.name_bytes();
+            if !tree::is_plain_name(name) {
+                let name = String::from_utf8_lossy(name);
                 return Err(error!(
                     Unsafe,
                     "the path `{name}` leads outside the package"
                 ));
             }
-            let path = [&folder, entry.name_bytes()].concat();
-            if entry.kind() != Some(ObjectType::Blob) {
-                builder.add_folder(&path)?;
-                if entry.kind() == Some(ObjectType::Tree) {
-                    pending.push(([&path[..], b"/"].concat(), entry.id()));
+            let mut path = [&prefix, name].concat();
+            match entry.kind() {
+                Some(ObjectType::Blob) => add_blob(&mut builder, &database, &path, &entry)?,
+                Some(ObjectType::Tree) => {
+                    builder.add_folder(&path)?;
+                    path.push(b'/');
+                    pending.push((path, entry.id()));
                 }
-                continue;
-            }
-            // libgit2 inflates a file whole.
-            if objects.read_header(entry.id()).map_err(failed)?.0 as u64 > limits::GIT_FILE_BYTES {
-                return Err(limits::too_large("a file in git", limits::GIT_FILE_BYTES));
-            }
-            let blob = objects.read(entry.id()).map_err(failed)?;
-            match entry.filemode() {
-                SYMLINK => builder.add_link(&path, blob.data())?,
-                mode => _ = builder.add_file(&path, mode == EXECUTABLE, blob.data())?,
+                _submodule => builder.add_folder(&path)?,
             }
         }
     }
@@ -167,4 +173,19 @@ pub fn read_commit(repository: &Repository, rev: &str, scratch: &Path) -> Result
         rev: commit.id.to_string(),
         files: builder.finish()?,
     })
+}
+
+/// Adds a file or a symbolic link to the tree that is being built.
+fn add_blob(builder: &mut Builder, database: &Odb, path: &[u8], entry: &TreeEntry) -> Result<()> {
+    // libgit2 inflates a whole file in memory, so the size is checked first.
+    let (size, _kind) = database.read_header(entry.id()).map_err(libgit2_error)?;
+    if size as u64 > limits::GIT_FILE_BYTES {
+        return Err(limits::too_large("a file in git", limits::GIT_FILE_BYTES));
+    }
+    let blob = database.read(entry.id()).map_err(libgit2_error)?;
+    if entry.filemode() == SYMLINK_MODE {
+        return builder.add_link(path, blob.data());
+    }
+    builder.add_file(path, entry.filemode() == EXECUTABLE_MODE, blob.data())?;
+    Ok(())
 }

@@ -1,173 +1,217 @@
-//! The user's `git`, for whatever our own client cannot do.
+//! Runs the user's `git` program, for whatever our own client cannot do.
 
 use super::{
-    protocol,
-    remote::{self, Remote, Wanted},
-    settings,
+    config, protocol,
+    remote::{self, FetchScope, Filtering, Remote},
 };
 use crate::{
     error::{IoContext, Result, error},
-    net::{hosts::STREAMS, http, process},
+    net::{
+        Network,
+        hosts::MAX_STREAMS,
+        http::{self, Login},
+        process,
+    },
     refs::Refs,
     text::urls,
 };
 use data_encoding::BASE64;
 use std::{env, fs, path::Path, process::Command};
+use tempfile::TempDir;
 use url::Url;
 
-/// Gives git the login that we have, after the user's own helpers. It stays off the command line.
-const HELPER: &str =
+/// A credential helper that gives git our login after the user's own helpers have had their turn.
+/// It reads the login from the environment, which keeps the password off the command line.
+const CREDENTIAL_HELPER: &str =
     r#"!f() { printf 'username=%s\npassword=%s\n' "$BOWER2NIX_USER" "$BOWER2NIX_PASSWORD"; }; f"#;
 
-pub struct Program<'a> {
+/// The `git` program, set up for one remote repository.
+pub struct GitProgram<'a> {
     pub remote: &'a Remote<'a>,
-    /// False once our own client has asked.
-    pub may_prompt: bool,
+    pub prompts: Prompts,
 }
 
-impl Program<'_> {
+/// Whether git may ask the user for a login.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Prompts {
+    Allowed,
+    Forbidden,
+}
+
+/// When git sends the login that we know.
+#[derive(Clone, Copy)]
+enum SendLogin {
+    WhenAsked,
+    Always,
+}
+
+impl GitProgram<'_> {
     pub fn refs(&self) -> Result<Refs> {
-        let waiter = self.remote.net.waiter.for_a_person();
-        let listing = self.run(|mut git| {
-            process::output(
-                git.args(["ls-remote", "--symref", "--", self.remote.written]),
-                b"",
-                &waiter,
-            )
+        let waiter = self.remote.net.waiter.allowing_prompts();
+        let output = self.run(|mut git| {
+            git.args(["ls-remote", "--symref", "--", self.remote.written_url]);
+            process::output(&mut git, b"", &waiter)
         })?;
-        // Git takes any web page for a repository with nothing in it.
-        if listing.is_empty() {
+        // Git mistakes any web page for an empty repository.
+        if output.is_empty() {
             return Err(error!(Command, "git found no tag and no branch"));
         }
-        protocol::read_listing(&listing)
+        protocol::read_ls_remote(&output)
     }
 
-    /// Fetches into the bare repository at `folder`.
-    pub fn fetch(&self, folder: &Path, wanted: Wanted) -> Result<()> {
-        let (options, names): (&[&str], Vec<&str>) = match wanted {
-            Wanted::Commit(rev) => (&["--depth=1"], vec![rev]),
-            Wanted::Dates { tags, round } => {
-                let ids = remote::batch(tags, round, true).iter().map(|tag| tag.id());
-                (&["--depth=1", "--filter=tree:0"], ids.collect())
-            }
-            Wanted::History(tip) => (&["--filter=tree:0"], vec![tip]),
-            Wanted::Everything(_) => (
-                &[],
-                vec!["+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*"],
-            ),
-        };
+    /// Fetches the objects in `scope` into the bare repository at `folder`.
+    pub fn fetch(&self, folder: &Path, scope: FetchScope) -> Result<()> {
+        let waiter = self.remote.net.waiter.allowing_prompts();
         self.run(|mut git| {
             git.env("GIT_DIR", folder)
-                .args(["-c", "gc.auto=0", "-c", "maintenance.auto=false"]);
-            git.args([
-                "fetch",
-                "--progress",
-                "--no-tags",
-                "--no-recurse-submodules",
-            ])
-            .args(options);
-            git.args(["--", self.remote.written]).args(&names);
-            process::with_progress(git, &self.remote.net.waiter.for_a_person())
+                .args(["-c", "gc.auto=0", "-c", "maintenance.auto=false"])
+                .args([
+                    "fetch",
+                    "--progress",
+                    "--no-tags",
+                    "--no-recurse-submodules",
+                ])
+                .args(fetch_options(scope))
+                .args(["--", self.remote.written_url])
+                .args(refspecs(scope));
+            process::run_with_progress(git, &waiter)
         })
     }
 
-    fn run<T>(&self, run: impl Fn(Command) -> Result<T>) -> Result<T> {
+    /// Passes a prepared git command to `execute`, and does so again with a login if GitHub
+    /// throttled the first attempt.
+    fn run<T>(&self, execute: impl Fn(Command) -> Result<T>) -> Result<T> {
         let Remote {
             net, url, scratch, ..
         } = self.remote;
-        let host = Url::parse(url)
-            .ok()
-            .and_then(|url| url.host_str().map(str::to_owned));
-        let _turn = net.streams.turn(host.unwrap_or_default(), STREAMS);
-        let folder = tempfile::TempDir::new_in(scratch).cannot("write to", scratch)?;
-        run(self.command(folder.path(), false)?).or_else(|error| {
-            if self.remote.log_in_if_throttled(&error) {
-                run(self.command(folder.path(), true)?)
-            } else {
-                Err(error)
+        let parsed = Url::parse(url).ok();
+        let host = parsed.as_ref().and_then(Url::host_str).unwrap_or_default();
+        let _slot = net.streams.acquire(host.to_owned(), MAX_STREAMS);
+        let temporary = TempDir::new_in(scratch).cannot("write to", scratch)?;
+        match execute(self.command(temporary.path(), SendLogin::WhenAsked)?) {
+            Err(error) if self.remote.log_in_if_throttled(&error) => {
+                execute(self.command(temporary.path(), SendLogin::Always)?)
             }
-        })
+            outcome => outcome,
+        }
     }
 
-    /// Git with what `.bowerrc` says about the network, which it would not know by itself.
-    fn command(&self, folder: &Path, offers_login: bool) -> Result<Command> {
-        let (
-            mut git,
-            Remote {
-                http, url, written, ..
-            },
-        ) = (process::git(), self.remote);
-        let network = http.settings();
-        if !self.may_prompt {
+    /// A git command with our network settings, since git does not read `.bowerrc`.
+    fn command(&self, temporary_folder: &Path, send_login: SendLogin) -> Result<Command> {
+        let Remote {
+            http,
+            url,
+            written_url,
+            ..
+        } = self.remote;
+        let mut git = process::git();
+        if self.prompts == Prompts::Forbidden {
             process::forbid_prompts(&mut git);
         }
-        // A stranger's manifest may name only the protocols that git thinks safe for a submodule.
-        if url == written && !urls::is_local_url(url) {
+        // A URL from a stranger's manifest may use only the protocols that git allows a submodule.
+        // A URL that the user's own `insteadOf` setting produced is trusted.
+        if url == written_url && !urls::is_local_url(url) {
             git.env("GIT_PROTOCOL_FROM_USER", "0");
         }
         for name in ["all_proxy", "no_proxy", "http_proxy", "https_proxy"] {
             git.env_remove(name).env_remove(name.to_ascii_uppercase());
         }
-        let Some(parsed) = urls::parse_http(url) else {
-            return Ok(git);
-        };
-        if let Some(proxy) = network.proxy_for(&parsed) {
-            git.env("http_proxy", &proxy)
-                .env("https_proxy", &proxy)
-                .envs(network.no_proxy.iter().map(|hosts| ("no_proxy", hosts)));
-        }
-        if !network.strict_ssl {
-            git.env("GIT_SSL_NO_VERIFY", "1");
-        } else if let Some(pem) = http::added_certificates(network)? {
-            let bundle = folder.join("trusted.pem");
-            fs::write(&bundle, pem).cannot("write", &bundle)?;
-            git.env("GIT_SSL_CAINFO", bundle);
-        }
-        if let Some(login) = http.known_login(url) {
-            let (origin, index) = (
-                parsed.origin().ascii_serialization(),
-                settings::given_by_variables(),
-            );
-            let header = format!(
-                "Authorization: Basic {}",
-                BASE64.encode(format!("{}:{}", login.user, login.password).as_bytes())
-            );
-            let (name, value) = if offers_login {
-                (format!("http.{origin}.extraHeader"), &*header)
-            } else {
-                (format!("credential.{origin}.helper"), HELPER)
-            };
-            git.env(format!("GIT_CONFIG_KEY_{index}"), name)
-                .env(format!("GIT_CONFIG_VALUE_{index}"), value);
-            git.env("GIT_CONFIG_COUNT", (index + 1).to_string());
-            git.env("BOWER2NIX_USER", login.user)
-                .env("BOWER2NIX_PASSWORD", login.password);
+        if let Some(http_url) = urls::parse_http(url) {
+            set_proxy(&mut git, http.settings(), &http_url);
+            set_certificates(&mut git, http.settings(), temporary_folder)?;
+            if let Some(login) = http.known_login(url) {
+                set_login(&mut git, &http_url, login, send_login);
+            }
         }
         Ok(git)
     }
 }
 
-/// A command that writes the tar of a commit in the bare repository at `folder`, as GitHub would.
-pub fn archive(folder: &Path, rev: &str, to: &Path) -> Command {
+fn fetch_options(scope: FetchScope) -> &'static [&'static str] {
+    match scope {
+        FetchScope::Commit(_) => &["--depth=1"],
+        FetchScope::Dates { .. } => &["--depth=1", "--filter=tree:0"],
+        FetchScope::History(_) => &["--filter=tree:0"],
+        FetchScope::Everything(_) => &[],
+    }
+}
+
+fn refspecs(scope: FetchScope<'_>) -> Vec<&str> {
+    match scope {
+        FetchScope::Commit(id) | FetchScope::History(id) => vec![id],
+        FetchScope::Dates { tags, round } => {
+            let tags = remote::tags_for_round(tags, round, Filtering::Available);
+            tags.iter().map(|tag| tag.id()).collect()
+        }
+        FetchScope::Everything(_) => vec!["+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*"],
+    }
+}
+
+fn set_proxy(git: &mut Command, network: &Network, url: &Url) {
+    let Some(proxy) = network.proxy_for(url) else {
+        return;
+    };
+    git.env("http_proxy", &proxy).env("https_proxy", &proxy);
+    if let Some(hosts) = &network.no_proxy {
+        git.env("no_proxy", hosts);
+    }
+}
+
+fn set_certificates(git: &mut Command, network: &Network, temporary_folder: &Path) -> Result<()> {
+    if !network.strict_ssl {
+        git.env("GIT_SSL_NO_VERIFY", "1");
+    } else if let Some(pem) = http::added_certificates(network)? {
+        let bundle = temporary_folder.join("trusted.pem");
+        fs::write(&bundle, pem).cannot("write", &bundle)?;
+        git.env("GIT_SSL_CAINFO", bundle);
+    }
+    Ok(())
+}
+
+fn set_login(git: &mut Command, url: &Url, login: Login, send_login: SendLogin) {
+    let origin = url.origin().ascii_serialization();
+    match send_login {
+        SendLogin::WhenAsked => add_setting(
+            git,
+            &format!("credential.{origin}.helper"),
+            CREDENTIAL_HELPER,
+        ),
+        SendLogin::Always => {
+            let encoded = BASE64.encode(format!("{}:{}", login.user, login.password).as_bytes());
+            let header = format!("Authorization: Basic {encoded}");
+            add_setting(git, &format!("http.{origin}.extraHeader"), &header);
+        }
+    }
+    git.env("BOWER2NIX_USER", login.user)
+        .env("BOWER2NIX_PASSWORD", login.password);
+}
+
+/// Gives git one setting through the environment, after any that the user gives in the same way.
+fn add_setting(git: &mut Command, name: &str, value: &str) {
+    let index = config::count_in_environment();
+    git.env(format!("GIT_CONFIG_KEY_{index}"), name)
+        .env(format!("GIT_CONFIG_VALUE_{index}"), value)
+        .env("GIT_CONFIG_COUNT", (index + 1).to_string());
+}
+
+/// A command that writes the tar of a commit in the bare repository at `folder`. It ignores the
+/// user's configuration, so that the tar has the same files as GitHub's.
+pub fn archive_command(folder: &Path, rev: &str, output: &Path) -> Command {
     let mut git = process::git();
     git.env("GIT_DIR", folder)
         .env("GIT_CONFIG_GLOBAL", "/dev/null")
         .env("GIT_CONFIG_NOSYSTEM", "1")
-        .env("GIT_CONFIG_COUNT", "0");
-    git.args([
-        "-c",
-        "core.attributesFile=/dev/null",
-        "archive",
-        "--format=tar",
-        "--prefix=top/",
-        "--output",
-    ])
-    .arg(to)
-    .arg(rev);
+        .env("GIT_CONFIG_COUNT", "0")
+        .args(["-c", "core.attributesFile=/dev/null"])
+        .args(["archive", "--format=tar", "--prefix=top/", "--output"])
+        .arg(output)
+        .arg(rev);
     git
 }
 
 pub fn is_installed() -> bool {
-    env::var_os("PATH")
-        .is_some_and(|path| env::split_paths(&path).any(|folder| folder.join("git").is_file()))
+    let Some(path) = env::var_os("PATH") else {
+        return false;
+    };
+    env::split_paths(&path).any(|folder| folder.join("git").is_file())
 }

@@ -1,4 +1,4 @@
-//! Limits how many requests one host gets at a time.
+//! Limits how many requests or connections one host gets at a time.
 
 use crate::parallel::locked;
 use std::{
@@ -6,40 +6,46 @@ use std::{
     sync::{Condvar, Mutex, PoisonError},
 };
 
-pub const HTTP_REQUESTS: usize = 16;
-/// sshd starts to drop connections when ten have not yet logged in.
-pub const STREAMS: usize = 6;
+pub const MAX_HTTP_REQUESTS: usize = 16;
+/// The limit for ssh, `git://` and the `git` program. sshd starts to drop connections when ten are
+/// waiting to log in.
+pub const MAX_STREAMS: usize = 6;
 
 #[derive(Default)]
-pub struct Hosts {
-    busy: Mutex<HashMap<String, usize>>,
-    freed: Condvar,
+pub struct HostLimiter {
+    slots_in_use: Mutex<HashMap<String, usize>>,
+    slot_freed: Condvar,
 }
 
-pub struct Turn<'a> {
-    hosts: &'a Hosts,
+/// Permission for one request or connection to a host. Dropping the slot frees it.
+pub struct HostSlot<'a> {
+    limiter: &'a HostLimiter,
     host: String,
 }
 
-impl Hosts {
-    pub fn turn(&self, host: String, limit: usize) -> Turn<'_> {
-        let is_full = |busy: &mut HashMap<String, usize>| {
-            busy.get(&host).is_some_and(|count| *count >= limit)
-        };
-        let mut busy = self
-            .freed
-            .wait_while(locked(&self.busy), is_full)
-            .unwrap_or_else(PoisonError::into_inner);
-        *busy.entry(host.clone()).or_default() += 1;
-        Turn { hosts: self, host }
+impl HostLimiter {
+    /// Waits until `host` has fewer than `limit` slots in use, and takes one.
+    pub fn acquire(&self, host: String, limit: usize) -> HostSlot<'_> {
+        let mut in_use = locked(&self.slots_in_use);
+        while in_use.get(&host).is_some_and(|count| *count >= limit) {
+            in_use = self
+                .slot_freed
+                .wait(in_use)
+                .unwrap_or_else(PoisonError::into_inner);
+        }
+        *in_use.entry(host.clone()).or_default() += 1;
+        HostSlot {
+            limiter: self,
+            host,
+        }
     }
 }
 
-impl Drop for Turn<'_> {
+impl Drop for HostSlot<'_> {
     fn drop(&mut self) {
-        if let Some(count) = locked(&self.hosts.busy).get_mut(&self.host) {
+        if let Some(count) = locked(&self.limiter.slots_in_use).get_mut(&self.host) {
             *count -= 1;
         }
-        self.hosts.freed.notify_all();
+        self.limiter.slot_freed.notify_all();
     }
 }

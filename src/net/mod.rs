@@ -1,4 +1,9 @@
-//! HTTP, TLS, proxies, logins, time limits and child processes. Nothing here knows of packages.
+//! HTTP, TLS, proxies, logins, time limits and child processes. Nothing here knows about packages.
+//!
+//! A run has one [`Net`], which holds the settings and the HTTP client and enforces `--offline`.
+//! Callers are ordinary threads that block. Every wait goes through a [`Waiter`], which applies the
+//! time limit and can cancel all waits at once. Start with `http/mod.rs` to follow a request.
+//! `retry.rs` says which errors are retried, and `complaints.rs` classifies other programs' errors.
 
 pub mod complaints;
 pub mod hosts;
@@ -9,70 +14,78 @@ mod settings;
 pub mod trace;
 pub mod wait;
 
-pub use settings::Network;
+pub use settings::{Network, is_pem_text};
 
 use crate::{
     error::{Result, error},
     parallel::OnceMap,
 };
-use hosts::Hosts;
+use hosts::HostLimiter;
 use http::Http;
 use std::sync::Arc;
 use wait::Waiter;
 
-/// One run's ways out.
+/// Everything that one run needs to reach the network.
 pub struct Net {
     pub settings: Network,
     pub waiter: Waiter,
-    /// For connections that are not HTTP.
-    pub streams: Hosts,
+    /// Limits the connections that do not use our HTTP client.
+    pub streams: HostLimiter,
     pub is_offline: bool,
     http: Arc<Http>,
-    /// For the URLs to which git's configuration gives another proxy, or other certificates.
-    variants: OnceMap<Network, Arc<Http>>,
+    /// Clients for the URLs to which git's configuration gives another proxy or other certificates.
+    other_clients: OnceMap<Network, Arc<Http>>,
 }
 
 impl Net {
-    /// Cheap: nothing is opened until it is needed.
-    pub fn new(settings: Network, is_offline: bool) -> Self {
+    /// This is cheap, because nothing is opened until it is needed.
+    pub fn new(settings: Network) -> Self {
         let waiter = Waiter::new(settings.timeout);
         let http = Arc::new(Http::new(settings.clone(), waiter.clone()));
         Self {
             settings,
             waiter,
-            streams: Hosts::default(),
-            is_offline,
+            streams: HostLimiter::default(),
+            is_offline: false,
             http,
-            variants: OnceMap::default(),
+            other_clients: OnceMap::default(),
         }
     }
 
-    /// Fails if `url` may not be asked for now.
-    pub fn require(&self, url: &str) -> Result<()> {
+    /// A `Net` that refuses every request.
+    pub fn offline(settings: Network) -> Self {
+        Self {
+            is_offline: true,
+            ..Self::new(settings)
+        }
+    }
+
+    /// Fails if the run is offline or has been cancelled. `url` is only used in the message.
+    pub fn check_online(&self, url: &str) -> Result<()> {
         if self.is_offline {
-            return Err(error!(NoCache, "{url} is not in the cache")
-                .naming_url()
-                .hint("run once without --offline"));
+            let error = error!(NoCache, "{url} is not in the cache").naming_url();
+            return Err(error.hint("run once without --offline"));
         }
-        self.waiter.check()
+        self.waiter.check_not_cancelled()
     }
 
+    /// The HTTP client, if `url` may be requested now.
     pub fn http(&self, url: &str) -> Result<&Http> {
-        self.require(url).map(|()| &*self.http)
+        self.check_online(url)?;
+        Ok(&self.http)
     }
 
-    /// As `http`, with other settings but the same logins.
+    /// Like [`Self::http`], but with other settings. All clients share their logins.
     pub fn http_with(&self, settings: Network, url: &str) -> Result<Arc<Http>> {
-        self.require(url)?;
+        self.check_online(url)?;
         if settings == self.settings {
             return Ok(Arc::clone(&self.http));
         }
-        Ok(self
-            .variants
-            .get(settings.clone(), || Arc::new(self.http.with(settings))))
+        let new_client = || Arc::new(self.http.with_settings(settings.clone()));
+        Ok(self.other_clients.get(settings.clone(), new_client))
     }
 
-    /// Returns `url` without its user and password, which are kept for requests to that host.
+    /// Returns `url` without its user and password, and keeps them for requests to that host.
     pub fn take_credentials(&self, url: &str) -> String {
         self.http.take_credentials(url)
     }

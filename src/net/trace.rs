@@ -10,6 +10,7 @@ struct Listener {
 
 static LISTENER: OnceLock<Listener> = OnceLock::new();
 
+/// Turns tracing on. `show` prints one line.
 pub fn listen(show: fn(&str)) {
     LISTENER.get_or_init(|| Listener {
         since: Instant::now(),
@@ -17,30 +18,34 @@ pub fn listen(show: fn(&str)) {
     });
 }
 
-/// Tells of something that began at `started`, and has just ended.
-pub fn done(started: Instant, what: impl Display, outcome: impl Display) {
-    if let Some(Listener { since, show }) = LISTENER.get() {
-        let (at, took) = (
-            started.duration_since(*since).as_millis(),
-            started.elapsed().as_millis(),
-        );
-        show(&format!(
-            "[{at:>5} ms] {}: {} ({took} ms)",
-            without_secrets(&what.to_string()),
-            without_secrets(&outcome.to_string())
-        ));
-    }
+/// Reports an operation that began at `started` and has just ended.
+pub fn done(started: Instant, operation: impl Display, outcome: impl Display) {
+    let Some(listener) = LISTENER.get() else {
+        return;
+    };
+    let start = started.duration_since(listener.since).as_millis();
+    let duration = started.elapsed().as_millis();
+    let operation = without_secrets(&operation.to_string());
+    let outcome = without_secrets(&outcome.to_string());
+    (listener.show)(&format!(
+        "[{start:>5} ms] {operation}: {outcome} ({duration} ms)"
+    ));
 }
 
-/// A redirect may put a token in a query, and a proxy's password is an option of `svn`.
 fn without_secrets(text: &str) -> String {
-    let hide = |word: &str| match word.split_once('?').or(word.split_once("password=")) {
-        Some((_, "service=git-upload-pack")) | None => word.to_owned(),
-        Some((_, secret)) => format!("{}***", &word[..word.len() - secret.len()]),
-    };
-    urls::redact(text)
-        .split(' ')
-        .map(hide)
-        .collect::<Vec<_>>()
-        .join(" ")
+    let words: Vec<String> = urls::redact(text).split(' ').map(hide_secret).collect();
+    words.join(" ")
+}
+
+/// Hides a URL's query, where a redirect may put a token, and the proxy password that `svn` is
+/// given as an option.
+fn hide_secret(word: &str) -> String {
+    for marker in ["?", "password="] {
+        match word.split_once(marker) {
+            Some((_, "service=git-upload-pack")) => break,
+            Some((before, _secret)) => return format!("{before}{marker}***"),
+            None => {}
+        }
+    }
+    word.to_owned()
 }

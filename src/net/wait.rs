@@ -1,5 +1,5 @@
-//! Every wait on the outside world goes through here, so that each has a time limit and all of
-//! them end as soon as one package has failed.
+//! Every wait for a server or a program goes through a [`Waiter`]. This gives each wait a time
+//! limit, and lets all waits end as soon as one package has failed.
 
 use crate::error::{Cause, Error, Result, error};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -11,7 +11,7 @@ use std::{
 };
 use tokio::{runtime::Runtime, sync::watch};
 
-/// Two threads drive all sockets and handshakes; the threads that wait on them do the unpacking and hashing.
+/// Two threads drive all sockets and handshakes. The callers' own threads unpack and hash.
 static RUNTIME: LazyLock<io::Result<Runtime>> = LazyLock::new(|| {
     tokio::runtime::Builder::new_multi_thread()
         .worker_threads(2)
@@ -19,6 +19,7 @@ static RUNTIME: LazyLock<io::Result<Runtime>> = LazyLock::new(|| {
         .build()
 });
 
+/// A time limit and a cancellation flag. Clones share the flag.
 #[derive(Clone)]
 pub struct Waiter {
     cancelled: watch::Sender<bool>,
@@ -33,48 +34,51 @@ impl Waiter {
         }
     }
 
-    /// For a program that may rightly be silent for a while.
-    pub fn more_patient(&self, times: u32) -> Self {
+    /// A waiter with a longer limit, for a program that is often silent while it works.
+    pub fn with_timeout_times(&self, factor: u32) -> Self {
         Self {
-            timeout: self.timeout.saturating_mul(times),
+            timeout: self.timeout.saturating_mul(factor),
             ..self.clone()
         }
     }
 
-    /// For a program that may ask the user something.
-    pub fn for_a_person(&self) -> Self {
-        self.more_patient(if has_terminal() { 10 } else { 1 })
+    /// A waiter for a program that may ask the user a question, and so needs time for the answer.
+    pub fn allowing_prompts(&self) -> Self {
+        self.with_timeout_times(if has_terminal() { 10 } else { 1 })
     }
 
+    /// Makes every current and future wait fail at once.
     pub fn cancel(&self) {
         self.cancelled.send_replace(true);
     }
 
-    pub fn check(&self) -> Result<()> {
+    pub fn check_not_cancelled(&self) -> Result<()> {
         if *self.cancelled.borrow() {
-            Err(cancelled())
-        } else {
-            Ok(())
+            return Err(cancelled());
         }
+        Ok(())
     }
 
+    /// Blocks until `future` is ready, the time limit passes, or the run is cancelled.
     pub fn wait<T>(&self, future: impl Future<Output = T>) -> Result<T> {
-        self.block(async { tokio::time::timeout(self.timeout, future).await })?
-            .map_err(|_| self.stalled())
+        // Tokio's timers can only be created inside the runtime, hence the `async` block.
+        let in_time =
+            self.block_until_cancelled(async { tokio::time::timeout(self.timeout, future).await })?;
+        in_time.map_err(|_| self.stalled())
     }
 
     pub fn sleep(&self, duration: Duration) -> Result<()> {
-        self.block(async { tokio::time::sleep(duration).await })
+        self.block_until_cancelled(async { tokio::time::sleep(duration).await })
     }
 
-    pub fn reader<R>(&self, inner: R) -> Timed<R> {
-        Timed {
+    pub fn reader<R>(&self, inner: R) -> TimedReader<R> {
+        TimedReader {
             inner,
             waiter: self.clone(),
         }
     }
 
-    fn block<T>(&self, future: impl Future<Output = T>) -> Result<T> {
+    fn block_until_cancelled<T>(&self, future: impl Future<Output = T>) -> Result<T> {
         let runtime = RUNTIME
             .as_ref()
             .map_err(|cause| error!(Io, "cannot start a thread: {cause}"))?;
@@ -93,6 +97,7 @@ impl Waiter {
     }
 }
 
+/// Whether a user is there to answer a prompt.
 pub fn has_terminal() -> bool {
     io::stdin().is_terminal() && io::stderr().is_terminal()
 }
@@ -102,25 +107,30 @@ fn cancelled() -> Error {
 }
 
 /// A pipe or socket whose reads obey a [`Waiter`].
-pub struct Timed<R> {
+pub struct TimedReader<R> {
     inner: R,
     waiter: Waiter,
 }
 
-impl<R: Read + AsFd> Read for Timed<R> {
+impl<R: Read + AsFd> Read for TimedReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        const SLICE: Timespec = Timespec {
+        // `poll` cannot watch the cancellation flag, so it wakes up regularly to check it.
+        const POLL_INTERVAL: Timespec = Timespec {
             tv_sec: 0,
             tv_nsec: 50_000_000,
         };
         let started = Instant::now();
-        while poll(&mut [PollFd::new(&self.inner, PollFlags::IN)], Some(&SLICE))? == 0 {
-            self.waiter.check()?;
+        while poll(
+            &mut [PollFd::new(&self.inner, PollFlags::IN)],
+            Some(&POLL_INTERVAL),
+        )? == 0
+        {
+            self.waiter.check_not_cancelled()?;
             if started.elapsed() > self.waiter.timeout {
                 return Err(self.waiter.stalled().into());
             }
         }
-        self.waiter.check()?;
+        self.waiter.check_not_cancelled()?;
         self.inner.read(buffer)
     }
 }

@@ -113,7 +113,7 @@ impl DatedRefs<'_> {
         }
         let dates = self
             .git
-            .dates(self.url(), tags, round, self.cache.scratch()?)?;
+            .tag_dates(self.url(), tags, round, self.cache.scratch()?)?;
         Ok(tags
             .iter()
             .map(|tag| tag.id().to_owned())

@@ -9,7 +9,7 @@ use crate::{
     bower::pin::{Format, Pin, Revision},
     error::{Code, Result, error},
     git::Git,
-    net::http::{Access, Request},
+    net::http::{HttpRequest, LoginPolicy},
     refs,
     tree::Node,
 };
@@ -27,8 +27,8 @@ pub fn prepare(git: &Git) {
         .filter(|_| !git.is_redirected(&example))
     {
         // They are needed one and two round trips after the registry, and few are under 25 ms.
-        http.prepare(SITE, Duration::from_millis(22));
-        http.prepare(ARCHIVES, Duration::from_millis(50));
+        http.connect_early(SITE, Duration::from_millis(22));
+        http.connect_early(ARCHIVES, Duration::from_millis(50));
     }
 }
 
@@ -48,13 +48,13 @@ impl Source for Tarball<'_> {
         let (repository, rev) = (self.repository, &self.at.rev);
         let clone_url = format!("{SITE}/{repository}.git");
         let http = self.git.http(&clone_url)?;
-        let download = |url: &str, access: Access| {
+        let download = |url: &str, access: LoginPolicy| {
             // The archive host answers 400 at times when it is asked for many at once.
-            let request = Request {
+            let request = HttpRequest {
                 url,
-                access,
-                passing_status: Some(400),
-                ..Request::default()
+                login: access,
+                also_temporary: Some(400),
+                ..HttpRequest::default()
             };
             http.fetch(&request, |reply| self.unpack(reply, job))
         };
@@ -62,16 +62,18 @@ impl Source for Tarball<'_> {
         let documented = format!("{SITE}/{repository}/archive/{rev}.tar.gz");
         let public = match download(
             &format!("{ARCHIVES}/{repository}/tar.gz/{rev}"),
-            Access::Anonymous,
+            LoginPolicy::Anonymous,
         ) {
-            Err(error) if error.code == Code::NotFound => download(&documented, Access::Anonymous),
+            Err(error) if error.code == Code::NotFound => {
+                download(&documented, LoginPolicy::Anonymous)
+            }
             outcome => outcome,
         };
         let (tree, rev) = match public {
             Err(error) if self.is_locked && matches!(error.code, Code::NotFound | Code::Auth) => {
                 let with_login = http
                     .volunteer_login(&clone_url, None)
-                    .then(|| download(&documented, Access::Stored));
+                    .then(|| download(&documented, LoginPolicy::Stored));
                 let through_git = || {
                     self.unpack(
                         &mut self.git.archive(self.at.place.as_str(), rev, job.scratch)?,

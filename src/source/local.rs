@@ -91,7 +91,7 @@ pub fn left_out(project: &Path, package: &Package) -> Option<String> {
         ignore::remove_ignored(&mut alone, patterns, main).is_err()
             || tree::find(&alone, extra).is_some()
     };
-    let extras: Vec<String> = git::beside_commits(&path)
+    let extras: Vec<String> = git::paths_outside_commits(&path)
         .into_iter()
         .filter(is_installed)
         .collect();

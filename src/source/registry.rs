@@ -8,7 +8,7 @@ use crate::{
     limits,
     net::{
         Net,
-        http::{self, Request},
+        http::{self, HttpRequest},
     },
     text::{self, urls},
 };
@@ -85,10 +85,10 @@ impl Registries<'_> {
 /// `None` if the registry answers, but with no URL.
 fn ask(net: &Net, registry: &str, name: &str) -> Result<Option<String>> {
     let url = format!("{registry}/packages/{}", text::encode_component(name));
-    let request = Request {
+    let request = HttpRequest {
         url: &url,
         headers: &[("Accept", "application/json")],
-        ..Request::default()
+        ..HttpRequest::default()
     };
     net.http(&url)?.fetch(&request, |reply| {
         let body = limits::read_up_to(reply, "the registry's reply", limits::MANIFEST_BYTES)

@@ -81,7 +81,12 @@ enum Found {
 impl Sources {
     /// Cheap: nothing is opened until it is needed.
     pub fn new(config: Config, project: &Path, cache: Cache, options: FetchOptions) -> Self {
-        let net = Arc::new(Net::new(config.network.clone(), options.offline));
+        let settings = config.network.clone();
+        let net = Arc::new(if options.offline {
+            Net::offline(settings)
+        } else {
+            Net::new(settings)
+        });
         // A locked URL has lost the login that the shorthand gave it.
         net.take_credentials(&config.expand_shorthand("owner/package"));
         Self {

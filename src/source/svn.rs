@@ -153,7 +153,7 @@ impl Subversion<'_> {
             paths::locate(self.project, url).display().to_string()
         };
         if !urls::is_local_url(url) {
-            self.net.require(url)?;
+            self.net.check_online(url)?;
             let parsed = Url::parse(url)
                 .ok()
                 .filter(|parsed| urls::is_safe_ssh_name(parsed.host_str().unwrap_or_default()));
@@ -163,12 +163,12 @@ impl Subversion<'_> {
             svn.args(network_options(&self.net.settings, &parsed));
         }
         svn.arg("--").arg(format!("{root}/{within}")).args(into);
-        process::output(&mut svn, b"", &self.net.waiter.more_patient(4)).map_err(
-            |error| match error.cause {
+        process::output(&mut svn, b"", &self.net.waiter.with_timeout_times(4)).map_err(|error| {
+            match error.cause {
                 Cause::CannotStart => error.hint("install Subversion"),
                 _ => error.about(url),
-            },
-        )
+            }
+        })
     }
 }
 
@@ -218,7 +218,7 @@ fn network_options(network: &Network, url: &Url) -> Vec<String> {
             network
                 .certificates
                 .iter()
-                .filter(|ca| !ca.contains("-----"))
+                .filter(|ca| !crate::net::is_pem_text(ca))
                 .cloned(),
         )
         .collect();

@@ -1,7 +1,7 @@
-//! Logins from configured URLs, netrc and git's credential helpers. Each belongs to one scheme,
-//! host and port, and is sent nowhere else.
+//! Logins from configured URLs, netrc and git's credential helpers. Each login belongs to one
+//! scheme, host and port, and is sent nowhere else.
 
-use super::netrc::{self, Login};
+use super::netrc::{self, DefaultEntry, Login};
 use crate::{
     net::{process, wait::Waiter},
     parallel::{OnceMap, locked},
@@ -22,96 +22,93 @@ pub enum Prompt {
 #[derive(Default)]
 pub struct Credentials {
     known: Mutex<HashMap<Origin, Login>>,
+    /// Whether a search found a login. Each search runs once, so the user is asked at most once.
     looked_up: OnceMap<(Origin, Prompt), bool>,
-    /// What git's helpers are to be told once a login has worked, so that they can keep it.
+    /// Answers of `git credential fill` that no server has accepted yet. When one works, it is
+    /// passed back to git so that a credential helper can store it.
     unconfirmed: Mutex<HashMap<Origin, String>>,
 }
 
 impl Credentials {
+    /// Keeps the login in an HTTP URL, and returns the URL without it. Other text is unchanged.
     pub fn take_from(&self, text: &str) -> String {
-        let (prefix, plain) = text
-            .strip_prefix("svn+")
-            .map_or(("", text), |plain| ("svn+", plain));
-        let Some(url) = urls::parse_http(plain) else {
-            return text.to_owned();
-        };
-        let Some(login) = written_in(&url) else {
-            return text.to_owned();
-        };
-        locked(&self.known).insert(url.origin(), login);
-        format!("{prefix}{}", without_login(url))
+        let prefix = if text.starts_with("svn+") { "svn+" } else { "" };
+        if let Some(url) = urls::parse_http(&text[prefix.len()..])
+            && let Some(login) = login_in(&url)
+        {
+            self.keep(&url, login);
+            return format!("{prefix}{}", without_login(url));
+        }
+        text.to_owned()
     }
 
-    /// The login to add to a request. One written in the URL wins unless it is only a user name.
+    /// The login to send with a request. A login in the URL wins, except that a user name without
+    /// a password is completed from the known login of the same user.
     pub fn known_for(&self, url: &Url) -> Option<Login> {
         let known = locked(&self.known).get(&url.origin()).cloned();
-        match written_in(url) {
-            Some(written) => Some(
-                known
-                    .filter(|known| url.password().is_none() && known.user == written.user)
-                    .unwrap_or(written),
-            ),
-            None => known,
+        let Some(written) = login_in(url) else {
+            return known;
+        };
+        match known {
+            Some(known) if url.password().is_none() && known.user == written.user => Some(known),
+            _ => Some(written),
         }
     }
 
-    /// Called when a server asks for a login; true if there is one to try. netrc's `default`
-    /// entry is not for a host that a redirect led to.
-    pub fn look_up(&self, url: &Url, asked_by_user: bool, prompt: Prompt, waiter: &Waiter) -> bool {
+    /// Searches netrc and then asks git for a login. Returns whether one was found and kept.
+    pub fn look_up(
+        &self,
+        url: &Url,
+        default_entry: DefaultEntry,
+        prompt: Prompt,
+        waiter: &Waiter,
+    ) -> bool {
         self.looked_up.get((url.origin(), prompt), || {
-            let found = netrc::login_for(url.host_str().unwrap_or_default(), asked_by_user);
-            found
-                .or_else(|| self.ask_git(url, prompt, waiter))
-                .map(|login| self.keep(url, login))
-                .is_some()
+            let host = url.host_str().unwrap_or_default();
+            let found =
+                netrc::login_for(host, default_entry).or_else(|| self.ask_git(url, prompt, waiter));
+            let Some(login) = found else {
+                return false;
+            };
+            self.keep(url, login);
+            true
         })
     }
 
+    /// Uses `login` for all later requests to `url`'s host.
     pub fn keep(&self, url: &Url, login: Login) {
         locked(&self.known).insert(url.origin(), login);
     }
 
+    /// Tells git's credential helpers that the login for `url` worked.
     pub fn confirm(&self, url: &Url, waiter: &Waiter) {
         let Some(answer) = locked(&self.unconfirmed).remove(&url.origin()) else {
             return;
         };
-        // A helper that cannot keep it only means another prompt.
-        let _ = process::output(
-            process::git().args(["credential", "approve"]),
-            answer.as_bytes(),
-            waiter,
-        );
+        let mut git = process::git();
+        git.args(["credential", "approve"]);
+        // Ignore a failure. If no helper stores the login, the user is just asked again next time.
+        let _ = process::output(&mut git, answer.as_bytes(), waiter);
     }
 
-    /// Helpers are git's own, so git is asked.
+    /// Runs `git credential fill`, because only git knows how to call its credential helpers.
     fn ask_git(&self, url: &Url, prompt: Prompt, waiter: &Waiter) -> Option<Login> {
+        // Two prompts must not share the terminal.
         static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
-        let _turn = locked(&ONE_AT_A_TIME);
+        let _guard = locked(&ONE_AT_A_TIME);
+
         let mut git = process::git();
         if prompt == Prompt::Never {
             process::forbid_prompts(&mut git);
         }
-        let repository = url
-            .as_str()
-            .trim_end_matches("/git-upload-pack")
-            .split("/info/refs")
-            .next()?;
-        let question = format!("url={repository}\n\n");
-        let answer = process::output(
-            git.args(["credential", "fill"]),
-            question.as_bytes(),
-            &waiter.for_a_person(),
-        )
-        .ok()?;
-        let field = |name: &str| {
-            answer
-                .lines()
-                .find_map(|line| line.strip_prefix(name))
-                .map(str::to_owned)
-        };
+        git.args(["credential", "fill"]);
+        let question = format!("url={}\n\n", repository_url(url));
+        let answer =
+            process::output(&mut git, question.as_bytes(), &waiter.allowing_prompts()).ok()?;
+        let field = |prefix: &str| answer.lines().find_map(|line| line.strip_prefix(prefix));
         let login = Login {
-            user: field("username=")?,
-            password: field("password=")?,
+            user: field("username=")?.to_owned(),
+            password: field("password=")?.to_owned(),
         };
         if prompt == Prompt::AsGitDoes {
             locked(&self.unconfirmed).insert(url.origin(), answer);
@@ -120,24 +117,34 @@ impl Credentials {
     }
 }
 
-/// A login written in a URL holds through a redirect within its host.
-pub fn inherit_login(mut next: Url, from: &Url) -> Url {
-    if next.origin() == from.origin() && written_in(&next).is_none() {
-        // These fail only for a URL without a host.
-        let _ = next
-            .set_username(from.username())
-            .and(next.set_password(from.password()));
+/// Removes the part of a URL that git's protocol appends to the repository's URL.
+fn repository_url(url: &Url) -> &str {
+    let url = url.as_str().trim_end_matches("/git-upload-pack");
+    match url.split_once("/info/refs") {
+        Some((repository, _)) => repository,
+        None => url,
     }
-    next
+}
+
+/// Copies the login in `previous` to the target of a redirect, if both are on the same host.
+pub fn inherit_login(mut target: Url, previous: &Url) -> Url {
+    if target.origin() == previous.origin() && login_in(&target).is_none() {
+        // These calls fail only for a URL without a host.
+        let _ = target.set_username(previous.username());
+        let _ = target.set_password(previous.password());
+    }
+    target
 }
 
 pub fn without_login(mut url: Url) -> Url {
-    // These fail only for a URL without a host, which has no login.
-    let _ = url.set_username("").and(url.set_password(None));
+    // These calls fail only for a URL without a host, and such a URL has no login.
+    let _ = url.set_username("");
+    let _ = url.set_password(None);
     url
 }
 
-fn written_in(url: &Url) -> Option<Login> {
+/// The user and password that are written in `url`.
+fn login_in(url: &Url) -> Option<Login> {
     let decode = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
     let login = Login {
         user: decode(url.username()),

@@ -1,17 +1,23 @@
-//! One pooled HTTP client for the registry, git and downloads, with retries and redirects.
+//! One pooled HTTP client for the registry, git and downloads.
+//!
+//! Start at [`Http::fetch`]. It has four layers, each in its own function: retries, redirects, a
+//! second try with a login, and the request itself. The caller reads the [`Reply`] in a callback, so
+//! that a body that breaks off halfway is retried like any other failure. `credentials.rs` finds
+//! logins, `tls.rs` decides which servers to trust, and `spares.rs` opens connections early.
 
 mod client;
 mod credentials;
 mod netrc;
+mod reply;
 mod spares;
 mod tls;
 
 pub use netrc::Login;
+pub use reply::{Reply, html_instead_of, unreadable};
 pub use tls::{added_certificates, certificate_files};
 
 use super::{
-    complaints,
-    hosts::{HTTP_REQUESTS, Hosts, Turn},
+    hosts::{HostLimiter, MAX_HTTP_REQUESTS},
     retry::{FailedAttempt, NextStep},
     settings::Network,
     trace,
@@ -22,60 +28,54 @@ use crate::{
     parallel::locked,
     text::urls,
 };
-use bytes::Bytes;
 use credentials::{Credentials, Prompt};
-use reqwest::{Client, Response, StatusCode, header};
-use spares::{PURPOSE, Purpose};
+use netrc::DefaultEntry;
+use reqwest::{Client, Response, StatusCode};
+use spares::{ConnectionPurpose, PURPOSE};
 use std::{
     collections::HashSet,
-    io::{self, Read},
     sync::{Arc, Mutex, OnceLock},
-    time::{Duration, Instant, SystemTime},
+    time::{Duration, Instant},
 };
 use url::{Origin, Url};
 
-const REDIRECTS: usize = 10;
+const MAX_REDIRECTS: usize = 10;
+
+type AttemptResult<T> = std::result::Result<T, FailedAttempt>;
 
 pub struct Http {
     network: Network,
+    /// Built on first use, because many runs need no network and loading certificates takes time.
     client: OnceLock<Result<Client>>,
     credentials: Arc<Credentials>,
-    hosts: Hosts,
+    limiter: HostLimiter,
+    /// The hosts that have been sent a request.
     contacted: Mutex<HashSet<Origin>>,
     waiter: Waiter,
 }
 
 #[derive(Default)]
-pub struct Request<'a> {
+pub struct HttpRequest<'a> {
     pub url: &'a str,
     pub headers: &'a [(&'a str, &'a str)],
-    /// Makes it a POST.
+    /// A request with a body is a POST, and any other is a GET.
     pub body: Option<&'a [u8]>,
-    pub access: Access,
-    /// A status that this server gives for a passing fault, besides the usual ones.
-    pub passing_status: Option<u16>,
-    /// Told of each failure after which there is another try.
+    pub login: LoginPolicy,
+    /// A status that this server uses for temporary failures, besides those in `retry.rs`.
+    pub also_temporary: Option<u16>,
+    /// Called with each error that is followed by another attempt.
     pub before_retry: Option<&'a dyn Fn(&Error)>,
 }
 
+/// Which logins a request may use.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub enum Access {
-    /// With a login that is known, or that can be looked up when the server asks.
+pub enum LoginPolicy {
+    /// A login that is already known, or that netrc or a credential helper has stored.
     #[default]
     Stored,
-    /// The same, but the user may be asked, as by git.
+    /// Like `Stored`, but the user may also be asked, as git would ask.
     Prompting,
     Anonymous,
-}
-
-/// A successful reply, whose body is read as it arrives.
-pub struct Reply<'a> {
-    /// Where the redirects led.
-    pub url: Url,
-    response: Response,
-    unread: Bytes,
-    waiter: &'a Waiter,
-    _turn: Turn<'a>,
 }
 
 impl Http {
@@ -84,13 +84,14 @@ impl Http {
             network,
             client: OnceLock::new(),
             credentials: Arc::default(),
-            hosts: Hosts::default(),
+            limiter: HostLimiter::default(),
             contacted: Mutex::default(),
             waiter,
         }
     }
 
-    pub fn with(&self, network: Network) -> Self {
+    /// A client with other settings, which shares this client's logins.
+    pub fn with_settings(&self, network: Network) -> Self {
         Self {
             credentials: Arc::clone(&self.credentials),
             ..Self::new(network, self.waiter.clone())
@@ -101,172 +102,154 @@ impl Http {
         &self.network
     }
 
+    /// The login that a request for `url` would carry now.
     pub fn known_login(&self, url: &str) -> Option<Login> {
         self.credentials.known_for(&Url::parse(url).ok()?)
     }
 
-    /// Sends a login to `url`'s host from now on, though it has not asked: `given`, else the user's.
-    /// False if there is none.
-    pub fn volunteer_login(&self, url: &str, given: Option<Login>) -> bool {
+    /// Sends a login to `url`'s host from now on, although the host has not asked for one. A login
+    /// that is already known comes first, then `offered`, then one that the user has stored.
+    /// Returns whether there is a login to send.
+    pub fn volunteer_login(&self, url: &str, offered: Option<Login>) -> bool {
         let Ok(url) = Url::parse(url) else {
             return false;
         };
-        self.credentials.known_for(&url).is_some()
-            || given
-                .map(|login| self.credentials.keep(&url, login))
-                .is_some()
-            || self
-                .credentials
-                .look_up(&url, false, Prompt::Never, &self.waiter)
+        if self.credentials.known_for(&url).is_some() {
+            return true;
+        }
+        if let Some(login) = offered {
+            self.credentials.keep(&url, login);
+            return true;
+        }
+        self.credentials
+            .look_up(&url, DefaultEntry::Ignore, Prompt::Never, &self.waiter)
     }
 
-    /// Returns `url` without its user and password, which are kept for requests to that host.
+    /// Returns `url` without its user and password, and keeps them for requests to that host.
     pub fn take_credentials(&self, url: &str) -> String {
         self.credentials.take_from(url)
     }
 
-    /// Opens connections to a host that is about to be needed. Once it has been contacted this
-    /// does nothing, because the pool would then send the request that stands in for one.
-    pub fn prepare(&self, url: &str, delay: Duration) {
-        // Two, as a package's dependencies tend to outnumber it.
+    /// Opens connections, after `delay`, to a host that will soon be needed. See `spares.rs`.
+    pub fn connect_early(&self, url: &str, delay: Duration) {
+        // A package usually has more than one dependency.
         const SPARES: usize = 2;
         let (Ok(url), Ok(client)) = (Url::parse(url), self.client()) else {
             return;
         };
+        // If the pool had a connection to this host, it would really send the placeholder request.
+        // The lock is held to the end so that no request can open one in the meantime.
         let contacted = locked(&self.contacted);
-        for _ in (0..SPARES).filter(|_| !contacted.contains(&url.origin())) {
-            let stand_in = async { client.head(url.clone()).send().await };
-            let _ = self
-                .waiter
-                .wait(PURPOSE.scope(Purpose::Spare(url.origin(), delay), stand_in));
+        if contacted.contains(&url.origin()) {
+            return;
+        }
+        for _ in 0..SPARES {
+            let placeholder = async { client.head(url.clone()).send().await };
+            let purpose = ConnectionPurpose::Spare(url.origin(), delay);
+            // The placeholder always fails, because the connector stops it.
+            let _ = self.waiter.wait(PURPOSE.scope(purpose, placeholder));
         }
     }
 
-    fn client(&self) -> Result<&Client> {
-        self.client
-            .get_or_init(|| client::build(&self.network))
-            .as_ref()
-            .map_err(Clone::clone)
-    }
-
+    /// Like [`Self::fetch`], for a plain GET request.
     pub fn get<T>(&self, url: &str, read: impl FnMut(&mut Reply) -> Result<T>) -> Result<T> {
-        self.fetch(
-            &Request {
-                url,
-                ..Request::default()
-            },
-            read,
-        )
+        let request = HttpRequest {
+            url,
+            ..HttpRequest::default()
+        };
+        self.fetch(&request, read)
     }
 
-    /// `read` is called again from the start if the body turns out to be broken.
+    /// Sends a request and passes the successful reply to `read`. If the body turns out to be
+    /// broken, the request is sent again and `read` starts over.
     pub fn fetch<T>(
         &self,
-        request: &Request,
+        request: &HttpRequest,
         mut read: impl FnMut(&mut Reply) -> Result<T>,
     ) -> Result<T> {
         let mut attempt = 1;
-        let error = loop {
-            let outcome = self.follow(request).and_then(|mut reply| {
-                let value = read(&mut reply)?;
-                // The connection goes back to the pool only when its body has been read.
-                let _ = io::copy(&mut reply.take(64 * 1024), &mut io::sink());
-                Ok(value)
-            });
-            let failure = match outcome {
+        loop {
+            let failure = match self.fetch_once(request, &mut read) {
                 Ok(value) => return Ok(value),
                 Err(failure) => failure,
             };
             match failure.next_step(attempt) {
-                NextStep::GiveUp(error) => break error,
+                NextStep::GiveUp(error) => {
+                    let error = self.mention_proxy(error, request.url);
+                    return Err(error.about(urls::redact(request.url)));
+                }
                 NextStep::RetryAfter(pause, error) => {
-                    request.before_retry.inspect(|tell| tell(&error));
+                    if let Some(before_retry) = request.before_retry {
+                        before_retry(&error);
+                    }
                     self.waiter.sleep(pause)?;
                 }
             }
             attempt += 1;
-        };
-        Err(self
-            .with_proxy_named(error, request.url)
-            .about(urls::redact(request.url)))
-    }
-
-    fn with_proxy_named(&self, mut error: Error, url: &str) -> Error {
-        let proxy = Url::parse(url)
-            .ok()
-            .and_then(|url| self.network.proxy_for(&url));
-        let is_transport = matches!(
-            error.code,
-            Code::Network | Code::InvalidReply | Code::Unsupported
-        );
-        // Through a tunnel, a refusal is the server's own.
-        let may_be_proxys =
-            url.starts_with("http:") && matches!(error.code, Code::Auth | Code::NotFound);
-        if let Some(proxy) = proxy.filter(|_| is_transport || may_be_proxys) {
-            error.details.push(format!(
-                "the request went through the proxy {}",
-                urls::redact(&proxy)
-            ));
         }
-        error
     }
 
-    fn follow(&self, request: &Request) -> std::result::Result<Reply<'_>, FailedAttempt> {
-        let first = Url::parse(request.url)
+    fn fetch_once<T>(
+        &self,
+        request: &HttpRequest,
+        read: impl FnOnce(&mut Reply) -> Result<T>,
+    ) -> AttemptResult<T> {
+        let mut reply = self.follow_redirects(request)?;
+        let value = read(&mut reply)?;
+        reply.release_connection();
+        Ok(value)
+    }
+
+    fn follow_redirects(&self, request: &HttpRequest) -> AttemptResult<Reply<'_>> {
+        let mut url = Url::parse(request.url)
             .map_err(|cause| error!(InvalidEndpoint, "not a URL: {cause}"))?;
-        let mut url = first.clone();
-        for _ in 0..=REDIRECTS {
-            if !matches!(url.scheme(), "http" | "https") {
-                return Err(
-                    error!(Unsafe, "{}: is not HTTP, and is not followed", url.scheme()).into(),
-                );
+        let first_origin = url.origin();
+        for _ in 0..=MAX_REDIRECTS {
+            let scheme = url.scheme();
+            if !matches!(scheme, "http" | "https") {
+                return Err(error!(Unsafe, "{scheme}: is not HTTP, and is not followed").into());
             }
-            let turn = self
-                .hosts
-                .turn(url.origin().ascii_serialization(), HTTP_REQUESTS);
-            let response = self.send_with_login(request, &url, url.origin() == first.origin())?;
-            let status = response.status();
-            let reply = Reply {
-                url: url.clone(),
-                response,
-                unread: Bytes::new(),
-                waiter: &self.waiter,
-                _turn: turn,
+            // A redirect must not be able to send the user's default login to another host.
+            let default_entry = if url.origin() == first_origin {
+                DefaultEntry::Use
+            } else {
+                DefaultEntry::Ignore
             };
-            match reply
-                .header(header::LOCATION.as_str())
-                .map(|next| url.join(&next))
-            {
-                _ if status.is_success() => return Ok(reply),
-                Some(Ok(next)) if status.is_redirection() => {
-                    url = credentials::inherit_login(next, &url)
-                }
-                _ => return Err(reply.refusal(request.passing_status)),
+            let host = url.origin().ascii_serialization();
+            let slot = self.limiter.acquire(host, MAX_HTTP_REQUESTS);
+            let response = self.send_with_login(request, &url, default_entry)?;
+            let reply = Reply::new(url.clone(), response, &self.waiter, slot);
+            if reply.is_success() {
+                return Ok(reply);
             }
+            let Some(target) = reply.redirect_target() else {
+                return Err(reply.failure(request.also_temporary));
+            };
+            url = credentials::inherit_login(target, &url);
         }
-        Err(error!(Network, "more than {REDIRECTS} redirects")
-            .caused_by(Cause::TooManyRedirects)
-            .into())
+        let error = error!(Network, "more than {MAX_REDIRECTS} redirects");
+        Err(error.caused_by(Cause::TooManyRedirects).into())
     }
 
+    /// Sends the request. If the server asks for a login and one can be found, sends it again.
     fn send_with_login(
         &self,
-        request: &Request,
+        request: &HttpRequest,
         url: &Url,
-        asked_by_user: bool,
+        default_entry: DefaultEntry,
     ) -> Result<Response> {
         let response = self.send(request, url)?;
-        let prompt = if request.access == Access::Prompting {
-            Prompt::AsGitDoes
-        } else {
-            Prompt::Never
+        if response.status() != StatusCode::UNAUTHORIZED {
+            return Ok(response);
+        }
+        let prompt = match request.login {
+            LoginPolicy::Anonymous => return Ok(response),
+            LoginPolicy::Stored => Prompt::Never,
+            LoginPolicy::Prompting => Prompt::AsGitDoes,
         };
-        let needs_login =
-            response.status() == StatusCode::UNAUTHORIZED && request.access != Access::Anonymous;
-        if !(needs_login
-            && self
-                .credentials
-                .look_up(url, asked_by_user, prompt, &self.waiter))
+        if !self
+            .credentials
+            .look_up(url, default_entry, prompt, &self.waiter)
         {
             return Ok(response);
         }
@@ -277,120 +260,62 @@ impl Http {
         Ok(response)
     }
 
-    fn send(&self, request: &Request, url: &Url) -> Result<Response> {
+    /// Sends one request to `url`, which is the request's own URL or the target of a redirect.
+    fn send(&self, request: &HttpRequest, url: &Url) -> Result<Response> {
         let client = self.client()?;
         locked(&self.contacted).insert(url.origin());
-        let bare = credentials::without_login(url.clone());
-        let mut builder = match request.body {
-            Some(body) => client.post(bare).body(body.to_vec()),
-            None => client.get(bare),
+        let bare_url = credentials::without_login(url.clone());
+        let (method, mut builder) = match request.body {
+            Some(body) => ("POST", client.post(bare_url).body(body.to_vec())),
+            None => ("GET", client.get(bare_url)),
         };
         for (name, value) in request.headers {
             builder = builder.header(*name, *value);
         }
-        let login = self
-            .credentials
-            .known_for(url)
-            .filter(|_| request.access != Access::Anonymous);
-        let what = format!(
-            "{} {url}{}{}",
-            if request.body.is_some() {
-                "POST"
-            } else {
-                "GET"
-            },
-            if login.is_some() { " with a login" } else { "" },
-            self.network
-                .proxy_for(url)
-                .map(|proxy| format!(" through {proxy}"))
-                .unwrap_or_default()
-        );
-        if let Some(login) = login {
+        let mut description = format!("{method} {url}");
+        if request.login != LoginPolicy::Anonymous
+            && let Some(login) = self.credentials.known_for(url)
+        {
             builder = builder.basic_auth(login.user, Some(login.password));
+            description.push_str(" with a login");
         }
+        if let Some(proxy) = self.network.proxy_for(url) {
+            description.push_str(&format!(" through {proxy}"));
+        }
+
         let started = Instant::now();
-        let sending = PURPOSE.scope(Purpose::Request(url.origin()), async {
-            builder.send().await
+        let purpose = ConnectionPurpose::Request(url.origin());
+        let sending = PURPOSE.scope(purpose, async {
+            builder.send().await.map_err(client::describe)
         });
-        let outcome = self
-            .waiter
-            .wait(sending)
-            .and_then(|sent| sent.map_err(describe));
-        trace::done(
-            started,
-            what,
-            outcome.as_ref().map_or_else(
-                |error| error.message.clone(),
-                |sent| sent.status().to_string(),
-            ),
-        );
+        let outcome = self.waiter.wait(sending).and_then(|sent| sent);
+        match &outcome {
+            Ok(response) => trace::done(started, description, response.status()),
+            Err(error) => trace::done(started, description, &error.message),
+        }
         outcome
     }
-}
 
-/// reqwest's own message is general; the causes under it say what happened.
-fn describe(cause: reqwest::Error) -> Error {
-    let cause = cause.without_url();
-    let chain = std::iter::successors(Some(&cause as &dyn std::error::Error), |error| {
-        error.source()
-    });
-    let mut steps: Vec<String> = chain.map(ToString::to_string).collect();
-    steps.dedup();
-    let text = steps[steps.len().saturating_sub(2)..].join(": ");
-    let error = error!(Network, "{text}");
-    match tls::advice(&text) {
-        Some(advice) => error.caused_by(Cause::BadCertificate).hint(advice),
-        None => error.caused_by(complaints::from_http_library(&text)),
-    }
-}
-
-impl Reply<'_> {
-    /// Bytes that are not UTF-8 are Latin-1, as to Node.
-    pub fn header(&self, name: &str) -> Option<String> {
-        let bytes = self.response.headers().get(name)?.as_bytes();
-        Some(str::from_utf8(bytes).map_or_else(
-            |_| bytes.iter().copied().map(char::from).collect(),
-            str::to_owned,
-        ))
-    }
-
-    fn refusal(&self, passing_status: Option<u16>) -> FailedAttempt {
-        let status = self.response.status();
-        let pause = self
-            .header("retry-after")
-            .and_then(|text| match text.trim().parse() {
-                Ok(seconds) => Some(Duration::from_secs(seconds)),
-                Err(_) => httpdate::parse_http_date(&text)
-                    .ok()?
-                    .duration_since(SystemTime::now())
-                    .ok(),
-            });
-        FailedAttempt::from_status(status, pause, passing_status)
-    }
-}
-
-impl Read for Reply<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.unread.is_empty() {
-            match self.waiter.wait(self.response.chunk())?.map_err(describe)? {
-                Some(chunk) => self.unread = chunk,
-                None => return Ok(0),
-            }
+    /// Names the proxy in an error that the proxy may have caused.
+    fn mention_proxy(&self, error: Error, url: &str) -> Error {
+        let may_be_proxys_fault = match error.code {
+            Code::Network | Code::InvalidReply | Code::Unsupported => true,
+            // HTTPS goes through a tunnel, so there a refusal can only come from the server.
+            Code::Auth | Code::NotFound => url.starts_with("http:"),
+            _ => false,
+        };
+        if may_be_proxys_fault
+            && let Ok(url) = Url::parse(url)
+            && let Some(proxy) = self.network.proxy_for(&url)
+        {
+            let proxy = urls::redact(&proxy);
+            return error.details([format!("the request went through the proxy {proxy}")]);
         }
-        let count = buffer.len().min(self.unread.len());
-        buffer[..count].copy_from_slice(&self.unread.split_to(count));
-        Ok(count)
+        error
     }
-}
 
-/// The error for a body that could not be read or understood.
-pub fn unreadable(cause: io::Error) -> Error {
-    Error::from_io(&cause, |cause| {
-        error!(InvalidReply, "cannot read the reply: {cause}")
-    })
-}
-
-pub fn html_instead_of(expected: &str) -> Error {
-    error!(InvalidReply, "got an HTML page instead of {expected}")
-        .hint("check the URL, and whether a proxy or a login page is in the way")
+    fn client(&self) -> Result<&Client> {
+        let built = self.client.get_or_init(|| client::build(&self.network));
+        built.as_ref().map_err(Error::clone)
+    }
 }

@@ -1,4 +1,4 @@
-//! `~/.netrc`, as curl reads it for git.
+//! Reads `~/.netrc` in the way that curl does for git.
 
 use crate::text;
 use std::{env, path::PathBuf};
@@ -9,79 +9,103 @@ pub struct Login {
     pub password: String,
 }
 
-pub fn login_for(host: &str, with_default: bool) -> Option<Login> {
-    let path = env::var_os("NETRC")
-        .map(PathBuf::from)
-        .or_else(|| Some(env::home_dir()?.join(".netrc")))?;
-    parse(&text::read(&path).ok()?, host, with_default)
+/// Whether netrc's `default` entry, which matches every host, may be used.
+#[derive(Clone, Copy, PartialEq)]
+pub enum DefaultEntry {
+    Use,
+    Ignore,
 }
 
-fn parse(text: &str, host: &str, with_default: bool) -> Option<Login> {
+pub fn login_for(host: &str, default_entry: DefaultEntry) -> Option<Login> {
+    let path = match env::var_os("NETRC") {
+        Some(path) => PathBuf::from(path),
+        None => env::home_dir()?.join(".netrc"),
+    };
+    parse(&text::read(&path).ok()?, host, default_entry)
+}
+
+/// The login in the first entry that matches `host`.
+fn parse(text: &str, host: &str, default_entry: DefaultEntry) -> Option<Login> {
     let mut words = words(text).into_iter();
-    let mut found: Option<Login> = None;
-    while let Some(word) = words.next() {
-        match (word.as_str(), &mut found) {
-            ("machine" | "default", Some(_)) => break,
-            ("machine", None) => {
-                found = words
-                    .next()?
-                    .eq_ignore_ascii_case(host)
-                    .then(Login::default)
+    // Skip to the matching entry.
+    loop {
+        let is_match = match words.next()?.as_str() {
+            "machine" => words.next()?.eq_ignore_ascii_case(host),
+            "default" => default_entry == DefaultEntry::Use,
+            "login" | "password" | "account" => {
+                // Skip the value, which could be the word `machine`.
+                words.next();
+                false
             }
-            ("default", None) if with_default => found = Some(Login::default()),
-            ("login", Some(login)) => login.user = words.next()?,
-            ("password", Some(login)) => login.password = words.next()?,
-            ("login" | "password" | "account", _) => _ = words.next(),
+            _ => false,
+        };
+        if is_match {
+            break;
+        }
+    }
+    let mut login = Login::default();
+    while let Some(word) = words.next() {
+        match word.as_str() {
+            "machine" | "default" => break,
+            "login" => login.user = words.next()?,
+            "password" => login.password = words.next()?,
+            "account" => _ = words.next(),
             _ => {}
         }
     }
-    found
+    Some(login)
 }
 
-/// Without comments, and without macros, which last until an empty line.
+/// Splits the file into words. Comments are left out, and so are macros, which last until an empty
+/// line.
 fn words(text: &str) -> Vec<String> {
-    let (mut words, mut in_macro) = (Vec::new(), false);
-    for line in text
+    let lines = text
         .split('\n')
-        .flat_map(|line| line.trim_end_matches('\r').split('\r'))
-        .map(str::trim)
-    {
-        in_macro = !line.is_empty() && (in_macro || line.starts_with("macdef"));
-        let mut rest = if in_macro || line.starts_with('#') {
-            ""
-        } else {
-            line
-        };
+        .flat_map(|line| line.trim_end_matches('\r').split('\r'));
+    let mut words = Vec::new();
+    let mut in_macro = false;
+    for line in lines.map(str::trim) {
+        if line.is_empty() {
+            in_macro = false;
+        } else if line.starts_with("macdef") {
+            in_macro = true;
+        }
+        if in_macro || line.starts_with('#') {
+            continue;
+        }
+        let mut rest = line;
         while !rest.is_empty() {
-            let (word, after) = match rest.strip_prefix('"') {
-                Some(quoted) => unquote(quoted),
-                None => rest
-                    .split_once(char::is_whitespace)
-                    .map_or((rest.to_owned(), ""), |(word, after)| {
-                        (word.to_owned(), after)
-                    }),
-            };
+            let (word, after_word) = first_word(rest);
             words.push(word);
-            rest = after.trim_start();
+            rest = after_word.trim_start();
         }
     }
     words
 }
 
-/// The text up to the closing quote, and what follows that.
-fn unquote(quoted: &str) -> (String, &str) {
-    let (mut word, mut characters) = (String::new(), quoted.chars());
+/// Returns the first word of `text`, which may be quoted, and the text after it.
+fn first_word(text: &str) -> (String, &str) {
+    let Some(quoted) = text.strip_prefix('"') else {
+        let (word, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+        return (word.to_owned(), rest);
+    };
+    let mut word = String::new();
+    let mut characters = quoted.chars();
     loop {
         match characters.next() {
             None | Some('"') => return (word, characters.as_str()),
-            Some('\\') => word.extend(characters.next().map(|escaped| match escaped {
-                'n' => '\n',
-                'r' => '\r',
-                't' => '\t',
-                other => other,
-            })),
+            Some('\\') => word.extend(characters.next().map(unescape)),
             Some(plain) => word.push(plain),
         }
+    }
+}
+
+fn unescape(after_backslash: char) -> char {
+    match after_backslash {
+        'n' => '\n',
+        'r' => '\r',
+        't' => '\t',
+        other => other,
     }
 }
 
@@ -93,11 +117,11 @@ mod tests {
     fn netrc_gives_the_host_its_own_login() {
         let netrc = "# work\nmachine a login x password machine\nmacdef init\nmachine b\n\nmachine b\r login y\r\n \
             password \"z \\\"#\\\\\"\ndefault login d password e";
-        let user = |host, with_default| {
-            parse(netrc, host, with_default).map(|login| login.user + &login.password)
+        let user = |host, default_entry| {
+            parse(netrc, host, default_entry).map(|login| login.user + &login.password)
         };
-        assert_eq!(user("b", true).unwrap(), "yz \"#\\");
-        assert_eq!(user("c", true).unwrap(), "de");
-        assert_eq!(user("c", false), None);
+        assert_eq!(user("b", DefaultEntry::Use).unwrap(), "yz \"#\\");
+        assert_eq!(user("c", DefaultEntry::Use).unwrap(), "de");
+        assert_eq!(user("c", DefaultEntry::Ignore), None);
     }
 }

@@ -1,8 +1,8 @@
-//! Which servers to trust.
+//! Decides which servers to trust: where certificates come from, and how a server's is checked.
 
 use crate::{
     error::{IoContext, Result, error},
-    net::settings::Network,
+    net::settings::{Network, is_pem_text},
     parallel::locked,
 };
 use rustls::{
@@ -23,8 +23,9 @@ use std::{
     sync::{Arc, Mutex},
 };
 
-/// The Nix library sets the last two: to its `cacert`, and to where Nix mounts `ssl-cert-file`.
-const VARIABLES: [&str; 5] = [
+/// The variables that name a certificate bundle. Our Nix library sets the last two: one to its
+/// `cacert` package, and the other to the path where Nix mounts `ssl-cert-file`.
+const BUNDLE_VARIABLES: [&str; 5] = [
     "NIX_SSL_CERT_FILE",
     "SSL_CERT_FILE",
     "GIT_SSL_CAINFO",
@@ -32,10 +33,10 @@ const VARIABLES: [&str; 5] = [
     "BOWER2NIX_NIX_CACERT",
 ];
 
-/// The bundles named in the environment. One that is missing is passed over, because Nix hands
-/// these variables to a sandbox that may not hold the file.
+/// The bundles named in the environment. A missing file is skipped, because Nix passes these
+/// variables to a sandbox that may not contain the file.
 pub fn certificate_files() -> Vec<PathBuf> {
-    let mut files: Vec<PathBuf> = VARIABLES
+    let mut files: Vec<PathBuf> = BUNDLE_VARIABLES
         .iter()
         .filter_map(env::var_os)
         .map(PathBuf::from)
@@ -46,17 +47,17 @@ pub fn certificate_files() -> Vec<PathBuf> {
     files
 }
 
-/// What is trusted besides those bundles, or besides the system's.
+/// The certificates from `NODE_EXTRA_CA_CERTS` and the `ca` setting, which add to the base ones.
 fn extra_certificates(network: &Network) -> Result<Vec<CertificateDer<'static>>> {
     let for_node = env::var_os("NODE_EXTRA_CA_CERTS").and_then(|path| fs::read(path).ok());
-    let mut extra = parse(&for_node.unwrap_or_default());
+    let mut extra = parse_pem(&for_node.unwrap_or_default());
     for setting in &network.certificates {
-        let pem = if setting.contains("-----") {
+        let pem = if is_pem_text(setting) {
             setting.clone().into_bytes()
         } else {
             fs::read(setting).cannot("read the \"ca\" file", Path::new(setting))?
         };
-        let found = parse(&pem);
+        let found = parse_pem(&pem);
         if found.is_empty() {
             return Err(error!(
                 Invalid,
@@ -68,74 +69,74 @@ fn extra_certificates(network: &Network) -> Result<Vec<CertificateDer<'static>>>
     Ok(extra)
 }
 
-fn usual_certificates() -> Result<Vec<CertificateDer<'static>>> {
-    let mut usual = Vec::new();
+/// The certificates in the bundles that the environment names, or else the system's.
+fn base_certificates() -> Result<Vec<CertificateDer<'static>>> {
+    let mut certificates = Vec::new();
     for path in certificate_files() {
-        usual.extend(parse(&fs::read(&path).cannot("read", &path)?));
+        certificates.extend(parse_pem(&fs::read(&path).cannot("read", &path)?));
     }
-    Ok(if usual.is_empty() {
-        rustls_native_certs::load_native_certs().certs
-    } else {
-        usual
-    })
+    if certificates.is_empty() {
+        certificates = rustls_native_certs::load_native_certs().certs;
+    }
+    Ok(certificates)
 }
 
-/// All that we trust, as PEM for another program; `None` if that is only what the system trusts.
+/// Every certificate that we trust, as PEM text for another program. The result is `None` if we
+/// trust only what the system trusts.
 pub fn added_certificates(network: &Network) -> Result<Option<String>> {
     let extra = extra_certificates(network)?;
     if extra.is_empty() && certificate_files().is_empty() {
         return Ok(None);
     }
-    let pem = |der: &CertificateDer| {
-        format!(
-            "-----BEGIN CERTIFICATE-----\n{}-----END CERTIFICATE-----\n",
-            data_encoding::BASE64_MIME.encode(der)
-        )
-    };
-    Ok(Some(
-        usual_certificates()?
-            .iter()
-            .chain(&extra)
-            .map(pem)
-            .collect(),
-    ))
+    let mut pem = String::new();
+    for certificate in base_certificates()?.iter().chain(&extra) {
+        pem.push_str("-----BEGIN CERTIFICATE-----\n");
+        pem.push_str(&data_encoding::BASE64_MIME.encode(certificate));
+        pem.push_str("-----END CERTIFICATE-----\n");
+    }
+    Ok(Some(pem))
 }
 
 const BAD_FORM: &str = "the server's certificate is refused for its form";
 
-/// The next step, if `message` is about a certificate.
-pub fn advice(message: &str) -> Option<&'static str> {
-    if message.contains(BAD_FORM) {
-        return Some(
+/// The user's next step, if the text of a reqwest error is about a certificate. rustls can carry
+/// our own refusals only as text, so they are recognised here together with its own.
+pub fn certificate_advice(library_text: &str) -> Option<&'static str> {
+    if library_text.contains(BAD_FORM) {
+        Some(
             "have it issued anew, as a version 3 server certificate with a subjectAltName; until then, set \"strict-ssl\": false in .bowerrc",
-        );
+        )
+    } else if library_text.contains("invalid peer certificate") {
+        Some("name the issuer's certificate in SSL_CERT_FILE, or as \"ca\" in .bowerrc")
+    } else {
+        None
     }
-    message
-        .contains("invalid peer certificate")
-        .then_some("name the issuer's certificate in SSL_CERT_FILE, or as \"ca\" in .bowerrc")
 }
 
-/// Trusting the issuer does not help with these, so they must not read as if it would.
-fn in_words(error: rustls::Error) -> rustls::Error {
+/// Rewords the refusals that trusting the issuer would not fix, so that the user is not told to
+/// trust the issuer.
+fn explain_bad_form(error: rustls::Error) -> rustls::Error {
     let rustls::Error::InvalidCertificate(cause) = &error else {
         return error;
     };
-    let why = match (cause, format!("{cause:?}")) {
-        (CertificateError::NotValidForNameContext { presented, .. }, _) if presented.is_empty() => {
+    let debug_text = format!("{cause:?}");
+    let reason = match cause {
+        CertificateError::NotValidForNameContext { presented, .. } if presented.is_empty() => {
             "it has no subjectAltName, and a common name alone is not accepted"
         }
-        // These two have no variant of their own.
-        (_, named) if named.contains("CaUsedAsEndEntity") => {
+        // rustls has no variants for the next two causes.
+        _ if debug_text.contains("CaUsedAsEndEntity") => {
             "it is an authority's, and is not itself listed as trusted"
         }
-        (_, named) if named.contains("UnsupportedCertVersion") => "it is X.509 version 1",
+        _ if debug_text.contains("UnsupportedCertVersion") => "it is X.509 version 1",
         _ => return error,
     };
-    rustls::Error::General(format!("{BAD_FORM}: {why}"))
+    rustls::Error::General(format!("{BAD_FORM}: {reason}"))
 }
 
+/// The TLS configuration for reqwest. On a machine without certificates, it trusts Mozilla's roots.
 pub fn configure(network: &Network) -> Result<ClientConfig> {
-    let mut trusted = usual_certificates()?;
+    let mut trusted = base_certificates()?;
     let mut roots = RootCertStore::empty();
     if trusted.is_empty() {
         roots.extend(webpki_roots::TLS_SERVER_ROOTS.iter().cloned());
@@ -148,7 +149,7 @@ pub fn configure(network: &Network) -> Result<ClientConfig> {
         reason = "ring lacks post-quantum key exchange, but is a far smaller build than aws-lc"
     )]
     let mut provider = crypto::ring::default_provider();
-    // The first group is the one that is offered, and X25519 costs a tenth of what P-384 does.
+    // The handshake offers the first group, and X25519 takes a tenth of the time that P-384 does.
     provider
         .kx_groups
         .sort_by_key(|group| group.name() != NamedGroup::X25519);
@@ -166,16 +167,17 @@ pub fn configure(network: &Network) -> Result<ClientConfig> {
         .dangerous()
         .with_custom_certificate_verifier(Arc::new(verifier))
         .with_no_client_auth();
-    // Over HTTP/2, a burst of first requests opens rival connections whose streams get cut.
+    // HTTP/2 is off. With it, a burst of first requests opens several connections, and the requests
+    // on the surplus connections are cut off.
     config.alpn_protocols = vec![b"http/1.1".to_vec()];
     Ok(config)
 }
 
-fn parse(pem: &[u8]) -> Vec<CertificateDer<'static>> {
+fn parse_pem(pem: &[u8]) -> Vec<CertificateDer<'static>> {
     CertificateDer::pem_slice_iter(pem).flatten().collect()
 }
 
-/// rustls' usual checks, with the two things that Bower allows besides: `strict-ssl: false`, and
+/// Makes rustls' usual checks, with two exceptions that Bower also allows: `strict-ssl: false`, and
 /// a self-signed server certificate that is itself listed as trusted.
 #[derive(Debug)]
 struct Verifier {
@@ -188,7 +190,39 @@ struct Verifier {
     accepted: Mutex<HashSet<Vec<u8>>>,
 }
 
-type Verdict<T> = std::result::Result<T, rustls::Error>;
+type TlsResult<T> = std::result::Result<T, rustls::Error>;
+
+impl Verifier {
+    /// Checks that a trusted authority signed the certificate, or that it is itself trusted.
+    fn check_chain(
+        &self,
+        certificate: &CertificateDer<'_>,
+        parsed: &ParsedCertificate<'_>,
+        intermediates: &[CertificateDer<'_>],
+        now: UnixTime,
+    ) -> TlsResult<()> {
+        let mut accepted = locked(&self.accepted);
+        if accepted.contains(certificate.as_ref()) {
+            return Ok(());
+        }
+        let algorithms = self.algorithms.all;
+        match verify_server_cert_signed_by_trust_anchor(
+            parsed,
+            &self.roots,
+            intermediates,
+            now,
+            algorithms,
+        ) {
+            Ok(()) => {}
+            // rustls reports an authority's certificate that is used as a server's as `Other`.
+            Err(rustls::Error::InvalidCertificate(CertificateError::Other(_)))
+                if self.trusted.contains(certificate) => {}
+            Err(error) => return Err(explain_bad_form(error)),
+        }
+        accepted.insert(certificate.to_vec());
+        Ok(())
+    }
+}
 
 impl ServerCertVerifier for Verifier {
     fn verify_server_cert(
@@ -198,26 +232,11 @@ impl ServerCertVerifier for Verifier {
         name: &ServerName<'_>,
         _ocsp: &[u8],
         now: UnixTime,
-    ) -> Verdict<ServerCertVerified> {
+    ) -> TlsResult<ServerCertVerified> {
         if self.strict {
-            let parsed = ParsedCertificate::try_from(certificate).map_err(in_words)?;
-            let mut accepted = locked(&self.accepted);
-            if !accepted.contains(certificate.as_ref()) {
-                match verify_server_cert_signed_by_trust_anchor(
-                    &parsed,
-                    &self.roots,
-                    intermediates,
-                    now,
-                    self.algorithms.all,
-                ) {
-                    // "A CA's certificate used as a server's" has no variant of its own.
-                    Err(rustls::Error::InvalidCertificate(CertificateError::Other(_)))
-                        if self.trusted.contains(certificate) => {}
-                    verdict => verdict.map_err(in_words)?,
-                }
-                accepted.insert(certificate.to_vec());
-            }
-            verify_server_name(&parsed, name).map_err(in_words)?;
+            let parsed = ParsedCertificate::try_from(certificate).map_err(explain_bad_form)?;
+            self.check_chain(certificate, &parsed, intermediates, now)?;
+            verify_server_name(&parsed, name).map_err(explain_bad_form)?;
         }
         Ok(ServerCertVerified::assertion())
     }
@@ -227,8 +246,8 @@ impl ServerCertVerifier for Verifier {
         message: &[u8],
         certificate: &CertificateDer<'_>,
         signed: &DigitallySignedStruct,
-    ) -> Verdict<HandshakeSignatureValid> {
-        // Checking it would mean parsing a certificate that is to be accepted whatever it is.
+    ) -> TlsResult<HandshakeSignatureValid> {
+        // The check parses the certificate, and without `strict-ssl` even a malformed one is accepted.
         if !self.strict {
             return Ok(HandshakeSignatureValid::assertion());
         }
@@ -240,7 +259,7 @@ impl ServerCertVerifier for Verifier {
         message: &[u8],
         certificate: &CertificateDer<'_>,
         signed: &DigitallySignedStruct,
-    ) -> Verdict<HandshakeSignatureValid> {
+    ) -> TlsResult<HandshakeSignatureValid> {
         if !self.strict {
             return Ok(HandshakeSignatureValid::assertion());
         }
