@@ -1,10 +1,12 @@
-//! `replace`: every request for a name goes to another source.
+//! The `replace` setting in bower.json, which sends every request for a package name to another
+//! source, and the hints that suggest the setting when a source has disappeared.
 
 use super::{endpoint::Endpoint, range::Range};
 use crate::error::{Cause, Code, Error, Result, error};
 use serde_json::Value;
 use std::collections::BTreeMap;
 
+/// The replacement for each package name.
 pub type Replacements = BTreeMap<String, Replacement>;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -12,7 +14,7 @@ pub struct Replacement {
     /// The value as bower.json has it.
     pub written: String,
     pub source: String,
-    /// Wins over every range.
+    /// The part after `#`. If there is one, it overrides the range in every request.
     target: Option<String>,
 }
 
@@ -20,7 +22,11 @@ impl Replacement {
     pub fn parse(name: &str, written: &str) -> Result<Self> {
         let (source, target) = written.split_once('#').unwrap_or((written, ""));
         if source.trim().is_empty() || Range::parse(source).is_some() {
-            return Err(error!(Invalid, "the replacement for {name}, \"{written}\", names no source").hint(
+            let error = error!(
+                Invalid,
+                "the replacement for {name}, \"{written}\", names no source"
+            );
+            return Err(error.hint(
                 "write a source as in `dependencies`, such as \"owner/repo\" or \"owner/repo#1.2.0\"",
             ));
         }
@@ -33,7 +39,8 @@ impl Replacement {
         })
     }
 
-    /// For a file or a folder, which has no versions for a range to choose from.
+    /// Makes the replacement ignore the ranges in requests. This is for a file or a folder, which
+    /// has no versions to choose from.
     pub fn without_versions(&self) -> Self {
         Self {
             target: Some(self.target.clone().unwrap_or_else(|| "*".to_owned())),
@@ -41,6 +48,7 @@ impl Replacement {
         }
     }
 
+    /// The request that takes the place of `want`.
     pub fn apply(&self, want: &Endpoint) -> Endpoint {
         let target = self.target.as_ref().unwrap_or(&want.target).clone();
         let written = format!("{}#{target}", self.source);
@@ -53,7 +61,7 @@ impl Replacement {
     }
 }
 
-/// Adds the entry that would help, if `error` may mean that the source of `name` is gone.
+/// Suggests a replacement if `error` may mean that the source of `name` no longer exists.
 pub fn suggest_if_gone(error: Error, name: &str) -> Error {
     // 451 is what a host answers after a takedown notice.
     let is_gone = matches!(error.code, Code::NotFound | Code::Auth)
@@ -64,7 +72,8 @@ pub fn suggest_if_gone(error: Error, name: &str) -> Error {
     if is_gone { suggest(error, name) } else { error }
 }
 
-/// The same for a locked package, whose commit may be gone from a repository that is still there.
+/// Like [`suggest_if_gone`], for a locked package. Its commit may have disappeared from a repository
+/// that still exists.
 pub fn suggest_if_lost(error: Error, name: &str) -> Error {
     if error.code == Code::NoTarget {
         suggest(error, name)
@@ -73,18 +82,18 @@ pub fn suggest_if_lost(error: Error, name: &str) -> Error {
     }
 }
 
+/// Adds [`advice`] to the hint of `error`, unless an inner caller has already added it.
 pub fn suggest(error: Error, name: &str) -> Error {
     let advice = advice(&[name]);
-    match &error.hint {
-        Some(hint) if hint.contains(&advice) => error,
-        Some(hint) => Error {
-            hint: Some(format!("{hint}; {advice}")),
-            ..error
-        },
-        None => error.hint(advice),
-    }
+    let hint = match &error.hint {
+        Some(hint) if hint.contains(&advice) => return error,
+        Some(hint) => format!("{hint}; {advice}"),
+        None => advice,
+    };
+    error.hint(hint)
 }
 
+/// Tells the user how to replace these packages with forks.
 pub fn advice(names: &[&str]) -> String {
     let entries: Vec<String> = names
         .iter()

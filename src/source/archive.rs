@@ -1,4 +1,4 @@
-//! Reads tar, gzip and zip into a tree, as the bytes arrive where the format allows.
+//! Unpacks tar, gzip and zip into a tree. Tar and gzip are unpacked while they are downloaded.
 
 use crate::{
     bower::{
@@ -13,50 +13,59 @@ use crate::{
 };
 use flate2::read::MultiGzDecoder;
 use std::{
+    fs::File,
     io::{self, BufReader, Read},
     path::Path,
 };
 use tar::EntryType;
+use zip::{ZipArchive, result::ZipError};
 
-/// Told of a package's dependencies while the rest of it is still on its way.
+const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b];
+/// The size of a tar block, and of the sample that `peek` takes.
+const BLOCK_BYTES: usize = 512;
+const OWNER_MAY_EXECUTE: u32 = 0o100;
+
+/// Called with a package's dependencies as soon as its manifest arrives, so that fetching them can
+/// start while the rest of the package is still downloading.
 pub type EarlyNotice<'a> = &'a dyn Fn(&Dependencies);
 
 pub enum Unpacked {
     Archive {
+        /// The archive's top level.
         top: Folder,
         format: Format,
-        /// `git archive` records the commit in a tar.
+        /// The commit id that `git archive` records in a tar.
         commit: Option<String>,
     },
+    /// One compressed file.
     Single(Node),
 }
 
-/// The bytes decide how to read them, since servers add and strip gzip on their own. `expected`
-/// only tells whether a compressed file that is not an archive is welcome.
+/// Unpacks an archive or a compressed file. The content decides how it is read, because servers add
+/// and remove gzip on their own. `expected` only settles the cases that the content leaves open.
 pub fn unpack(
     from: &mut dyn Read,
     expected: Format,
     scratch: &Path,
     notice: EarlyNotice,
 ) -> Result<Unpacked> {
-    let (start, from) =
-        peek(Capped::new(from, "the download", limits::UNPACKED_BYTES)).map_err(damaged)?;
-    let inflated: Box<dyn Read> = if start.starts_with(&[0x1f, 0x8b]) {
+    let from = Capped::new(from, "the download", limits::UNPACKED_BYTES);
+    let (start, from) = peek(from).map_err(damaged)?;
+    let inflated: Box<dyn Read> = if start.starts_with(GZIP_MAGIC) {
         Box::new(MultiGzDecoder::new(from))
     } else {
         Box::new(from)
     };
     let (start, from) = peek(inflated).map_err(damaged)?;
-    // A zip may have anything before it, such as a program that unpacks it.
-    let may_be_zip = expected == Format::Zip && !sniff::is_tar(&start) && !sniff::is_html(&start);
-    if sniff::is_zip(&start) || may_be_zip && start.len() == 512 {
-        return unzip(from, scratch).map(|top| Unpacked::Archive {
-            top,
+    if sniff::is_zip(&start) || (expected == Format::Zip && may_precede_zip(&start)) {
+        return Ok(Unpacked::Archive {
+            top: unzip(from, scratch)?,
             format: Format::Zip,
             commit: None,
         });
     }
-    if expected == Format::Gzip && start.get(257..262) != Some(b"ustar") {
+    let has_tar_magic = start.get(257..262) == Some(b"ustar");
+    if expected == Format::Gzip && !has_tar_magic {
         return single_file(from, scratch).map(Unpacked::Single);
     }
     if sniff::is_html(&start) {
@@ -68,24 +77,28 @@ pub fn unpack(
             "it is packed with {kind}, and only zip, tar and gzip can be unpacked"
         ));
     }
-    if start.len() < 512 {
+    if start.len() < BLOCK_BYTES {
         return Err(error!(NotArchive, "not a zip or tar archive"));
     }
     untar(from, scratch, notice)
 }
 
+/// A zip file may start with anything, such as a program that unpacks it.
+fn may_precede_zip(start: &[u8]) -> bool {
+    start.len() == BLOCK_BYTES && !sniff::is_tar(start) && !sniff::is_html(start)
+}
+
+/// Reads a stream as one file, within the usual limits.
 pub fn single_file(from: impl Read, scratch: &Path) -> Result<Node> {
     let mut builder = Builder::new(scratch)?;
     builder.add_file(b"file", false, from)?;
-    builder
-        .finish()?
-        .into_values()
-        .next()
-        .ok_or_else(|| error!(Io, "the download was lost"))
+    let file = builder.finish()?.into_values().next();
+    file.ok_or_else(|| error!(Io, "the download was lost"))
 }
 
 fn untar(from: impl Read, scratch: &Path, notice: EarlyNotice) -> Result<Unpacked> {
-    // The tar crate holds long names and extended headers in memory, whatever size they claim.
+    // The tar crate reads long names and extended headers into memory, whatever size they claim.
+    // So reading is capped between files, and the cap is lifted for each file's content.
     let from = Capped::new(from, "a tar header", limits::TAR_HEADER_BYTES);
     let allowance = from.allowance();
     let mut archive = tar::Archive::new(from);
@@ -108,27 +121,40 @@ fn untar(from: impl Read, scratch: &Path, notice: EarlyNotice) -> Result<Unpacke
             }
             EntryType::Symlink => builder.add_link(&path, &target)?,
             EntryType::Link => builder.add_hard_link(&path, &target)?,
-            EntryType::XGlobalHeader => {
-                let mut records = String::new();
-                entry.read_to_string(&mut records).map_err(damaged)?;
-                commit = records
-                    .split_once(" comment=")
-                    .and_then(|(_, rest)| rest.get(..40))
-                    .map(str::to_owned);
-            }
+            EntryType::XGlobalHeader => commit = recorded_commit(&mut entry)?,
             _ => {}
         }
         allowance.set(limits::TAR_HEADER_BYTES);
     }
-    // gzip's checksum comes last. Padding after it is no fault.
     allowance.set(limits::UNPACKED_BYTES);
-    match io::copy(&mut archive.into_inner(), &mut io::sink()) {
-        Err(cause) if !cause.to_string().contains("invalid gzip header") => Err(damaged(cause)),
-        _ => Ok(Unpacked::Archive {
-            top: builder.finish()?,
-            format: Format::Tar,
-            commit,
-        }),
+    check_gzip_trailer(archive.into_inner())?;
+    Ok(Unpacked::Archive {
+        top: builder.finish()?,
+        format: Format::Tar,
+        commit,
+    })
+}
+
+/// Reads the commit id that `git archive` writes as a comment in the tar's global header.
+fn recorded_commit(mut global_header: impl Read) -> Result<Option<String>> {
+    let mut records = String::new();
+    global_header
+        .read_to_string(&mut records)
+        .map_err(damaged)?;
+    let Some((_, comment)) = records.split_once(" comment=") else {
+        return Ok(None);
+    };
+    Ok(comment.get(..40).map(str::to_owned))
+}
+
+/// Reads to the end of the stream, where gzip has its checksum.
+fn check_gzip_trailer(mut rest: impl Read) -> Result<()> {
+    match io::copy(&mut rest, &mut io::sink()) {
+        Ok(_) => Ok(()),
+        // Padding after the checksum is harmless. flate2 takes it for the start of another gzip
+        // member, and only the text of its error tells this apart from real damage.
+        Err(cause) if cause.to_string().contains("invalid gzip header") => Ok(()),
+        Err(cause) => Err(damaged(cause)),
     }
 }
 
@@ -139,66 +165,42 @@ fn add_tar_file(
     notice: EarlyNotice,
 ) -> Result<()> {
     let size = entry.size();
-    let executable = entry.header().mode().is_ok_and(|mode| mode & 0o100 != 0);
-    let is_manifest = path.splitn(2, |&byte| byte == b'/').last() == Some(b"bower.json");
-    let mut early = Vec::new();
-    if is_manifest && size <= limits::MANIFEST_BYTES {
-        entry.read_to_end(&mut early).map_err(damaged)?;
-        // A fault in it is reported later, when the manifest is read for good.
-        if let Ok(dependencies) = manifest::parse_bytes(&early)
-            .and_then(|json| manifest::dependency_table(&json, "dependencies"))
+    let executable = entry
+        .header()
+        .mode()
+        .is_ok_and(|mode| mode & OWNER_MAY_EXECUTE != 0);
+    let below_top_folder = path.splitn(2, |&byte| byte == b'/').last();
+    let mut already_read = Vec::new();
+    if below_top_folder == Some(b"bower.json") && size <= limits::MANIFEST_BYTES {
+        entry.read_to_end(&mut already_read).map_err(damaged)?;
+        // An invalid manifest is reported later, when the finished tree is inspected.
+        if let Ok(json) = manifest::parse_bytes(&already_read)
+            && let Ok(dependencies) = manifest::dependency_table(&json, "dependencies")
         {
             notice(&dependencies);
         }
     }
-    if builder.add_file(path, executable, early.chain(entry))? != size {
+    let written = builder.add_file(path, executable, already_read.chain(entry))?;
+    if written != size {
         return Err(damaged(io::ErrorKind::UnexpectedEof.into()));
     }
     Ok(())
 }
 
-fn unzip(mut from: impl Read, scratch: &Path) -> Result<Folder> {
-    const TYPE_BITS: u32 = 0o170_000;
-    const SYMLINK: u32 = 0o120_000;
-    // A zip's index is at its end.
-    let mut saved = tempfile::tempfile_in(scratch).cannot("write to", scratch)?;
-    io::copy(
-        &mut Capped::new(&mut from, "the zip file", limits::UNPACKED_BYTES),
-        &mut saved,
-    )
-    .cannot("write to", scratch)?;
-    let saved = Capped::new(
-        BufReader::new(saved),
-        "the zip file's index",
-        limits::ZIP_INDEX_BYTES,
-    );
-    let allowance = saved.allowance();
-    let bad_zip = |cause: zip::result::ZipError| match cause {
-        zip::result::ZipError::Io(cause) => damaged(cause),
-        other => error!(NotArchive, "damaged archive: {other}"),
-    };
-    let mut archive = zip::ZipArchive::new(saved).map_err(bad_zip)?;
-    allowance.set(u64::MAX);
+fn unzip(from: impl Read, scratch: &Path) -> Result<Folder> {
+    const FILE_TYPE_BITS: u32 = 0o170_000;
+    const SYMLINK_TYPE: u32 = 0o120_000;
+    let mut archive = open_zip(from, scratch)?;
     let mut builder = Builder::new(scratch)?;
-    builder.expect(
-        archive
-            .decompressed_size()
-            .and_then(|size| size.try_into().ok())
-            .unwrap_or(0),
-    )?;
+    let total_size = archive.decompressed_size().unwrap_or(0);
+    builder.expect(total_size.try_into().unwrap_or(0))?;
     for index in 0..archive.len() {
-        let mut entry = archive.by_index(index).map_err(bad_zip)?;
-        let mut path = entry.name_raw().to_owned();
-        if !path.contains(&b'/') {
-            // Some Windows tools write their own separator.
-            path.iter_mut()
-                .filter(|byte| **byte == b'\\')
-                .for_each(|byte| *byte = b'/');
-        }
+        let mut entry = archive.by_index(index).map_err(damaged_zip)?;
+        let path = with_forward_slashes(entry.name_raw());
         let mode = entry.unix_mode().unwrap_or(0);
         if path.ends_with(b"/") {
             builder.add_folder(&path)?;
-        } else if mode & TYPE_BITS == SYMLINK {
+        } else if mode & FILE_TYPE_BITS == SYMLINK_TYPE {
             let mut target = Vec::new();
             entry
                 .take(limits::PATH_BYTES as u64)
@@ -206,10 +208,44 @@ fn unzip(mut from: impl Read, scratch: &Path) -> Result<Folder> {
                 .map_err(damaged)?;
             builder.add_link(&path, &target)?;
         } else {
-            builder.add_file(&path, mode & 0o100 != 0, &mut entry)?;
+            builder.add_file(&path, mode & OWNER_MAY_EXECUTE != 0, &mut entry)?;
         }
     }
     builder.finish()
+}
+
+/// Saves the stream to a temporary file and opens that, because a zip file's index is at its end.
+fn open_zip<R: Read>(from: R, scratch: &Path) -> Result<ZipArchive<Capped<BufReader<File>>>> {
+    let mut from = Capped::new(from, "the zip file", limits::UNPACKED_BYTES);
+    let mut saved = tempfile::tempfile_in(scratch).cannot("write to", scratch)?;
+    io::copy(&mut from, &mut saved).cannot("write to", scratch)?;
+    // The index is held in memory, so reading is capped until the index has been read.
+    let saved = Capped::new(
+        BufReader::new(saved),
+        "the zip file's index",
+        limits::ZIP_INDEX_BYTES,
+    );
+    let allowance = saved.allowance();
+    let archive = ZipArchive::new(saved).map_err(damaged_zip)?;
+    allowance.set(u64::MAX);
+    Ok(archive)
+}
+
+/// Some Windows tools separate a path's parts with backslashes.
+fn with_forward_slashes(path: &[u8]) -> Vec<u8> {
+    if path.contains(&b'/') {
+        return path.to_owned();
+    }
+    path.iter()
+        .map(|&byte| if byte == b'\\' { b'/' } else { byte })
+        .collect()
+}
+
+fn damaged_zip(cause: ZipError) -> Error {
+    match cause {
+        ZipError::Io(cause) => damaged(cause),
+        other => error!(NotArchive, "damaged archive: {other}"),
+    }
 }
 
 fn damaged(cause: io::Error) -> Error {

@@ -1,9 +1,12 @@
-//! The cache on disk. Every entry is checked when read and appears by a rename, so that a damaged
-//! one is only a miss, and any number of runs can share the folder without a lock.
+//! The cache on disk.
+//!
+//! It holds *facts*, which are JSON values stored under a key, and *trees*, which are NAR files
+//! stored under their hash. Every entry is checked when it is read, so a damaged entry is just a
+//! miss. Every entry appears by a rename, so any number of runs can share the folder without a lock.
 
 use crate::{
     error::{IoContext, Result},
-    files::paths,
+    files::{atomic, paths},
     tree::{NarHash, Node, nar},
 };
 use data_encoding::HEXLOWER;
@@ -18,178 +21,210 @@ use std::{
 };
 use tempfile::{NamedTempFile, TempDir};
 
-/// Changed whenever the meaning of an entry changes.
+/// The folder that holds the entries. Change its name whenever the meaning of an entry changes.
 const LAYOUT: &str = "v1";
+/// A scratch folder of this age was left behind by a run that was killed.
 const ABANDONED_AFTER: Duration = Duration::from_secs(24 * 60 * 60);
+/// The length of a SHA-256 digest in hexadecimal.
+const DIGEST_LENGTH: usize = 64;
 
 pub struct Cache {
-    /// `None` for a cache that lasts one run.
-    kept: Option<PathBuf>,
-    writable: OnceLock<Result<Writable>>,
+    /// The folder that outlives this run, or `None` for a cache that lasts one run.
+    persistent_root: Option<PathBuf>,
+    writable: OnceLock<Result<WritableFolder>>,
 }
 
-struct Writable {
+/// Where this run writes: the persistent folder if it is writable, and otherwise a temporary one.
+struct WritableFolder {
     root: PathBuf,
     scratch: TempDir,
 }
 
+/// The user's cache folder for bower2nix.
 pub fn user_folder() -> Option<PathBuf> {
     paths::user_folder("XDG_CACHE_HOME", ".cache")
 }
 
-/// Removes the entries of the cache in `folder`, and the folders that this empties. The variable
-/// that names it may lead to other things as well, so the result is whether any are left.
+/// Removes the cache's entries from `folder`, and the folders that become empty. A wrongly set
+/// variable could make `folder` a place with other files, so those are left alone. Returns whether
+/// there are any.
 pub fn clean(folder: &Path) -> Result<bool> {
     let root = folder.join(LAYOUT);
-    for part in ["facts", "trees", "tmp"].map(|name| root.join(name)) {
-        for entry in fs::read_dir(&part).into_iter().flatten().flatten() {
-            let (path, name) = (
-                entry.path(),
-                entry.file_name().to_string_lossy().into_owned(),
-            );
-            if is_scratch(&name) && entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                fs::remove_dir_all(&path).cannot("remove", &path)?;
-            } else if is_entry(&name) && !path.is_dir() {
-                fs::remove_file(&path).cannot("remove", &path)?;
-            }
-        }
-        // This and the next fail where something else is in the folder.
-        let _ = fs::remove_dir(part);
+    // Each `remove_dir` fails if the folder is not empty, which is what we want.
+    for name in ["facts", "trees", "tmp"] {
+        let subfolder = root.join(name);
+        remove_entries(&subfolder)?;
+        let _ = fs::remove_dir(subfolder);
     }
     let _ = fs::remove_dir(root);
     let _ = fs::remove_dir(folder);
-    Ok(fs::read_dir(folder).is_ok_and(|mut left| left.next().is_some()))
+    Ok(fs::read_dir(folder).is_ok_and(|mut remaining| remaining.next().is_some()))
 }
 
-fn is_entry(name: &str) -> bool {
+fn remove_entries(folder: &Path) -> Result<()> {
+    let Ok(entries) = fs::read_dir(folder) else {
+        return Ok(());
+    };
+    for entry in entries.flatten() {
+        let path = entry.path();
+        let name = entry.file_name().to_string_lossy().into_owned();
+        if is_scratch_name(&name) && entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            fs::remove_dir_all(&path).cannot("remove", &path)?;
+        } else if is_entry_name(&name) && !path.is_dir() {
+            fs::remove_file(&path).cannot("remove", &path)?;
+        }
+    }
+    Ok(())
+}
+
+fn is_entry_name(name: &str) -> bool {
     let digest = name.strip_suffix(".nar").unwrap_or(name);
-    digest.len() == 64 && digest.bytes().all(|byte| byte.is_ascii_hexdigit())
+    digest.len() == DIGEST_LENGTH && digest.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
-/// As `tempfile` names a folder.
-fn is_scratch(name: &str) -> bool {
+/// Whether `name` has the form that the `tempfile` crate gives a folder.
+fn is_scratch_name(name: &str) -> bool {
     name.strip_prefix(".tmp")
         .is_some_and(|random| random.len() == 6)
 }
 
 impl Cache {
-    /// Nothing is created until something is written.
+    /// Nothing is created on disk until something is written.
     pub fn new(folder: Option<PathBuf>) -> Self {
         Self {
-            kept: folder.map(|folder| folder.join(LAYOUT)),
+            persistent_root: folder.map(|folder| folder.join(LAYOUT)),
             writable: OnceLock::new(),
         }
     }
 
-    /// A folder for this run's temporary files, on the cache's disk because `/tmp` may be memory.
+    /// The folder for this run's temporary files. It is on the cache's disk, because `/tmp` may be
+    /// in memory.
     pub fn scratch(&self) -> Result<&Path> {
         Ok(self.writable()?.scratch.path())
     }
 
+    /// A new, empty folder inside [`Self::scratch`].
     pub fn scratch_folder(&self) -> Result<TempDir> {
         let scratch = self.scratch()?;
         TempDir::new_in(scratch).cannot("write to", scratch)
     }
 
+    /// Reads a fact. Its file holds a checksum, followed by the JSON.
     pub fn get<T: DeserializeOwned>(&self, key: &[&str]) -> Option<T> {
-        self.find(&fact_path(key), |path| {
+        self.read_entry(&fact_path(key), |path| {
             let bytes = fs::read(path).ok()?;
-            let (checksum, json) = bytes.split_at_checked(64)?;
-            (checksum == digest(json).as_bytes()).then(|| serde_json::from_slice(json).ok())?
+            let (checksum, json) = bytes.split_at_checked(DIGEST_LENGTH)?;
+            if checksum != digest(json).as_bytes() {
+                return None;
+            }
+            serde_json::from_slice(json).ok()
         })
     }
 
-    /// A cache that cannot take an entry only makes the next run slower.
+    /// Stores a fact. A failure is ignored, because it only makes the next run slower.
     pub fn put(&self, key: &[&str], value: &impl Serialize) {
-        let _ = self.store(|file| {
-            let json = serde_json::to_vec(value)?;
-            file.write_all(&[digest(&json).as_bytes(), &json].concat())?;
-            Ok((fact_path(key), ()))
-        });
+        let _ = self.try_put(key, value);
     }
 
     pub fn tree(&self, hash: NarHash) -> Option<Node> {
-        self.find(&tree_path(hash), |path| {
-            let (tree, found) = nar::read(fs::File::open(path).ok()?).ok()?;
-            (found == hash).then_some(tree)
+        self.read_entry(&tree_path(hash), |path| {
+            let (tree, actual_hash) = nar::read(fs::File::open(path).ok()?).ok()?;
+            (actual_hash == hash).then_some(tree)
         })
     }
 
-    /// Hashes a tree, and keeps it if there is room.
+    /// Hashes a tree, and stores it if the disk allows.
     pub fn put_tree(&self, tree: &Node) -> Result<NarHash> {
-        let stored = self.store(|file| nar::write(tree, file).map(|hash| (tree_path(hash), hash)));
-        stored.or_else(|_| nar::hash(tree))
+        self.try_put_tree(tree).or_else(|_| nar::hash(tree))
     }
 
-    fn find<T>(&self, relative: &Path, read: impl Fn(&Path) -> Option<T>) -> Option<T> {
-        let fallback = self
-            .writable
-            .get()
-            .and_then(|writable| writable.as_ref().ok())
-            .map(|writable| &writable.root);
-        let mut roots = self
-            .kept
-            .iter()
-            .chain(fallback.filter(|root| Some(*root) != self.kept.as_ref()));
-        roots.find_map(|root| read(&root.join(relative)))
+    fn try_put(&self, key: &[&str], value: &impl Serialize) -> io::Result<()> {
+        let folder = self.writable()?;
+        let json = serde_json::to_vec(value)?;
+        let mut file = NamedTempFile::new_in(&folder.scratch)?;
+        file.write_all(&[digest(&json).as_bytes(), &json].concat())?;
+        folder.publish(file, &fact_path(key))
     }
 
-    fn store<T>(
-        &self,
-        fill: impl FnOnce(&mut fs::File) -> io::Result<(PathBuf, T)>,
-    ) -> io::Result<T> {
-        let writable = self.writable()?;
-        let mut staged = NamedTempFile::new_in(&writable.scratch)?;
-        let (relative, value) = fill(staged.as_file_mut())?;
-        let path = writable.root.join(relative);
-        if let Err(refused) = staged.persist(&path) {
-            // The folder is not there yet, or damage has put a folder in the entry's place.
-            let _ = fs::remove_dir_all(&path);
-            fs::create_dir_all(crate::files::atomic::parent(&path))?;
-            refused.file.persist(&path)?;
+    fn try_put_tree(&self, tree: &Node) -> io::Result<NarHash> {
+        let folder = self.writable()?;
+        let mut file = NamedTempFile::new_in(&folder.scratch)?;
+        let hash = nar::write(tree, file.as_file_mut())?;
+        folder.publish(file, &tree_path(hash))?;
+        Ok(hash)
+    }
+
+    /// Tries the persistent folder, and then the temporary one if this run had to write there.
+    fn read_entry<T>(&self, relative: &Path, read: impl Fn(&Path) -> Option<T>) -> Option<T> {
+        if let Some(root) = &self.persistent_root
+            && let Some(value) = read(&root.join(relative))
+        {
+            return Some(value);
         }
-        Ok(value)
+        match self.writable.get() {
+            Some(Ok(folder)) if Some(&folder.root) != self.persistent_root.as_ref() => {
+                read(&folder.root.join(relative))
+            }
+            _ => None,
+        }
     }
 
-    fn writable(&self) -> Result<&Writable> {
-        let open = || {
-            if let Some(Ok(writable)) = self.kept.as_deref().map(open_kept) {
-                return Ok(writable);
+    fn writable(&self) -> Result<&WritableFolder> {
+        let opened = self.writable.get_or_init(|| {
+            if let Some(root) = &self.persistent_root
+                && let Ok(folder) = WritableFolder::persistent(root)
+            {
+                return Ok(folder);
             }
-            let scratch =
-                TempDir::with_prefix("bower2nix-").cannot("write to", &env::temp_dir())?;
-            Ok(Writable {
-                root: scratch.path().to_owned(),
-                scratch,
-            })
-        };
-        self.writable
-            .get_or_init(open)
-            .as_ref()
-            .map_err(Clone::clone)
+            WritableFolder::temporary()
+        });
+        opened.as_ref().map_err(Clone::clone)
     }
 }
 
-fn open_kept(root: &Path) -> io::Result<Writable> {
-    let runs = root.join("tmp");
-    fs::create_dir_all(&runs)?;
-    for entry in fs::read_dir(&runs)?.flatten() {
-        let age = entry
-            .metadata()
-            .and_then(|metadata| metadata.modified())
-            .ok()
-            .and_then(|time| time.elapsed().ok());
-        if age.is_some_and(|age| age > ABANDONED_AFTER)
-            && is_scratch(&entry.file_name().to_string_lossy())
-        {
-            // Left by a run that was killed. Another run may be removing it too.
-            let _ = fs::remove_dir_all(entry.path());
+impl WritableFolder {
+    fn persistent(root: &Path) -> io::Result<Self> {
+        let scratch_parent = root.join("tmp");
+        fs::create_dir_all(&scratch_parent)?;
+        for entry in fs::read_dir(&scratch_parent)?.flatten() {
+            if is_abandoned_scratch(&entry) {
+                // Ignore a failure, because another run may be removing the folder too.
+                let _ = fs::remove_dir_all(entry.path());
+            }
         }
+        Ok(Self {
+            root: root.to_owned(),
+            scratch: TempDir::new_in(scratch_parent)?,
+        })
     }
-    Ok(Writable {
-        root: root.to_owned(),
-        scratch: TempDir::new_in(runs)?,
-    })
+
+    fn temporary() -> Result<Self> {
+        let scratch = TempDir::with_prefix("bower2nix-").cannot("write to", &env::temp_dir())?;
+        Ok(Self {
+            root: scratch.path().to_owned(),
+            scratch,
+        })
+    }
+
+    /// Renames a finished file to its place in the cache.
+    fn publish(&self, file: NamedTempFile, relative: &Path) -> io::Result<()> {
+        let path = self.root.join(relative);
+        if let Err(refused) = file.persist(&path) {
+            // Either the parent folder does not exist yet, or a folder is in the entry's place.
+            let _ = fs::remove_dir_all(&path);
+            fs::create_dir_all(atomic::parent(&path))?;
+            refused.file.persist(&path)?;
+        }
+        Ok(())
+    }
+}
+
+fn is_abandoned_scratch(entry: &fs::DirEntry) -> bool {
+    let Ok(modified) = entry.metadata().and_then(|metadata| metadata.modified()) else {
+        return false;
+    };
+    is_scratch_name(&entry.file_name().to_string_lossy())
+        && modified.elapsed().is_ok_and(|age| age > ABANDONED_AFTER)
 }
 
 fn digest(bytes: &[u8]) -> String {

@@ -1,4 +1,5 @@
-//! The copies of a locked source: its vendored file comes before upstream, and the mirrors after.
+//! The backup copies of a locked package: its vendored file, which is tried before upstream, and the
+//! mirrors, which are tried after upstream.
 
 use super::{Sources, vendored::Unchecked};
 use crate::{
@@ -8,82 +9,92 @@ use crate::{
 };
 use std::path::PathBuf;
 
+/// The places, other than upstream, that may have the tree with one hash.
 pub struct Copies<'a> {
     pub sources: &'a Sources,
     pub report: &'a dyn Report,
+    /// The name of the vendored file, which is also its name on a mirror.
     pub file_name: String,
     pub hash: NarHash,
-    /// Where the vendored file would be.
+    /// The path of the vendored file, which need not exist.
     pub vendored: Option<PathBuf>,
+    /// The URLs of folders that serve vendored files.
     pub mirrors: &'a [String],
 }
 
 impl Copies<'_> {
-    /// The first tree that has the hash. `upstream` checks its own.
+    /// Tries the vendored file, then `upstream`, then the mirrors, and returns the first tree that
+    /// has the right hash. `upstream` must check the hash itself.
     pub fn around(&self, upstream: impl FnOnce() -> Result<Node>) -> Result<Node> {
+        let download = || upstream().or_else(|upstream_error| self.on_a_mirror(upstream_error));
         let damage = match self.on_disk() {
             Ok(Some(tree)) => return Ok(tree),
-            Ok(None) => None,
-            Err(damage) => Some(damage),
+            Ok(None) => return download(),
+            Err(damage) => damage,
         };
-        match (
-            upstream().or_else(|failure| self.on_a_mirror(failure)),
-            damage,
-        ) {
-            (outcome, None) => outcome,
-            (Ok(tree), Some(damage)) => {
+        match download() {
+            Ok(tree) => {
                 self.report
                     .warn(&format!("{}; it was not used", damage.message));
                 Ok(tree)
             }
-            (Err(failure), Some(damage)) => Err(damage
-                .details([failure.message].into_iter().chain(failure.details))
+            Err(download_error) => Err(damage
+                .details([download_error.message])
+                .details(download_error.details)
                 .hint("restore the file from version control")),
         }
     }
 
-    /// An error means that the vendored file is damaged.
+    /// The tree in the vendored file, or `None` if there is no such file. An error means that the
+    /// file is damaged.
     pub fn on_disk(&self) -> Result<Option<Node>> {
         let Some(path) = self.vendored.as_ref().filter(|path| path.exists()) else {
             return Ok(None);
         };
-        let tree = Unchecked::open(path, self.sources.cache().scratch()?)
-            .and_then(|read| read.with_hash(self.hash));
-        tree.map(Some).map_err(|cause| {
-            error!(
+        let unchecked = Unchecked::open(path, self.sources.cache().scratch()?);
+        match unchecked.and_then(|tree| tree.with_hash(self.hash)) {
+            Ok(tree) => Ok(Some(tree)),
+            Err(error) => Err(error!(
                 Integrity,
-                "the vendored file {} is damaged: {}", self.file_name, cause.message
-            )
-        })
+                "the vendored file {} is damaged: {}", self.file_name, error.message
+            )),
+        }
     }
 
-    fn on_a_mirror(&self, failure: Error) -> Result<Node> {
-        let mut refusals = Vec::new();
-        for mirror in self.mirrors.iter().filter(|_| !self.sources.is_offline()) {
+    /// Tries each mirror in turn. If all fail, their errors are added to `upstream_error`.
+    fn on_a_mirror(&self, upstream_error: Error) -> Result<Node> {
+        if self.sources.is_offline() {
+            return Err(upstream_error);
+        }
+        let mut mirror_errors: Vec<String> = Vec::new();
+        for mirror in self.mirrors {
             let url = format!("{mirror}/{}", self.file_name);
             match self.download(&url) {
                 Ok(tree) => {
-                    refusals
-                        .iter()
-                        .for_each(|refusal: &String| self.report.warn(refusal));
+                    for message in &mirror_errors {
+                        self.report.warn(message);
+                    }
                     self.report
-                        .warn(&format!("{}; took {url}", failure.message));
-                    return self.sources.cache().put_tree(&tree).map(|_| tree);
+                        .warn(&format!("{}; took {url}", upstream_error.message));
+                    self.sources.cache().put_tree(&tree)?;
+                    return Ok(tree);
                 }
                 Err(error) if error.code == Code::Integrity => {
-                    refusals.push(format!("{url} is damaged: {}", error.message));
+                    mirror_errors.push(format!("{url} is damaged: {}", error.message));
                 }
-                Err(error) => refusals.push(error.message),
+                Err(error) => mirror_errors.push(error.message),
             }
         }
-        Err(failure.details(refusals))
+        Err(upstream_error.details(mirror_errors))
     }
 
     fn download(&self, url: &str) -> Result<Node> {
-        let (net, scratch) = (self.sources.net(), self.sources.cache().scratch()?);
+        let net = self.sources.net();
+        let scratch = self.sources.cache().scratch()?;
         let url = net.take_credentials(url);
-        net.http(&url)?
-            .get(&url, |reply| Unchecked::read(reply, scratch))?
-            .with_hash(self.hash)
+        let unchecked = net
+            .http(&url)?
+            .get(&url, |reply| Unchecked::read(reply, scratch))?;
+        unchecked.with_hash(self.hash)
     }
 }

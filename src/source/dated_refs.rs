@@ -1,4 +1,4 @@
-//! `--before`: what a target meant on an earlier day.
+//! Implements `--before`: finds the tag or commit that a target meant on an earlier date.
 
 use super::{cache::Cache, svn::Subversion};
 use crate::{
@@ -7,12 +7,13 @@ use crate::{
         target::Selected,
     },
     error::{Result, error},
-    git::Git,
+    git::{DatedRevision, Git},
     refs::{Refs, Tag},
     text::{date::Date, urls},
 };
 use std::collections::BTreeMap;
 
+/// A repository's refs, seen as they were on the date `before`.
 pub struct DatedRefs<'a> {
     pub git: &'a Git,
     pub svn: Subversion<'a>,
@@ -22,127 +23,136 @@ pub struct DatedRefs<'a> {
     pub before: Date,
 }
 
-/// The outcome of looking for something old enough.
-enum Search<T> {
+/// The outcome of a search for a tag or a commit that is old enough.
+enum DateSearch<T> {
     Found(T),
-    /// The oldest of what there is.
-    TooNew(String, Date),
-    Nothing,
+    /// Every candidate is too new. `oldest` describes the oldest one, for a message.
+    TooNew {
+        oldest: String,
+        date: Date,
+    },
+    NoCandidates,
 }
 
 impl DatedRefs<'_> {
-    /// `None` if `target` fits nothing, whatever its date.
+    /// The revision that `target` meant. Returns `None` if nothing of any date fits `target`.
     pub fn select(&self, target: &str) -> Result<Option<Revision>> {
-        let named = self.refs.by_name(target);
-        let mut names: Vec<&str> = self
-            .refs
-            .fitting(target)
-            .into_iter()
-            .map(|(_, name)| name)
-            .collect();
-        if let Some(Selected::Tag(name, _)) = named {
-            names.push(name);
+        let named_ref = self.refs.by_name(target);
+        let fitting = self.refs.fitting(target);
+        let mut tag_names: Vec<&str> = fitting.into_iter().map(|(_, name)| name).collect();
+        if let Some(Selected::Tag(name, _)) = named_ref {
+            tag_names.push(name);
         }
-        let search = match (self.first_tag(&names)?, named) {
-            (Search::Found(name), _) => {
-                Search::Found(self.repository.at_tag(name, &self.refs.tags[name]))
+        let search = match (self.search_tags(&tag_names)?, named_ref) {
+            (DateSearch::Found(name), _) => {
+                DateSearch::Found(self.repository.at_tag(name, &self.refs.tags[name]))
             }
-            // Before its first release, `*` meant a repository's main branch.
-            (_, Some(Selected::Branch(name, tip))) => self.on_branch(name, tip)?,
-            (Search::TooNew(what, date), _) => Search::TooNew(what, date),
-            (Search::Nothing, _) => Search::Nothing,
+            // This also covers `*`, which means the main branch until the first release.
+            (_, Some(Selected::Branch(name, tip))) => self.search_branch(name, tip)?,
+            (DateSearch::TooNew { oldest, date }, _) => DateSearch::TooNew { oldest, date },
+            (DateSearch::NoCandidates, _) => DateSearch::NoCandidates,
         };
         match search {
-            Search::Found(revision) => Ok(Some(revision)),
-            Search::Nothing => Ok(None),
-            Search::TooNew(what, date) => {
-                Err(error!(NoTarget, "nothing that fits {target} existed by {}; the first is {what}, of {date}", self.before)
-                    .about(self.url())
-                    .hint("give --before a later date; the dates can also mislead, where a repository was imported or tagged afresh"))
+            DateSearch::Found(revision) => Ok(Some(revision)),
+            DateSearch::NoCandidates => Ok(None),
+            DateSearch::TooNew { oldest, date } => {
+                let before = self.before;
+                let error = error!(
+                    NoTarget,
+                    "nothing that fits {target} existed by {before}; the first is {oldest}, of {date}"
+                );
+                Err(error.about(self.url()).hint(
+                    "give --before a later date; the dates can also mislead, \
+                     where a repository was imported or tagged afresh",
+                ))
             }
         }
     }
 
-    /// The first of these tags that existed.
+    /// The first of these tags that existed on the date.
     pub fn first_of<'n>(&self, names: &[&'n str]) -> Result<Option<&'n str>> {
-        Ok(if let Search::Found(name) = self.first_tag(names)? {
-            Some(name)
-        } else {
-            None
-        })
+        match self.search_tags(names)? {
+            DateSearch::Found(name) => Ok(Some(name)),
+            _ => Ok(None),
+        }
     }
 
-    fn first_tag<'n>(&self, names: &[&'n str]) -> Result<Search<&'n str>> {
+    fn search_tags<'n>(&self, names: &[&'n str]) -> Result<DateSearch<&'n str>> {
         let tags: Vec<&Tag> = names.iter().map(|name| &self.refs.tags[*name]).collect();
-        let dates = self.dates_until_one_is_old(&tags)?;
-        Ok(match dates.iter().zip(names).min() {
-            Some((date, name)) if *date > self.before => {
-                Search::TooNew(format!("the tag {name}"), *date)
-            }
-            Some(_) => Search::Found(names[dates.len() - 1]),
-            None => Search::Nothing,
+        let dates = self.dates_up_to_first_old_tag(&tags)?;
+        // At most one of these dates is old enough, so it is the earliest.
+        Ok(match dates.into_iter().zip(names).min() {
+            Some((date, name)) if date <= self.before => DateSearch::Found(name),
+            Some((date, name)) => DateSearch::TooNew {
+                oldest: format!("the tag {name}"),
+                date,
+            },
+            None => DateSearch::NoCandidates,
         })
     }
 
-    /// Asks in rounds of growing size, as the answer is mostly among the first few.
-    fn dates_until_one_is_old(&self, tags: &[&Tag]) -> Result<Vec<Date>> {
+    /// The dates of `tags`, up to and including the first that is old enough. That tag is usually
+    /// among the first few, so the server is asked in rounds of growing size.
+    fn dates_up_to_first_old_tag(&self, tags: &[&Tag]) -> Result<Vec<Date>> {
         let key = ["dates", self.url()];
         let mut known: BTreeMap<String, Date> = self.cached(&key).unwrap_or_default();
-        let (mut dates, mut round) = (Vec::new(), 0);
-        while let Some(tag) = tags
-            .get(dates.len())
-            .filter(|_| dates.last().is_none_or(|date| *date > self.before))
-        {
+        let mut dates = Vec::new();
+        let mut round = 0;
+        for (index, tag) in tags.iter().enumerate() {
             if !known.contains_key(tag.id()) {
-                known.extend(self.ask(&tags[dates.len()..], round)?);
+                known.extend(self.fetch_dates(&tags[index..], round)?);
                 self.cache.put(&key, &known);
                 round += 1;
             }
-            dates.push(
-                *known
-                    .get(tag.id())
-                    .ok_or_else(|| error!(InvalidReply, "{} has no date", tag.id()))?,
-            );
+            let Some(&date) = known.get(tag.id()) else {
+                return Err(error!(InvalidReply, "{} has no date", tag.id()));
+            };
+            dates.push(date);
+            if date <= self.before {
+                break;
+            }
         }
         Ok(dates)
     }
 
-    fn ask(&self, tags: &[&Tag], round: u32) -> Result<Vec<(String, Date)>> {
+    /// Fetches the dates of at least the first of `tags`, and returns each with its tag's id.
+    fn fetch_dates(&self, tags: &[&Tag], round: u32) -> Result<Vec<DatedRevision>> {
         if let Repository::Svn(_) = self.repository {
+            // One log has the date of every revision.
             return self.svn.history(self.url(), "", "HEAD");
         }
         let dates = self
             .git
             .tag_dates(self.url(), tags, round, self.cache.scratch()?)?;
-        Ok(tags
-            .iter()
-            .map(|tag| tag.id().to_owned())
-            .zip(dates)
-            .collect())
+        let ids = tags.iter().map(|tag| tag.id().to_owned());
+        Ok(ids.zip(dates).collect())
     }
 
-    fn on_branch(&self, name: &str, tip: &str) -> Result<Search<Revision>> {
-        let at = |rev: &str| self.repository.at(Label::Branch(name.to_owned()), rev);
-        // Most branches have not moved for years, and their history is not needed.
-        let tip_date = self.dates_until_one_is_old(&[&Tag {
+    fn search_branch(&self, name: &str, tip: &str) -> Result<DateSearch<Revision>> {
+        // Most branches have not moved for years, and then their history is not needed.
+        let tip_as_tag = Tag {
             rev: tip.to_owned(),
             object: None,
-        }])?;
-        if tip_date.iter().any(|date| *date <= self.before) {
-            return Ok(Search::Found(at(tip)));
+        };
+        let tip_date = self.dates_up_to_first_old_tag(&[&tip_as_tag])?.pop();
+        if tip_date.is_some_and(|date| date <= self.before) {
+            return Ok(DateSearch::Found(self.on_branch(name, tip)));
         }
         let history = self.history(name, tip)?;
-        let first = history.iter().map(|(_, date)| *date).min();
-        Ok(
-            match (history.iter().find(|(_, date)| *date <= self.before), first) {
-                (Some((rev, _)), _) => Search::Found(at(rev)),
-                (None, Some(date)) => Search::TooNew(format!("the first commit on {name}"), date),
-                (None, None) => Search::Nothing,
+        if let Some((rev, _)) = history.iter().find(|(_, date)| *date <= self.before) {
+            return Ok(DateSearch::Found(self.on_branch(name, rev)));
+        }
+        Ok(match history.iter().map(|(_, date)| *date).min() {
+            Some(date) => DateSearch::TooNew {
+                oldest: format!("the first commit on {name}"),
+                date,
             },
-        )
+            None => DateSearch::NoCandidates,
+        })
     }
 
-    fn history(&self, branch: &str, tip: &str) -> Result<Vec<(String, Date)>> {
+    /// The revisions of a branch, newest first.
+    fn history(&self, branch: &str, tip: &str) -> Result<Vec<DatedRevision>> {
         let key = ["history", self.url(), branch, tip];
         if let Some(history) = self.cached(&key) {
             return Ok(history);
@@ -150,10 +160,7 @@ impl DatedRefs<'_> {
         let history = match self.repository {
             Repository::Git(_) => self.git.history(self.url(), tip, self.cache.scratch()?)?,
             Repository::Svn(_) => {
-                let folder = self
-                    .repository
-                    .at(Label::Branch(branch.to_owned()), tip)
-                    .subversion_folder();
+                let folder = self.on_branch(branch, tip).subversion_folder();
                 self.svn.history(self.url(), &folder, tip)?
             }
         };
@@ -161,11 +168,16 @@ impl DatedRefs<'_> {
         Ok(history)
     }
 
-    /// A relative path means another repository in each project.
+    fn on_branch(&self, branch: &str, rev: &str) -> Revision {
+        self.repository.at(Label::Branch(branch.to_owned()), rev)
+    }
+
     fn cached<T: serde::de::DeserializeOwned>(&self, key: &[&str]) -> Option<T> {
-        self.cache
-            .get(key)
-            .filter(|_| !urls::is_local_url(self.url()))
+        // The same relative path names a different repository in each project.
+        if urls::is_local_url(self.url()) {
+            return None;
+        }
+        self.cache.get(key)
     }
 
     fn url(&self) -> &str {

@@ -8,25 +8,20 @@ use crate::{
     tree::Node,
 };
 
-pub struct Commit<'a> {
+pub struct GitCommit<'a> {
     pub git: &'a Git,
-    /// Its `rev` may be a short id.
-    pub at: &'a Revision,
+    /// Its `rev` may be a short id. The pin gets the full id.
+    pub revision: &'a Revision,
 }
 
-impl Source for Commit<'_> {
+impl Source for GitCommit<'_> {
     fn fetch(&self, job: &Job) -> Result<Fetched> {
-        let Checkout { rev, files } =
-            self.git
-                .checkout(self.at.place.as_str(), &self.at.rev, job.scratch)?;
-        job.pin(Node::Folder(files), |hash| {
-            Pin::Git(
-                Revision {
-                    rev,
-                    ..self.at.clone()
-                },
-                hash,
-            )
-        })
+        let url = self.revision.place.as_str();
+        let Checkout { rev, files } = self.git.checkout(url, &self.revision.rev, job.scratch)?;
+        let revision = Revision {
+            rev,
+            ..self.revision.clone()
+        };
+        job.pin(Node::Folder(files), |hash| Pin::Git(revision, hash))
     }
 }

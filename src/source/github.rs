@@ -8,27 +8,26 @@ use super::{
 use crate::{
     bower::pin::{Format, Pin, Revision},
     error::{Code, Result, error},
-    git::Git,
-    net::http::{HttpRequest, LoginPolicy},
+    git::{Checkout, Git},
+    net::http::{Http, HttpRequest, LoginPolicy},
     refs,
     tree::Node,
 };
 use std::{io::Read, time::Duration};
 
 const SITE: &str = "https://github.com";
-const ARCHIVES: &str = "https://codeload.github.com";
+const ARCHIVE_HOST: &str = "https://codeload.github.com";
 
-/// Connects ahead of need, unless git's configuration sends us elsewhere.
-pub fn prepare(git: &Git) {
+/// Opens connections to GitHub before they are needed, unless git's configuration replaces GitHub.
+pub fn connect_early(git: &Git) {
     let example = format!("{SITE}/owner/repo.git");
-    if let Some(http) = git
-        .http(&example)
-        .ok()
-        .filter(|_| !git.is_redirected(&example))
+    if let Ok(http) = git.http(&example)
+        && !git.is_redirected(&example)
     {
-        // They are needed one and two round trips after the registry, and few are under 25 ms.
+        // The two hosts are needed one and two round trips after the registry, and a round trip
+        // seldom takes less than 25 ms.
         http.connect_early(SITE, Duration::from_millis(22));
-        http.connect_early(ARCHIVES, Duration::from_millis(50));
+        http.connect_early(ARCHIVE_HOST, Duration::from_millis(50));
     }
 }
 
@@ -36,89 +35,106 @@ pub struct Tarball<'a> {
     pub git: &'a Git,
     /// `owner/repo`
     pub repository: &'a str,
-    /// Its `rev` may be a short id.
-    pub at: &'a Revision,
-    /// A new pin takes only what GitHub gives to anyone, so that a lock does not depend on who made
-    /// it. Release 4.0.0 also pinned private tarballs, and those need a login.
-    pub is_locked: bool,
+    /// Its `rev` may be a short id. The pin gets the full id.
+    pub revision: &'a Revision,
+    pub access: TarballAccess,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum TarballAccess {
+    /// For a new pin. It uses only what GitHub gives to anyone, so that a lock does not depend on
+    /// who made it.
+    PublicOnly,
+    /// For an existing pin. Release 4.0.0 also pinned private tarballs, and those need a login.
+    PublicOrPrivate,
 }
 
 impl Source for Tarball<'_> {
     fn fetch(&self, job: &Job) -> Result<Fetched> {
-        let (repository, rev) = (self.repository, &self.at.rev);
-        let clone_url = format!("{SITE}/{repository}.git");
-        let http = self.git.http(&clone_url)?;
-        let download = |url: &str, access: LoginPolicy| {
-            // The archive host answers 400 at times when it is asked for many at once.
-            let request = HttpRequest {
-                url,
-                login: access,
-                also_temporary: Some(400),
-                ..HttpRequest::default()
-            };
-            http.fetch(&request, |reply| self.unpack(reply, job))
-        };
-        // The documented address only redirects to the first one, at the cost of a round trip.
-        let documented = format!("{SITE}/{repository}/archive/{rev}.tar.gz");
-        let public = match download(
-            &format!("{ARCHIVES}/{repository}/tar.gz/{rev}"),
-            LoginPolicy::Anonymous,
-        ) {
-            Err(error) if error.code == Code::NotFound => {
-                download(&documented, LoginPolicy::Anonymous)
+        let http = self.git.http(&self.clone_url())?;
+        let may_be_private = self.access == TarballAccess::PublicOrPrivate;
+        let Checkout { rev, files } = match self.fetch_public(&http, job) {
+            Err(error) if may_be_private && matches!(error.code, Code::NotFound | Code::Auth) => {
+                self.fetch_private(&http, job).ok_or(error)?
             }
-            outcome => outcome,
+            outcome => outcome?,
         };
-        let (tree, rev) = match public {
-            Err(error) if self.is_locked && matches!(error.code, Code::NotFound | Code::Auth) => {
-                let with_login = http
-                    .volunteer_login(&clone_url, None)
-                    .then(|| download(&documented, LoginPolicy::Stored));
-                let through_git = || {
-                    self.unpack(
-                        &mut self.git.archive(self.at.place.as_str(), rev, job.scratch)?,
-                        job,
-                    )
-                };
-                with_login
-                    .and_then(Result::ok)
-                    .or_else(|| through_git().ok())
-                    .ok_or(error)
-            }
-            outcome => outcome,
-        }?;
-        job.pin(tree, |hash| {
-            Pin::Github(
-                Revision {
-                    rev,
-                    ..self.at.clone()
-                },
-                hash,
-            )
-        })
+        let revision = Revision {
+            rev,
+            ..self.revision.clone()
+        };
+        job.pin(Node::Folder(files), |hash| Pin::Github(revision, hash))
     }
 }
 
 impl Tarball<'_> {
-    /// The files, and the whole id of their commit.
-    fn unpack(&self, from: &mut dyn Read, job: &Job) -> Result<(Node, String)> {
-        let unexpected = || error!(NotArchive, "not an archive of a repository");
-        let Unpacked::Archive { top, commit, .. } =
-            archive::unpack(from, Format::Tar, job.scratch, job.notice)?
-        else {
-            return Err(unexpected());
+    fn fetch_public(&self, http: &Http, job: &Job) -> Result<Checkout> {
+        // The documented URL only redirects to this one, which costs a round trip.
+        let direct_url = format!(
+            "{ARCHIVE_HOST}/{}/tar.gz/{}",
+            self.repository, self.revision.rev
+        );
+        match self.download(http, &direct_url, LoginPolicy::Anonymous, job) {
+            Err(error) if error.code == Code::NotFound => {
+                self.download(http, &self.documented_url(), LoginPolicy::Anonymous, job)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Downloads the tarball with the user's login, or else makes the same tar with `git archive`.
+    fn fetch_private(&self, http: &Http, job: &Job) -> Option<Checkout> {
+        if http.volunteer_login(&self.clone_url(), None)
+            && let Ok(checkout) =
+                self.download(http, &self.documented_url(), LoginPolicy::Stored, job)
+        {
+            return Some(checkout);
+        }
+        let Revision { place, rev, .. } = self.revision;
+        let mut tar = self.git.archive(place.as_str(), rev, job.scratch).ok()?;
+        self.unpack(&mut tar, job).ok()
+    }
+
+    fn download(&self, http: &Http, url: &str, login: LoginPolicy, job: &Job) -> Result<Checkout> {
+        let request = HttpRequest {
+            url,
+            login,
+            // The archive host sometimes answers 400 when it is asked for many tarballs at once.
+            also_temporary: Some(400),
+            ..HttpRequest::default()
         };
-        let files = packing::without_top_folder(top)?
-            .0
-            .into_folder()
-            .ok_or_else(unexpected)?;
-        let rev = commit
-            .into_iter()
-            .chain([self.at.rev.clone()])
-            .find(|id| refs::is_commit(id));
-        Ok((
-            Node::Folder(files),
-            rev.ok_or_else(|| error!(NotFound, "the archive does not say which commit it is"))?,
-        ))
+        http.fetch(&request, |reply| self.unpack(reply, job))
+    }
+
+    fn unpack(&self, from: &mut dyn Read, job: &Job) -> Result<Checkout> {
+        let not_a_repository = || error!(NotArchive, "not an archive of a repository");
+        let unpacked = archive::unpack(from, Format::Tar, job.scratch, job.notice)?;
+        let Unpacked::Archive { top, commit, .. } = unpacked else {
+            return Err(not_a_repository());
+        };
+        let (tree, _) = packing::without_top_folder(top)?;
+        let files = tree.into_folder().ok_or_else(not_a_repository)?;
+        let rev = match commit {
+            Some(recorded) if refs::is_commit(&recorded) => recorded,
+            _ if refs::is_commit(&self.revision.rev) => self.revision.rev.clone(),
+            _ => {
+                return Err(error!(
+                    NotFound,
+                    "the archive does not say which commit it is"
+                ));
+            }
+        };
+        Ok(Checkout { rev, files })
+    }
+
+    fn clone_url(&self) -> String {
+        format!("{SITE}/{}.git", self.repository)
+    }
+
+    fn documented_url(&self) -> String {
+        format!(
+            "{SITE}/{}/archive/{}.tar.gz",
+            self.repository, self.revision.rev
+        )
     }
 }

@@ -1,4 +1,4 @@
-//! What every kind of source does. Each kind is one file, and holds only what it uses.
+//! The interface that every kind of source implements.
 
 use super::archive::EarlyNotice;
 use crate::{
@@ -9,25 +9,27 @@ use crate::{
 use std::path::Path;
 
 pub trait Source {
-    /// The upstream tree as it is now, and the pin for it.
+    /// Fetches the upstream tree as it is now, and makes a pin for it.
     fn fetch(&self, job: &Job) -> Result<Fetched>;
 }
 
+/// What the caller provides for one fetch.
 pub struct Job<'a> {
     /// A folder for temporary files.
     pub scratch: &'a Path,
     pub notice: EarlyNotice<'a>,
-    /// May keep the tree too.
+    /// Hashes the fetched tree. The caller can use this to store the tree in the same pass.
     pub hash: &'a dyn Fn(&Node) -> Result<NarHash>,
 }
 
+/// An upstream tree, and the pin that describes it.
 pub struct Fetched {
     pub tree: Node,
     pub pin: Pin,
 }
 
 impl<'a> Job<'a> {
-    /// A job that keeps nothing and tells nothing.
+    /// A job that does not store the tree, and does not report dependencies early.
     pub fn plain(scratch: &'a Path) -> Self {
         Self {
             scratch,
@@ -36,33 +38,35 @@ impl<'a> Job<'a> {
         }
     }
 
-    pub fn pin(&self, tree: Node, pin: impl FnOnce(NarHash) -> Pin) -> Result<Fetched> {
+    /// Hashes `tree`, and passes the hash to `make_pin`.
+    pub fn pin(&self, tree: Node, make_pin: impl FnOnce(NarHash) -> Pin) -> Result<Fetched> {
+        let hash = (self.hash)(&tree)?;
         Ok(Fetched {
-            pin: pin((self.hash)(&tree)?),
             tree,
+            pin: make_pin(hash),
         })
     }
 }
 
 impl Fetched {
-    /// The tree, if it has the hash in `locked`. A folder has none.
+    /// Returns the tree if it has the hash in `locked`. A local folder has no hash, and always passes.
     pub fn checked(self, locked: &Pin) -> Result<Node> {
-        self.pin
-            .hash()
-            .map_or(Ok(()), |found| check_hash(locked, found))
-            .map(|()| self.tree)
+        if let Some(found) = self.pin.hash() {
+            check_hash(locked, found)?;
+        }
+        Ok(self.tree)
     }
 }
 
+/// Fails if `locked` has a hash, and that hash is not `found`.
 pub fn check_hash(locked: &Pin, found: NarHash) -> Result<()> {
-    match locked.hash() {
-        Some(expected) if expected != found => {
-            Err(
-                error!(Integrity, "the content of {} has changed", locked.place())
-                    .details([format!("locked: {expected}"), format!("found:  {found}")])
-                    .hint("if you trust the new content, lock it with `bower2nix update NAME`"),
-            )
-        }
-        _ => Ok(()),
+    if let Some(expected) = locked.hash()
+        && expected != found
+    {
+        let error = error!(Integrity, "the content of {} has changed", locked.place());
+        return Err(error
+            .details([format!("locked: {expected}"), format!("found:  {found}")])
+            .hint("if you trust the new content, lock it with `bower2nix update NAME`"));
     }
+    Ok(())
 }

@@ -21,8 +21,9 @@ use std::{fs, path::Path};
 pub struct Local<'a> {
     /// The path as a manifest has it.
     pub written: &'a str,
+    /// Where the file or folder really is.
     pub path: &'a Path,
-    /// The file is read as it was when it was locked, whatever its name is here.
+    /// How the file was unpacked when it was locked. This wins over what its name suggests now.
     pub locked: Option<&'a Packing>,
 }
 
@@ -35,71 +36,79 @@ impl Source for Local<'_> {
                 pin: Pin::Folder(self.written.to_owned()),
             });
         }
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let (tree, packing) = match self
-            .locked
-            .map_or_else(|| packing::format_of(&name, None), Packing::format)
-        {
-            None => (disk::read(path)?, Packing::Plain(name.into_owned())),
-            format => {
-                let mut file = fs::File::open(path).cannot("read", path)?;
-                packing::read(&mut file, &name, format, job.scratch)
-                    .map_err(|error| error.about(path.display()))?
-            }
+        let (tree, packing) = self.read_file(job.scratch)?;
+        let download = Download {
+            place: Place::Path(self.written.to_owned()),
+            packing,
+            etag: None,
         };
-        let place = Place::Path(self.written.to_owned());
-        job.pin(tree, |hash| {
-            Pin::Download(
-                Download {
-                    place,
-                    packing,
-                    etag: None,
-                },
-                hash,
-            )
-        })
+        job.pin(tree, |hash| Pin::Download(download, hash))
     }
 }
 
-/// A warning if Bower would install more from a working tree than the pinned commit holds.
+impl Local<'_> {
+    fn read_file(&self, scratch: &Path) -> Result<(Node, Packing)> {
+        let path = self.path;
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let format = match self.locked {
+            Some(packing) => packing.format(),
+            None => packing::format_of(&name, None),
+        };
+        if format.is_none() {
+            return Ok((disk::read(path)?, Packing::Plain(name.into_owned())));
+        }
+        let mut file = fs::File::open(path).cannot("read", path)?;
+        packing::read(&mut file, &name, format, scratch)
+            .map_err(|error| error.about(path.display()))
+    }
+}
+
+/// Returns a warning if `package` is a commit of a local working tree, and Bower would install
+/// files from that working tree that the commit does not contain.
 pub fn left_out(project: &Path, package: &Package) -> Option<String> {
-    let place = package
-        .pin
-        .path()
-        .filter(|_| matches!(package.pin, Pin::Git(..)))?;
-    let (path, name) = (paths::locate(project, place), package.name());
-    let manifest = Manifest::find(&disk::read_levels(&path, 1).ok()?.into_folder()?, name).ok();
-    let is_installed = |extra: &String| {
-        let Some(Manifest {
-            ignore: Some(patterns),
-            main,
-            ..
-        }) = &manifest
-        else {
-            return true;
-        };
-        let leaf = if extra.ends_with('/') {
-            Node::Folder(Folder::new())
-        } else {
-            Node::File(File::from_bytes(b""))
-        };
-        let names = extra.trim_end_matches('/').rsplit('/');
-        let alone = names.fold(leaf, |inner, name| {
-            Node::Folder(Folder::from([(name.into(), inner)]))
-        });
-        let mut alone = alone.into_folder().unwrap_or_default();
-        ignore::remove_ignored(&mut alone, patterns, main).is_err()
-            || tree::find(&alone, extra).is_some()
+    if !matches!(package.pin, Pin::Git(..)) {
+        return None;
+    }
+    let place = package.pin.path()?;
+    let name = package.name();
+    let working_tree = paths::locate(project, place);
+    let top_level = disk::read_levels(&working_tree, 1).ok()?.into_folder()?;
+
+    let mut uncommitted = git::paths_outside_commits(&working_tree);
+    if let Ok(manifest) = Manifest::find(&top_level, name) {
+        uncommitted.retain(|path| !is_ignored_by(&manifest, path));
+    }
+    if uncommitted.is_empty() {
+        return None;
+    }
+    Some(format!(
+        "{package}: only a commit of {place} is pinned, without its git-ignored files and \
+         submodules ({}); to take the folder as it lies, make {name} in the components folder a \
+         link to it, and in Nix pass it in `overrides`",
+        text::some_of(&uncommitted)
+    ))
+}
+
+/// Whether the manifest's `ignore` patterns remove `path`. The patterns can only be applied to a
+/// tree, so they are applied to a tree that contains nothing else.
+fn is_ignored_by(manifest: &Manifest, path: &str) -> bool {
+    let Some(patterns) = &manifest.ignore else {
+        return false;
     };
-    let extras: Vec<String> = git::paths_outside_commits(&path)
-        .into_iter()
-        .filter(is_installed)
-        .collect();
-    (!extras.is_empty()).then(|| {
-        format!(
-            "{package}: only a commit of {place} is pinned, without its git-ignored files and submodules ({}); \
-             to take the folder as it lies, make {name} in the components folder a link to it, and in Nix pass it in `overrides`",
-            text::some_of(&extras)
-        )
-    })
+    let mut files = folder_with_only(path);
+    ignore::remove_ignored(&mut files, patterns, &manifest.main).is_ok()
+        && tree::find(&files, path).is_none()
+}
+
+/// A tree with one empty file at `path`, or one empty folder if `path` ends in a slash.
+fn folder_with_only(path: &str) -> Folder {
+    let mut node = if path.ends_with('/') {
+        Node::Folder(Folder::new())
+    } else {
+        Node::File(File::from_bytes(b""))
+    };
+    for name in path.trim_end_matches('/').rsplit('/') {
+        node = Node::Folder(Folder::from([(name.into(), node)]));
+    }
+    node.into_folder().unwrap_or_default()
 }

@@ -1,5 +1,10 @@
-//! Gets packages from wherever they are: one file for each kind of source, behind `kind::Source`.
-//! `sources.rs` chooses the kind, and keeps what has been fetched.
+//! Fetches packages from wherever they are.
+//!
+//! A *source* is a place that a package comes from. Each kind has one file, which implements
+//! [`kind::Source`]: `github.rs`, `git.rs`, `svn.rs`, `download.rs` and `local.rs`. Fetching gives a
+//! *tree*, the untouched upstream files, and a *pin*, which records where that tree came from and its
+//! hash. Start with [`Sources`] in `sources/mod.rs`. It picks the kind of source for a dependency or
+//! a pin, and uses the cache on disk (`cache.rs`) to avoid fetching anything twice.
 
 mod archive;
 pub mod cache;

@@ -1,5 +1,5 @@
-//! A tree as one file: a gzipped tar whose only top entry is `source`. It has no times and no
-//! owners, so its bytes depend on the tree alone.
+//! The format of a vendored file: a gzipped tar whose only top-level entry is `source`. It records no
+//! times and no owners, so its bytes depend only on the tree.
 
 use super::archive::{self, Unpacked};
 use crate::{
@@ -17,11 +17,12 @@ use std::{
 };
 use tar::{Builder, EntryType, Header};
 
-const TOP: &str = "source";
+const TOP_ENTRY: &str = "source";
 
+/// Writes `tree` as a vendored file.
 pub fn write(tree: &Node, to: impl Write) -> io::Result<()> {
     let mut tar = Builder::new(GzEncoder::new(BufWriter::new(to), Compression::default()));
-    append(&mut tar, Path::new(TOP), tree)?;
+    append(&mut tar, Path::new(TOP_ENTRY), tree)?;
     tar.into_inner()?.finish()?.flush()
 }
 
@@ -29,36 +30,33 @@ fn append(tar: &mut Builder<impl Write>, path: &Path, node: &Node) -> io::Result
     match node {
         Node::File(file) => {
             let mode = if file.executable { 0o755 } else { 0o644 };
-            tar.append_data(
-                &mut header(EntryType::Regular, mode, file.size),
-                path,
-                file.open()?,
-            )
+            let mut header = header(EntryType::Regular, mode, file.size);
+            tar.append_data(&mut header, path, file.open()?)
         }
         Node::Folder(folder) => {
-            tar.append_data(
-                &mut header(EntryType::Directory, 0o755, 0),
-                path,
-                io::empty(),
-            )?;
-            folder
-                .iter()
-                .try_for_each(|(name, inner)| append(tar, &path.join(name), inner))
-        }
-        // `append_link` would tidy the target, and so change the hash.
-        Node::Link(target) => {
-            let (mut link, target) = (
-                header(EntryType::Symlink, 0o777, 0),
-                target.as_os_str().as_bytes(),
-            );
-            if link.set_link_name_literal(target).is_err() {
-                let mut long = header(EntryType::GNULongLink, 0o644, target.len() as u64 + 1);
-                tar.append_data(&mut long, "@LongLink", target.chain(&[0][..]))?;
-                link.set_link_name_literal("@LongLink")?;
+            let mut header = header(EntryType::Directory, 0o755, 0);
+            tar.append_data(&mut header, path, io::empty())?;
+            for (name, child) in folder {
+                append(tar, &path.join(name), child)?;
             }
-            tar.append_data(&mut link, path, io::empty())
+            Ok(())
         }
+        Node::Link(target) => append_symlink(tar, path, target.as_os_str().as_bytes()),
     }
+}
+
+/// Appends a link with exactly this target. The tar crate's `append_link` would normalise the
+/// target, which changes the tree's hash.
+fn append_symlink(tar: &mut Builder<impl Write>, path: &Path, target: &[u8]) -> io::Result<()> {
+    let mut link = header(EntryType::Symlink, 0o777, 0);
+    if link.set_link_name_literal(target).is_err() {
+        // A target that is too long for the header goes in an entry of its own, ending in a NUL.
+        let content = [target, b"\0"].concat();
+        let mut long_link = header(EntryType::GNULongLink, 0o644, content.len() as u64);
+        tar.append_data(&mut long_link, "@LongLink", content.as_slice())?;
+        link.set_link_name_literal("@LongLink")?;
+    }
+    tar.append_data(&mut link, path, io::empty())
 }
 
 fn header(kind: EntryType, mode: u32, size: u64) -> Header {
@@ -72,7 +70,7 @@ fn header(kind: EntryType, mode: u32, size: u64) -> Header {
     header
 }
 
-/// A tree that nothing has vouched for yet.
+/// The content of a vendored file, before its hash has been compared with the lock's.
 pub struct Unchecked {
     tree: Node,
     pub hash: NarHash,
@@ -81,31 +79,30 @@ pub struct Unchecked {
 impl Unchecked {
     pub fn read(from: &mut dyn Read, scratch: &Path) -> Result<Self> {
         let tree = match archive::unpack(from, Format::Tar, scratch, &|_| {})? {
-            Unpacked::Archive { mut top, .. } if top.len() == 1 => top.remove(OsStr::new(TOP)),
+            Unpacked::Archive { mut top, .. } if top.len() == 1 => {
+                top.remove(OsStr::new(TOP_ENTRY))
+            }
             _ => None,
         };
-        let tree = tree.ok_or_else(|| {
-            error!(
+        let Some(tree) = tree else {
+            return Err(error!(
                 Integrity,
                 "it is not an archive that `bower2nix vendor` wrote"
-            )
-        })?;
-        Ok(Self {
-            hash: nar::hash(&tree)?,
-            tree,
-        })
+            ));
+        };
+        let hash = nar::hash(&tree)?;
+        Ok(Self { tree, hash })
     }
 
     pub fn open(path: &Path, scratch: &Path) -> Result<Self> {
         if !fs::metadata(path).cannot("read", path)?.is_file() {
             return Err(error!(Integrity, "it is not a file"));
         }
-        Self::read(
-            &mut BufReader::new(fs::File::open(path).cannot("read", path)?),
-            scratch,
-        )
+        let file = fs::File::open(path).cannot("read", path)?;
+        Self::read(&mut BufReader::new(file), scratch)
     }
 
+    /// Returns the tree if it has the `locked` hash.
     pub fn with_hash(self, locked: NarHash) -> Result<Node> {
         if self.hash != locked {
             return Err(error!(

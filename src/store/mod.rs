@@ -1,4 +1,8 @@
-//! The Nix store: where a source is in it, and what `nix-store` does for us.
+//! The Nix store.
+//!
+//! A package's source is a fixed-output derivation, so its store path follows from its name and its
+//! hash alone. The functions at the top compute those names and paths without running Nix. [`Store`]
+//! runs `nix-store` to add sources to a store and to read them back.
 
 use crate::{
     error::{Result, error},
@@ -10,52 +14,58 @@ use std::{
     collections::HashSet,
     env,
     ffi::OsStr,
+    fs::File,
     io::{self, Read, Seek},
     path::{Path, PathBuf},
     process::{Command, Stdio},
     time::Instant,
 };
 
-/// The first variable is set in a build, and the second by a user.
+/// The store's folder. Nix sets `NIX_STORE` in a build, and a user may set `NIX_STORE_DIR`.
 pub fn folder() -> PathBuf {
     let named = ["NIX_STORE", "NIX_STORE_DIR"].iter().find_map(env::var_os);
     named.map_or_else(|| PathBuf::from("/nix/store"), PathBuf::from)
 }
 
+/// The name of a pinned package's source in the store.
 pub fn pinned_name(name: &str, version: &str) -> String {
     legal_name(&format!("bower-{name}-{version}")) + "-src"
 }
 
-/// Any text as a name that is safe in the store, on a disk and in a URL. Must agree with
-/// `nix/storeName.nix`.
+/// Turns any text into a name that is safe in the store, on a disk and in a URL. This function must
+/// agree with `nix/storeName.nix`.
 pub fn legal_name(text: &str) -> String {
-    let mut legal = fill_gaps(text, "+._-", '_');
+    let mut legal = replace_illegal(text, "+._-", '_');
     legal.truncate(100);
     legal
 }
 
-/// The name that nixpkgs gave. Must agree with `nix/classicName.nix`.
+/// The name that nixpkgs gave to the source of a classic entry. This function must agree with
+/// `nix/classicName.nix`.
 pub fn classic_name(name: &str, version: &str) -> String {
-    let dashed = |text: &str| text.replace(['/', ':'], "-");
-    let version = version
-        .rsplit_once('#')
-        .map_or_else(|| dashed(version), |(_, target)| target.to_owned());
-    let legal = fill_gaps(
-        format!("{}-{version}", dashed(name)).trim_start_matches('.'),
-        "+._?=-",
-        '-',
-    );
-    legal[legal.len().saturating_sub(207)..].to_owned()
+    /// nixpkgs keeps the end of a longer name.
+    const MAX_LENGTH: usize = 207;
+    let name = name.replace(['/', ':'], "-");
+    let version = match version.rsplit_once('#') {
+        Some((_source, target)) => target.to_owned(),
+        None => version.replace(['/', ':'], "-"),
+    };
+    let full_name = format!("{name}-{version}");
+    let legal = replace_illegal(full_name.trim_start_matches('.'), "+._?=-", '-');
+    legal[legal.len().saturating_sub(MAX_LENGTH)..].to_owned()
 }
 
-/// Puts one `filler` for each run of anything but ASCII letters, digits and `marks`.
-fn fill_gaps(text: &str, marks: &str, filler: char) -> String {
+/// Replaces each run of illegal characters with one `filler`. ASCII letters, digits and the
+/// characters in `marks` are legal.
+fn replace_illegal(text: &str, marks: &str, filler: char) -> String {
     let mut legal = String::new();
     let mut in_gap = false;
     for character in text.chars() {
         let is_legal = character.is_ascii_alphanumeric() || marks.contains(character);
-        if is_legal || !in_gap {
-            legal.push(if is_legal { character } else { filler });
+        if is_legal {
+            legal.push(character);
+        } else if !in_gap {
+            legal.push(filler);
         }
         in_gap = !is_legal;
     }
@@ -67,113 +77,109 @@ pub fn path_of(name: &str, hash: NarHash) -> String {
     let folder = folder().display().to_string();
     let digest = Sha256::digest(format!("source:sha256:{}:{folder}:{name}", hash.to_hex()));
     let mut folded = [0; 20];
-    digest
-        .iter()
-        .enumerate()
-        .for_each(|(index, byte)| folded[index % 20] ^= byte);
+    for (index, byte) in digest.iter().enumerate() {
+        folded[index % 20] ^= byte;
+    }
     format!("{folder}/{}-{name}", tree::base32(&folded))
 }
 
-/// The user's store, or the one at a URI.
+/// The store at a URI, or the user's default store for `None`.
 #[derive(Clone, Copy, Default)]
 pub struct Store<'a>(pub Option<&'a str>);
 
 impl Store<'_> {
-    /// Those of `paths` that the store lacks: all, if it cannot say.
+    /// Those of `paths` that are not in the store. If `nix-store` fails, all count as missing.
     pub fn lacking(self, paths: &[String]) -> HashSet<String> {
-        let answer = self.run(&["--check-validity", "--print-invalid"], paths);
-        answer
-            .unwrap_or_else(|_| paths.to_vec())
-            .into_iter()
-            .collect()
+        match self.run(&["--check-validity", "--print-invalid"], paths) {
+            Ok(missing) => missing.into_iter().collect(),
+            Err(_) => paths.iter().cloned().collect(),
+        }
     }
 
-    /// Each tree gets its file's name. Returns the store paths.
+    /// Adds files or folders to the store under their own names, and returns their store paths.
     pub fn add(self, trees: &[PathBuf]) -> Result<Vec<String>> {
         self.run(&["--add-fixed", "--recursive", "sha256"], trees)
     }
 
-    /// Nix names the links `link`, `link-2` and so on, and replaces only links into the store.
+    /// Protects `paths` from the garbage collector. Nix names the links `link`, `link-2` and so on,
+    /// and it replaces an existing file only if that file is a link into the store.
     pub fn add_roots(self, link: &Path, paths: &[String]) -> Result<()> {
-        self.run(
-            &[
-                "--realise",
-                "--add-root",
-                &link.to_string_lossy(),
-                "--indirect",
-            ],
-            paths,
-        )
-        .map(drop)
+        let link = link.to_string_lossy();
+        self.run(&["--realise", "--add-root", &link, "--indirect"], paths)?;
+        Ok(())
     }
 
-    /// A source from the store or, unless `offline`, from one of its binary caches.
-    pub fn read(self, name: &str, hash: NarHash, offline: bool, scratch: &Path) -> Option<Node> {
-        let path = path_of(name, hash);
-        if !offline {
-            self.run(&["--realise"], &[&path]).ok()?;
-        }
-        let (mut export, started) = (self.command(), Instant::now());
-        let mut export = export
-            .args(["--export", &path])
+    /// Downloads a source from a binary cache, unless the store already has it.
+    pub fn substitute(self, name: &str, hash: NarHash) -> Result<()> {
+        self.run(&["--realise"], &[path_of(name, hash)])?;
+        Ok(())
+    }
+
+    /// Reads a source from the store. Returns `None` if it is missing or has another hash.
+    pub fn read(self, name: &str, hash: NarHash, scratch: &Path) -> Option<Node> {
+        let exported = self.export(&path_of(name, hash), scratch).ok()?;
+        let (tree, _) = nar::read(exported).ok()?;
+        (nar::hash(&tree).ok()? == hash).then_some(tree)
+    }
+
+    /// Runs `nix-store --export`, and returns a temporary file that starts with the path's NAR.
+    fn export(self, path: &str, scratch: &Path) -> io::Result<File> {
+        let mut saved = tempfile::tempfile_in(scratch)?;
+        let started = Instant::now();
+        let mut child = self
+            .command()
+            .args(["--export", path])
             .stdout(Stdio::piped())
             .stderr(Stdio::null())
-            .spawn()
-            .ok()?;
-        let mut saved = tempfile::tempfile_in(scratch).ok()?;
-        // An export is a count, then the NAR, then facts about the path.
-        let copied = export.stdout.take().map(|mut stream| {
-            stream
-                .read_exact(&mut [0; 8])
-                .and_then(|()| io::copy(&mut stream, &mut saved))
-        });
-        trace::done(
-            started,
-            format!("nix-store --export {path}"),
-            export.wait().ok()?,
-        );
-        copied?.and_then(|_| saved.rewind()).ok()?;
-        let (tree, _) = nar::read(saved).ok()?;
-        (nar::hash(&tree).ok()? == hash).then_some(tree)
+            .spawn()?;
+        let copied = match child.stdout.take() {
+            Some(stdout) => copy_from_nar_onward(stdout, &mut saved),
+            None => Err(io::ErrorKind::BrokenPipe.into()),
+        };
+        trace::done(started, format!("nix-store --export {path}"), child.wait()?);
+        copied?;
+        saved.rewind()?;
+        Ok(saved)
     }
 
     fn command(self) -> Command {
         let mut command = Command::new("nix-store");
-        command
-            .args(self.0.iter().flat_map(|store| ["--store", store]))
-            .stdin(Stdio::null());
+        if let Some(uri) = self.0 {
+            command.args(["--store", uri]);
+        }
+        command.stdin(Stdio::null());
         command
     }
 
+    /// Runs `nix-store OPTIONS PATHS`, and returns the lines that it prints.
     fn run(self, options: &[&str], paths: &[impl AsRef<OsStr>]) -> Result<Vec<String>> {
         if paths.is_empty() {
             return Ok(Vec::new());
         }
         let started = Instant::now();
-        let output = self
-            .command()
-            .args(options)
-            .args(paths)
-            .output()
-            .map_err(|cause| {
-                error!(Command, "cannot run nix-store: {cause}")
-                    .hint("install Nix, or put it on PATH")
-            })?;
-        trace::done(
-            started,
-            format!("nix-store {} on {} paths", options.join(" "), paths.len()),
-            output.status,
-        );
-        let lines = |bytes: &[u8]| -> Vec<String> {
-            String::from_utf8_lossy(bytes)
-                .lines()
-                .map(str::to_owned)
-                .collect()
-        };
-        if output.status.success() {
-            Ok(lines(&output.stdout))
-        } else {
-            Err(error!(Command, "nix-store failed").details(lines(&output.stderr)))
+        let output = self.command().args(options).args(paths).output();
+        let output = output.map_err(|cause| {
+            error!(Command, "cannot run nix-store: {cause}").hint("install Nix, or put it on PATH")
+        })?;
+        let description = format!("nix-store {} on {} paths", options.join(" "), paths.len());
+        trace::done(started, description, output.status);
+        if !output.status.success() {
+            return Err(error!(Command, "nix-store failed").details(lines(&output.stderr)));
         }
+        Ok(lines(&output.stdout))
     }
+}
+
+/// An export is an eight-byte number, then the NAR, then facts about the path.
+fn copy_from_nar_onward(mut export: impl Read, to: &mut File) -> io::Result<()> {
+    export.read_exact(&mut [0; 8])?;
+    io::copy(&mut export, to)?;
+    Ok(())
+}
+
+fn lines(output: &[u8]) -> Vec<String> {
+    String::from_utf8_lossy(output)
+        .lines()
+        .map(str::to_owned)
+        .collect()
 }
