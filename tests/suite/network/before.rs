@@ -1,4 +1,4 @@
-//! `--before DATE`
+//! `--before DATE`, which ignores the tags and commits that were made after a date.
 
 use crate::harness::*;
 use std::sync::{
@@ -6,6 +6,7 @@ use std::sync::{
     atomic::{AtomicUsize, Ordering::SeqCst},
 };
 
+/// The versions that are chosen with `--before DATE`.
 #[track_caller]
 fn as_of(project: &Project, date: &str) -> Vec<String> {
     versions(&project.ok(&format!("--before {date}")).stdout)
@@ -27,7 +28,7 @@ fn every_transport_goes_by_the_taggers_date_and_else_the_commits() {
         .arg(world.repository_path("a"))
         .arg("update-server-info")
         .ok();
-    // Git's own client is used for a URL that has this setting.
+    // This setting makes bower2nix use the `git` program for the host.
     write_file(
         &world.root.join("home/.gitconfig"),
         "[http \"https://own.example.org\"]\nextraHeader = A: b\n",
@@ -64,17 +65,20 @@ fn every_transport_goes_by_the_taggers_date_and_else_the_commits() {
     }
 }
 
-#[test]
-fn what_did_not_exist_yet_is_dated_and_a_url_is_warned_of() {
-    let world = World::start();
-    let first = world
-        .repository("a")
-        .at("2015-01-01T00:00:00")
-        .commit("master", &[("a.js", "")])
-        .to_string();
+/// Gives the package `a` a first commit in 2015, version 1.0.0 in 2016 and 1.1.0 in 2017. Returns
+/// the first commit.
+fn publish_over_three_years(world: &World) -> String {
+    let repository = world.repository("a").at("2015-01-01T00:00:00");
+    let first_commit = repository.commit("master", &[("a.js", "")]);
     world.publish_on("2016-01-01", "a", "1.0.0", json!({}));
     world.publish_on("2017-01-01", "a", "1.1.0", json!({}));
-    world.serve("files.example.org/b.js", Reply::ok("b"));
+    first_commit.to_string()
+}
+
+#[test]
+fn a_range_that_nothing_fitted_yet_names_the_first_tag() {
+    let world = World::start();
+    publish_over_three_years(&world);
     let project = Project::wanting(&world, json!({"a": "^1"}));
     project.fails(
         "--before 2015-06-01",
@@ -83,29 +87,67 @@ fn what_did_not_exist_yet_is_dated_and_a_url_is_warned_of() {
             "the first is the tag v1.0.0, of 2016-01-01T12:00:00Z",
         ],
     );
-    assert_eq!(
-        versions(&project.ok("--before 2016-06-01").stdout),
-        as_of(&project, "2016-06-01 --offline")
-    );
     project.want(json!({"a": "^5"}));
     project.fails("--before 2015-06-01", &["no tag satisfies ^5"]);
+}
 
-    project.want(json!({"a": "*", "b": "https://files.example.org/b.js"}));
+#[test]
+fn dates_are_cached_for_offline_runs() {
+    let world = World::start();
+    publish_over_three_years(&world);
+    let project = Project::wanting(&world, json!({"a": "^1"}));
+    assert_eq!(as_of(&project, "2016-06-01"), ["a 1.0.0"]);
+    assert_eq!(as_of(&project, "2016-06-01 --offline"), ["a 1.0.0"]);
+}
+
+#[test]
+fn before_the_first_release_any_version_means_the_main_branch() {
+    let world = World::start();
+    let first_commit = publish_over_three_years(&world);
+    let project = Project::wanting(&world, json!({"a": "*"}));
+    assert_eq!(
+        as_of(&project, "2015-06-01"),
+        [format!("a {}", &first_commit[..10])]
+    );
     project.fails(
         "--before 2014-01-01",
         &["the first commit on master, of 2015-01-01T00:00:00Z"],
     );
-    let ran = project.ok("--before 2015-06-01");
-    assert_eq!(versions(&ran.stdout)[0], format!("a {}", &first[..10]));
-    assert_has(&ran.stderr, &["b *: a URL has no history"]);
-    for wrong in [
+}
+
+#[test]
+fn a_url_has_no_history_and_gets_a_warning() {
+    let world = World::start();
+    world.serve("files.example.org/b.js", Reply::ok("b"));
+    let project = Project::wanting(&world, json!({"b": "https://files.example.org/b.js"}));
+    assert_has(
+        &project.ok("--before 2015-06-01").stderr,
+        &["b *: a URL has no history"],
+    );
+}
+
+#[test]
+fn a_bad_date_or_the_wrong_command_is_a_usage_error() {
+    let world = World::start();
+    let project = Project::new(&world, json!({}));
+    for arguments in [
         "--before 2015-02-30",
         "--before soon",
         "install --before 2015-01-01",
     ] {
-        assert_eq!(project.command(wrong).ran().status, Some(2));
+        assert_eq!(
+            project.command(arguments).ran().status,
+            Some(2),
+            "{arguments}"
+        );
     }
+}
 
+#[test]
+fn outdated_obeys_the_date_and_lock_keeps_a_newer_pin() {
+    let world = World::start();
+    publish_over_three_years(&world);
+    let project = Project::wanting(&world, json!({"a": "*"}));
     project.ok("lock --before 2016-06-01");
     assert_eq!(
         project.ok("outdated --json --before 2016-12-31").json(),
@@ -122,7 +164,7 @@ fn what_did_not_exist_yet_is_dated_and_a_url_is_warned_of() {
 }
 
 #[test]
-fn a_conflict_mentions_it_only_where_it_might_help() {
+fn a_conflict_mentions_before_only_where_it_might_help() {
     let world = World::start();
     world.publish_on("2016-01-01", "dom", "1.0.0", json!({}));
     world.publish_on("2016-01-01", "menu", "1.0.0", json!({"dom": "1.0.0"}));
@@ -151,8 +193,8 @@ fn thousands_of_tags_cost_a_few_requests_and_no_files() {
     for number in 1..3800 {
         repository.tag(&format!("v1.{number}.0"), commits[number % 8]);
     }
-    let sent = Arc::new(AtomicUsize::new(0));
-    let counting = Arc::clone(&sent);
+    let pack_bytes = Arc::new(AtomicUsize::new(0));
+    let counting = Arc::clone(&pack_bytes);
     world.intercept(move |request, usual| {
         let reply = usual();
         if String::from_utf8_lossy(&request.body).contains("want ") {
@@ -164,7 +206,7 @@ fn thousands_of_tags_cost_a_few_requests_and_no_files() {
         let project = Project::wanting(&world, json!({"many": source}));
         assert_eq!(as_of(&project, "2016-01-01"), ["many 1.0.0"]);
         assert!(world.take_requests().len() <= 10);
-        assert!(sent.swap(0, SeqCst) < 1_000_000, "{source}");
+        assert!(pack_bytes.swap(0, SeqCst) < 1_000_000, "{source}");
     }
 }
 

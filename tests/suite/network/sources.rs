@@ -1,10 +1,13 @@
 //! Each kind of source goes through a sandboxed Nix build, and is compared with real Bower's tree.
 
+use super::fixtures::assert_as_bower;
 use crate::{
     harness::{archives::*, *},
-    support::repository::{Files, Repo},
+    support::repository::Files,
 };
 
+/// A package with awkward names and modes. As in `ls -F`, `@` marks a link and `*` an executable.
+/// `^` marks a submodule.
 const ODD_FILES: Files = &[
     (
         "bower.json",
@@ -23,41 +26,9 @@ const ODD_FILES: Files = &[
     ("vendor/module^", ""),
 ];
 
-#[track_caller]
-fn assert_as_bower(project: &Project) -> Snapshot {
-    let expected = project.installed_by_bower();
-    project.ok("lock");
-    // A repository on this disk can be exported only once it is vendored.
-    if !project.read(LOCK).contains("./lib/repository") {
-        assert_same(&project.exported(), &expected);
-        project.empty_store();
-    }
-    assert_same(&project.built(), &expected);
-    project.clear_cache();
-    assert_same(&project.installed(), &expected);
-    assert_vendors(project, &expected);
-    expected
-}
-
-#[track_caller]
-fn assert_vendors(project: &Project, expected: &Snapshot) {
-    project.ok("vendor");
-    project.clear_cache();
-    project.empty_store();
-    project.world.take_requests();
-    assert_same(&project.exported(), expected);
-    project.empty_store();
-    assert_same(&project.built(), expected);
-    assert_same(&project.installed(), expected);
-    assert!(project.world.take_requests().is_empty());
-    project
-        .shell("rm -r bower_sources bower-components.nix")
-        .ok();
-}
-
 #[test]
 #[ignore = "needs Nix and Bower"]
-fn every_git_transport_and_target() {
+fn every_git_transport_and_target_gives_bowers_tree() {
     let world = World::start();
     let first = world.release("odd", "v1.0.0", ODD_FILES);
     let untagged = world
@@ -105,13 +76,16 @@ fn every_git_transport_and_target() {
         }),
     );
     let tree = assert_as_bower(&project);
-    assert!(tree.contains_key("odd/run.sh*") && tree.contains_key("smart/private.txt"));
-    assert!(!tree.contains_key("odd/private.txt") && !tree.contains_key("odd/test/"));
+    assert!(tree.contains_key("odd/run.sh*"));
+    assert!(!tree.contains_key("odd/test/"));
+    // `export-ignore` applies to GitHub's tarball, but not to a checkout.
+    assert!(!tree.contains_key("odd/private.txt"));
+    assert!(tree.contains_key("smart/private.txt"));
 }
 
 #[test]
 #[ignore = "needs Nix and Bower"]
-fn every_kind_of_download() {
+fn every_kind_of_download_gives_bowers_tree() {
     let world = World::start();
     world.publish("dep", "1.0.0", json!({}));
     let manifest =
@@ -181,7 +155,7 @@ fn every_kind_of_download() {
 
 #[test]
 #[ignore = "needs Nix"]
-fn what_bower_cannot_install() {
+fn packages_that_bower_cannot_install_still_build() {
     let world = World::start();
     world.serve("files.example.org/a.js.gz", Reply::ok(gzip(b"packed")));
     let repository = world.repository("no-master");
@@ -209,13 +183,13 @@ fn what_bower_cannot_install() {
     for name in ["no-master", "elsewhere", ".é ${x} \"'\\", "outPath"] {
         assert_eq!(tree[&format!("{name}/a.js")], "on main");
     }
-    // Both name a store path, and must name it alike.
+    // The Nix library and `prefetch` each compute the store paths, and must agree.
     let expected = project.nix_value("map (package: package.src.outPath) (import ./bower-packages.nix { inherit fetchbower; buildEnv = x: x.paths; })");
     assert_eq!(json!(project.prefetch().lines()), expected);
 }
 
 #[test]
-fn a_dumb_server_with_packs() {
+fn packs_are_fetched_from_a_dumb_server() {
     let world = World::start();
     world.publish("a", "1.0.0", json!({}));
     world
@@ -236,82 +210,8 @@ fn a_dumb_server_with_packs() {
 }
 
 #[test]
-#[ignore = "needs Nix and Bower"]
-fn local_sources_inside_src() {
-    let world = World::start();
-    world.publish("dep", "1.0.0", json!({}));
-    let project = Project::wanting(
-        &world,
-        json!({
-            "folder": "./lib/folder", "file": "./lib/one.js", "archive": "./lib/a.tar.gz", "repository": "./lib/repository#^1",
-        }),
-    );
-    project.write(
-        "lib/folder/bower.json",
-        r#"{"name": "f", "ignore": ["junk"], "dependencies": {"dep": "1", "inner": "./lib/inner"}}"#,
-    );
-    [
-        "lib/folder/f.js",
-        "lib/folder/junk/x",
-        "lib/inner/only.js",
-        "lib/one.js",
-    ]
-    .iter()
-    .for_each(|path| project.write(path, path));
-    project.write("lib/a.tar.gz", gzip(&tar(&[("a.js", "a"), ("b.js", "b")])));
-    Repo::open(&project.path("lib/repository")).release("v1.0.0", &[("r.js", "r")]);
-    assert_as_bower(&project);
-    assert!(!project.read(LOCK).contains(world.root.to_str().unwrap()));
-
-    project.write("lib/folder/f.js", "edited");
-    project.ok("check");
-    assert_eq!(project.built()["folder/f.js"], "edited");
-    project.write(
-        "lib/inner/bower.json",
-        r#"{"name": "inner", "dependencies": {"new": "1"}}"#,
-    );
-    project.fails(
-        "check",
-        &["inner: the version or dependencies of ./lib/inner have changed"],
-    );
-    project.build_fails("", &["ENOCACHE", "the lock has no new"]);
-}
-
-#[test]
-#[ignore = "needs Nix"]
-fn local_sources_outside_src() {
-    let world = World::start();
-    world.publish("repository", "1.0.0", json!({}));
-    let project = Project::new(&world, json!({}));
-    project.write("shared-ui/bower.json", r#"{"name": "ui"}"#);
-    project.write("one.js", "one");
-    let wants = json!({"ui": "../shared-ui", "one": "../one.js", "repository": world.repository_path("repository")});
-    project.write("web/bower.json", json!({"dependencies": wants}).to_string());
-    project.ok("web/bower.json bower-packages.nix");
-
-    let whole = "bowerJson = \"web/bower.json\";";
-    project.build_fails(
-        whole,
-        &["repository.git is not inside `src`", "bower2nix prefetch"],
-    );
-    project
-        .with_nix(project.command("prefetch --bower-json web --lock-file bower-packages.nix"))
-        .ok();
-    let tree = project.built_with(whole);
-    assert!(tree.contains_key("ui/bower.json") && tree.contains_key("repository/index.js"));
-    project.build_fails(
-        "src = ./web;",
-        &["the folder ../shared-ui is not inside `src`"],
-    );
-    assert_same(
-        &project.built_with("src = ./web; overrides.ui = ./shared-ui;"),
-        &tree,
-    );
-}
-
-#[test]
 #[ignore = "needs Nix, Bower and Subversion"]
-fn subversion() {
+fn subversion_gives_bowers_tree_and_builds_in_the_sandbox() {
     let world = World::start();
     let project = Project::new(&world, json!({}));
     let url = format!("file://{}/svn/lib", world.root.display());
@@ -380,7 +280,7 @@ fn ssh_with_an_agent_and_a_configuration() {
 
 #[test]
 #[ignore = "needs Nix"]
-fn a_private_repository_on_github() {
+fn a_private_repository_on_github_is_locked_as_git_and_needs_prefetch() {
     let world = World::start();
     world.publish("a", "1.0.0", json!({}));
     world.intercept(
