@@ -1,6 +1,6 @@
 # The name of a lock entry's file in a vendor folder or on a mirror.
 #
-# `vendor_name` in src/lock/entry.rs must give the same result.
+# src/lock/vendor_name.rs must give the same result.
 { name, version, pin, ... }:
 let
   inherit (builtins) replaceStrings substring;

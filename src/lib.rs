@@ -9,6 +9,7 @@ mod assets;
 mod bower;
 mod classic;
 mod cli;
+mod commands;
 mod error;
 mod export;
 mod files;
@@ -16,8 +17,10 @@ mod git;
 mod limits;
 mod link;
 mod lock;
+mod locking;
 mod net;
 mod parallel;
+mod project;
 mod refs;
 mod report;
 mod resolve;
@@ -27,7 +30,6 @@ mod store;
 mod testing;
 mod text;
 mod tree;
-mod workflow;
 
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]

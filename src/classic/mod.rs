@@ -1,12 +1,26 @@
-//! All that exists only for the locks of bower2nix 3, whose hashes cover a whole Bower cache.
+//! Everything that exists only for the locks of bower2nix 3, which we call classic locks.
+//!
+//! A classic entry has a name, a version and a hash. The hash covers a whole Bower cache that holds
+//! the one package, so it also depends on the registry's host name and on the URL that it gave.
+//!
+//! The rest of the program uses this folder in three ways:
+//!
+//! - To lock again, [`Imported`] turns the entries into ordinary packages before the resolution,
+//!   and turns packages back into entries after it. Begin with `imported.rs`.
+//! - To build or install, [`tree`] makes the cache that an entry's hash describes, and
+//!   [`package_in`] takes the package out of it.
+//! - `fetch-bower` writes such a cache with [`CacheBuilder`].
 
 mod bower_cache;
-mod generate;
+mod cache_builder;
 mod history;
-mod material;
+mod imported;
+mod make_entries;
 mod rebuild;
+mod resolve_entries;
 
 pub use bower_cache::package_in;
-pub use generate::generate;
-pub use material::Material;
-pub use rebuild::{Rebuilt, confirm, rebuild, surviving_copy, tree};
+pub use cache_builder::CacheBuilder;
+pub use imported::{Imported, LockFormat};
+pub use rebuild::{download, tree};
+pub use resolve_entries::{Importer, PinnedSide, Purpose};

@@ -1,13 +1,13 @@
-//! `bower2nix cache`
+//! `bower2nix cache` shows or empties the download cache.
 
-use super::{arguments::Cache, console::Console};
+use super::{arguments::CacheAction, console::Console};
 use crate::{
     error::{Result, error},
     report::Report,
     source::cache,
 };
 
-pub fn run(action: &Cache, console: &Console) -> Result<()> {
+pub fn run(action: &CacheAction, console: &Console) -> Result<()> {
     let folder = cache::user_folder().ok_or_else(|| {
         error!(
             NoFile,
@@ -15,8 +15,8 @@ pub fn run(action: &Cache, console: &Console) -> Result<()> {
         )
     })?;
     match action {
-        Cache::Dir => console.print_lines([folder.to_string_lossy()]),
-        Cache::Clean => {
+        CacheAction::Dir => console.print_lines([folder.to_string_lossy()]),
+        CacheAction::Clean => {
             if cache::clean(&folder)? {
                 console.warn(&format!(
                     "{} also holds files that are not the cache's, which are left",

@@ -1,29 +1,29 @@
-//! `bower2nix check`
+//! The output of `bower2nix check`.
 
-use super::console::Console;
+use super::console::{Console, OutputFormat};
 use crate::{
+    commands::check::{self, Reach},
     error::Result,
+    project::Project,
     report::Report,
-    workflow::{Workspace, check},
 };
 use serde_json::json;
 
-pub fn run(workspace: &Workspace, remote: bool, as_json: bool, console: &Console) -> Result<()> {
-    let lock = workspace.lock()?;
-    let problems = check::check(workspace, &lock, remote)?;
+pub fn run(project: &Project, reach: Reach, format: OutputFormat, console: &Console) -> Result<()> {
+    let problems = check::run(project, reach)?;
     let verdict = problems.verdict();
-    if as_json {
+    if format == OutputFormat::Json {
         console.print_json(&json!({"ok": verdict.is_ok(), "problems": problems}))?;
     }
     verdict?;
-    let scope = if lock.classic.is_empty() {
-        ""
-    } else {
+    let caveat = if problems.may_be_incomplete {
         ", as far as a classic lock can tell"
+    } else {
+        ""
     };
     console.note(&format!(
-        "{} is up to date{scope}",
-        workspace.lock_path.display()
+        "{} is up to date{caveat}",
+        project.lock_path.display()
     ));
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! All output. The result goes to standard output, and everything else to standard error.
 
 use crate::{
-    error::{Error, Result, error},
+    error::{Result, error},
     parallel::locked,
     report::Report,
     text::urls::redact,
@@ -19,16 +19,31 @@ const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
 const BOLD: Style = Style::new().bold();
 const CLEAR_LINE: &str = "\r\x1b[K";
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Verbosity {
+    Normal,
+    /// Show only results and errors.
+    Quiet,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum OutputFormat {
+    Text,
+    Json,
+}
+
 pub struct Console {
     quiet: bool,
     shows_progress: bool,
     /// The packages in the progress line's count. Empty when the line is not on the screen.
     started: Mutex<HashSet<String>>,
+    /// The warnings shown so far. Each is shown only once.
     warned: Mutex<HashSet<String>>,
 }
 
 impl Console {
-    pub fn new(quiet: bool) -> Self {
+    pub fn new(verbosity: Verbosity) -> Self {
+        let quiet = verbosity == Verbosity::Quiet;
         let shows_progress = !quiet
             && io::stderr().is_terminal()
             && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
@@ -43,7 +58,7 @@ impl Console {
     /// Shows each request and child process, in the place of the progress line.
     pub fn trace(&mut self) {
         self.shows_progress = false;
-        // One write, as lines come from many threads.
+        // Each line is written with one call, because the lines come from many threads.
         crate::net::trace::listen(|line| {
             _ = io::stderr().write_all((harmless(line) + "\n").as_bytes())
         });
@@ -75,28 +90,23 @@ impl Console {
         self.print(&format!("{value:#}\n"))
     }
 
+    /// Prints the error, if there is one, and returns the exit status.
     pub fn finish(&self, outcome: Result<()>) -> ExitCode {
         self.clear_progress();
-        let Err(Error {
-            code,
-            message,
-            details,
-            hint,
-            ..
-        }) = outcome
-        else {
+        let Err(error) = outcome else {
             return ExitCode::SUCCESS;
         };
         self.say(&format!(
             "{RED}error {}{RED:#}: {}",
-            code.name(),
-            harmless(&message)
+            error.code.name(),
+            harmless(&error.message)
         ));
-        details
-            .iter()
-            .for_each(|line| self.say(&format!("  {}", harmless(line))));
-        hint.iter()
-            .for_each(|hint| self.say(&format!("{BOLD}hint{BOLD:#}: {}", harmless(hint))));
+        for line in &error.details {
+            self.say(&format!("  {}", harmless(line)));
+        }
+        if let Some(hint) = &error.hint {
+            self.say(&format!("{BOLD}hint{BOLD:#}: {}", harmless(hint)));
+        }
         ExitCode::FAILURE
     }
 
@@ -140,7 +150,8 @@ impl Report for Console {
     }
 }
 
-/// Text from a stranger can neither steer the terminal nor fake a line, and shows no password.
+/// Hides passwords and escapes control characters, so that text from a manifest or a server can
+/// neither steer the terminal nor fake a line of output.
 fn harmless(text: &str) -> String {
     let is_steering = |character: char| {
         character.is_control()

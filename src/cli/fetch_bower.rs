@@ -1,26 +1,17 @@
 //! The `fetch-bower` program, with the arguments and output that it had in bower2nix 3.
 
-use super::console::Console;
+use super::console::{Console, Verbosity};
 use crate::{
-    bower::config::Config,
-    classic,
-    error::{IoContext, Result},
-    report::Report,
-    source::{
-        self, Sources,
-        cache::{self, Cache},
-    },
+    commands::fetch_bower::{self, FetchBowerCall},
+    error::Result,
 };
 use clap::{ArgAction, Parser};
-use std::{
-    path::{Path, PathBuf},
-    process::ExitCode,
-};
+use std::{path::PathBuf, process::ExitCode};
 
 /// Download one package into a Bower cache, and print its .bower.json
 #[derive(Parser)]
 #[command(name = "fetch-bower", version, disable_version_flag = true)]
-struct Arguments {
+struct FetchBowerArguments {
     /// The package's name
     name: String,
     /// The range or source, as bower.json would give it
@@ -41,40 +32,27 @@ struct Arguments {
 
 /// The `fetch-bower` program.
 pub fn run_fetch_bower() -> ExitCode {
-    let arguments = Arguments::parse();
-    let console = Console::new(arguments.quiet);
-    console.finish(run(arguments, &console))
+    let arguments = FetchBowerArguments::parse();
+    let verbosity = if arguments.quiet {
+        Verbosity::Quiet
+    } else {
+        Verbosity::Normal
+    };
+    let console = Console::new(verbosity);
+    console.finish(run(&arguments, &console))
 }
 
-fn run(arguments: Arguments, console: &Console) -> Result<()> {
-    let here = Path::new(".");
-    let config = Config::load(here)?;
-    config
-        .notices
-        .iter()
-        .for_each(|notice| console.warn(notice));
-    let sources = Sources::new(
-        config,
-        here,
-        Cache::new(cache::user_folder()),
-        source::FetchOptions::default(),
-    );
-    let material = classic::Material::fetch(
-        &sources,
-        &arguments.name,
-        arguments.target.as_deref(),
-        arguments.exact.as_deref(),
-    )?;
-    let out = match arguments.out {
-        Some(out) => out,
-        None => tempfile::TempDir::with_prefix("fetch-bower-")
-            .cannot("write to", &std::env::temp_dir())?
-            .keep(),
+fn run(arguments: &FetchBowerArguments, console: &Console) -> Result<()> {
+    let call = FetchBowerCall {
+        name: &arguments.name,
+        target: arguments.target.as_deref(),
+        version: arguments.exact.as_deref(),
+        out: arguments.out.as_deref(),
     };
-    material.add_to(&out)?;
+    let meta = fetch_bower::run(&call, console)?;
     if arguments.quiet {
         Ok(())
     } else {
-        console.print(&material.meta())
+        console.print(&meta)
     }
 }

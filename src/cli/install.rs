@@ -1,17 +1,18 @@
-//! `bower2nix install`
+//! The output of `bower2nix install`.
 
 use super::console::Console;
 use crate::{
+    commands::install::{self, InstallOptions},
     error::Result,
     link::ownership::{Obstacle, Verdict},
+    project::Project,
     report::Report,
-    workflow::{Workspace, install},
 };
 
-pub fn run(workspace: &Workspace, prune: bool, console: &Console) -> Result<()> {
-    let folder = workspace.components_folder();
+pub fn run(project: &Project, options: InstallOptions, console: &Console) -> Result<()> {
+    let folder = project.components_folder();
     let (mut count, mut extraneous) = (0, Vec::new());
-    for (name, verdict) in install::install(workspace, prune)? {
+    for (name, verdict) in install::run(project, options)? {
         match verdict {
             Verdict::Write | Verdict::AlreadyThere => count += 1,
             Verdict::Skip(obstacle) => console.warn(&format!(

@@ -1,37 +1,38 @@
-//! Arguments in, messages out. What a command does is in `workflow` and `assets`.
+//! Arguments and output. What a command does is in `commands/` and `assets/`.
+//!
+//! `arguments.rs` defines the command line, and `invocation.rs` reads it. Begin with `dispatch` below,
+//! which calls the command and hands its result to the file that prints it. All output goes through
+//! `console.rs`.
 
 mod arguments;
 mod assets;
 mod cache;
 mod check;
 mod console;
-mod export;
 mod fetch_bower;
 mod generate;
 mod help;
 mod install;
-mod lock;
+mod invocation;
 mod man;
 mod outdated;
+mod summary;
 mod tree;
 mod why;
 
 pub use fetch_bower::run_fetch_bower;
 
 use crate::{
+    commands::{self, add::SaveOptions, check::Reach, install::InstallOptions},
     error::{Result, error},
     parallel,
+    project::{Project, Summary, WriteMode},
     store::Store,
-    workflow::{
-        Goal, Workspace, builder,
-        edit::{self, Saving},
-        prefetch, relock,
-    },
 };
-use arguments::{Arguments, Command, Writing};
+use arguments::{Arguments, Command, Preview};
 use clap::{CommandFactory, error::ErrorKind};
-use console::Console;
-use std::process::ExitCode;
+use console::{Console, Verbosity};
+use std::{path::Path, process::ExitCode};
 
 /// The `bower2nix` program.
 pub fn run_bower2nix() -> ExitCode {
@@ -42,7 +43,12 @@ pub fn run_bower2nix() -> ExitCode {
             .exit();
     }
     parallel::reserve_file_table();
-    let mut console = Console::new(arguments.common.quiet);
+    let verbosity = if arguments.common.quiet {
+        Verbosity::Quiet
+    } else {
+        Verbosity::Normal
+    };
+    let mut console = Console::new(verbosity);
     if arguments.common.verbose {
         console.trace();
     }
@@ -50,27 +56,33 @@ pub fn run_bower2nix() -> ExitCode {
 }
 
 fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {
-    let open = || Workspace::open(arguments.options(), console);
     let Some(command) = &arguments.command else {
         return generate::run(arguments, console);
     };
-    let relock = |goal: Goal, writing: &Writing| {
-        let workspace = open()?;
-        lock::finish(
-            &workspace,
-            relock::relock(&workspace, &goal)?,
-            writing.preview.dry_run,
-            console,
-        )
-    };
+    let open = || Project::open(arguments.project_options(), console);
     match command {
         Command::Lock {
-            writing,
+            locking,
             from_installed: false,
-        } => relock(Goal::Keep, writing),
-        Command::Lock { writing, .. } => relock(Goal::FromInstalled, writing),
-        Command::Update { names, writing } => relock(Goal::Update(names), writing),
-        Command::Migrate { writing } => relock(Goal::Migrate, writing),
+        } => run_locking(open()?, &locking.preview, console, |project, mode| {
+            commands::lock::run(project, mode)
+        }),
+        Command::Lock {
+            locking,
+            from_installed: true,
+        } => run_locking(open()?, &locking.preview, console, |project, mode| {
+            commands::lock::run_from_installed(project, mode)
+        }),
+        Command::Update { names, locking } => {
+            run_locking(open()?, &locking.preview, console, |project, mode| {
+                commands::update::run(project, names, mode)
+            })
+        }
+        Command::Migrate { locking } => {
+            run_locking(open()?, &locking.preview, console, |project, mode| {
+                commands::migrate::run(project, mode)
+            })
+        }
         Command::Add {
             packages,
             save_dev,
@@ -78,34 +90,56 @@ fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {
             preview,
             ..
         } => {
-            let mut workspace = open()?;
-            let relocked = edit::add(
-                &mut workspace,
-                packages,
-                Saving {
-                    dev: *save_dev,
-                    exact: *save_exact,
-                },
-            )?;
-            lock::finish(&workspace, relocked, preview.dry_run, console)
+            let options = SaveOptions {
+                dev: *save_dev,
+                exact: *save_exact,
+            };
+            run_locking(open()?, preview, console, |project, mode| {
+                commands::add::run(project, packages, options, mode)
+            })
         }
         Command::Remove { names, preview } => {
-            let mut workspace = open()?;
-            let relocked = edit::remove(&mut workspace, names)?;
-            lock::finish(&workspace, relocked, preview.dry_run, console)
+            run_locking(open()?, preview, console, |project, mode| {
+                commands::remove::run(project, names, mode)
+            })
         }
-        Command::Check { remote, format } => check::run(&open()?, *remote, format.json, console),
-        Command::Vendor => lock::vendor(&mut open()?, console),
-        Command::Install { prune, .. } => install::run(&open()?, *prune, console),
-        Command::Prefetch { store, add_root } => console.print_lines(prefetch::prefetch(
+        Command::Check { remote, output } => {
+            let reach = if *remote { Reach::Remote } else { Reach::Local };
+            check::run(&open()?, reach, output.format(), console)
+        }
+        Command::Vendor => {
+            let mut project = open()?;
+            let summary = commands::vendor::run(&mut project)?;
+            summary::print(
+                &project,
+                &summary,
+                WriteMode::Write,
+                &project.vendor_place(),
+                console,
+            )
+        }
+        Command::Install { prune, .. } => {
+            install::run(&open()?, InstallOptions { prune: *prune }, console)
+        }
+        Command::Prefetch { store, add_root } => console.print_lines(commands::prefetch::run(
             &open()?,
             Store(store.as_deref()),
             add_root.as_deref(),
         )?),
-        Command::Export { file } => export::run(&open()?, file.as_deref(), console),
-        Command::Tree { format } => tree::run(&open()?, format.json, console),
-        Command::Why { name, format } => why::run(&open()?, name, format.json, console),
-        Command::Outdated { format } => outdated::run(&open()?, format.json, console),
+        Command::Export { file } if file.as_deref() == Some(Path::new("-")) => {
+            console.print(&commands::export::to_text(&open()?)?)
+        }
+        Command::Export { file } => {
+            let project = open()?;
+            let summary = commands::export::to_file(&project, file.as_deref())?;
+            let subject = file
+                .clone()
+                .unwrap_or_else(|| project.default_export_path());
+            summary::print(&project, &summary, WriteMode::Write, &subject, console)
+        }
+        Command::Tree { output } => tree::run(&open()?, output.format(), console),
+        Command::Why { name, output } => why::run(&open()?, name, output.format(), console),
+        Command::Outdated { output } => outdated::run(&open()?, output.format(), console),
         Command::Assets(assets) => assets::run(&open()?, assets, console),
         Command::Cache(action) => cache::run(action, console),
         Command::Completions { shell } => {
@@ -115,6 +149,18 @@ fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {
         }
         Command::Man => console
             .print(&man::page().map_err(|cause| error!(Io, "cannot write the man page: {cause}"))?),
-        Command::NixBuilder => builder::run(console),
+        Command::NixBuilder => commands::nix_builder::run(console),
     }
+}
+
+/// Runs a command that may change the lock, and prints what it changed.
+fn run_locking(
+    mut project: Project,
+    preview: &Preview,
+    console: &Console,
+    command: impl FnOnce(&mut Project, WriteMode) -> Result<Summary>,
+) -> Result<()> {
+    let mode = preview.mode();
+    let summary = command(&mut project, mode)?;
+    summary::of_locking(&project, &summary, mode, console)
 }

@@ -1,35 +1,46 @@
-//! `bower2nix outdated`
+//! The output of `bower2nix outdated`.
 
-use super::console::Console;
+use super::console::{Console, OutputFormat};
 use crate::{
+    commands::outdated::{self, OutdatedPackage},
     error::Result,
+    project::Project,
     report::Report,
-    workflow::{Workspace, outdated::outdated},
 };
 use serde_json::json;
 
-pub fn run(workspace: &Workspace, as_json: bool, console: &Console) -> Result<()> {
-    let rows = outdated(workspace)?;
-    if as_json {
-        return console.print_json(&json!(rows));
+pub fn run(project: &Project, format: OutputFormat, console: &Console) -> Result<()> {
+    let packages = outdated::run(project)?;
+    if format == OutputFormat::Json {
+        return console.print_json(&json!(packages));
     }
-    if rows.is_empty() {
+    if packages.is_empty() {
         console.note("every package is at its latest version");
         return Ok(());
     }
-    let mut table = vec![["Package", "Locked", "Wanted", "Latest"]];
-    table.extend(
+    console.print_lines(table(&packages))
+}
+
+fn table(packages: &[OutdatedPackage]) -> Vec<String> {
+    let mut rows = vec![["Package", "Locked", "Wanted", "Latest"]];
+    for package in packages {
+        rows.push([
+            &package.name,
+            &package.locked,
+            &package.wanted,
+            &package.latest,
+        ]);
+    }
+    let width = |column: usize| {
         rows.iter()
-            .map(|row| [&row.name, &row.locked, &row.wanted, &row.latest].map(String::as_str)),
-    );
-    let [first, second, third] = [0, 1, 2].map(|column| {
-        table
-            .iter()
             .map(|row| row[column].chars().count())
             .max()
             .unwrap_or(0)
-    });
-    console.print_lines(table.iter().map(|[name, locked, wanted, latest]| {
-        format!("{name:first$}  {locked:second$}  {wanted:third$}  {latest}")
-    }))
+    };
+    let (name_width, locked_width, wanted_width) = (width(0), width(1), width(2));
+    rows.iter()
+        .map(|[name, locked, wanted, latest]| {
+            format!("{name:name_width$}  {locked:locked_width$}  {wanted:wanted_width$}  {latest}")
+        })
+        .collect()
 }

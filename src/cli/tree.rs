@@ -1,90 +1,86 @@
-//! `bower2nix tree`
+//! The output of `bower2nix tree`.
 
-use super::console::Console;
+use super::console::{Console, OutputFormat};
 use crate::{
+    commands::tree::{self, Edges, Graph},
     error::Result,
-    workflow::{
-        Workspace,
-        graph::{Edges, Graph, graph},
-    },
+    project::Project,
 };
 use serde_json::json;
 use std::collections::HashSet;
 
-pub fn run(workspace: &Workspace, as_json: bool, console: &Console) -> Result<()> {
-    let graph = graph(workspace)?;
-    if as_json {
-        console.print_json(&json!(graph))
-    } else {
-        console.print_lines(draw(&graph))
+pub fn run(project: &Project, format: OutputFormat, console: &Console) -> Result<()> {
+    let graph = tree::run(project)?;
+    match format {
+        OutputFormat::Json => console.print_json(&json!(graph)),
+        OutputFormat::Text => console.print_lines(draw(&graph)),
     }
 }
 
+/// A line of the tree that has yet to be drawn.
+struct PendingLine<'a> {
+    indent: String,
+    /// No sibling comes after this line.
+    is_last: bool,
+    name: &'a str,
+    range: &'a str,
+}
+
+/// This uses a stack instead of recursion, since a chain of dependencies can be very long.
 fn draw(graph: &Graph) -> Vec<String> {
     let mut lines = vec![graph.name.clone()];
     let mut drawn = HashSet::new();
-    let mut pending = branches(&graph.dependencies, "");
-    while let Some(Branch {
+    let mut stack = pending_lines(&graph.dependencies, "");
+    while let Some(PendingLine {
         indent,
         is_last,
         name,
         range,
-    }) = pending.pop()
+    }) = stack.pop()
     {
         let Some(package) = graph.packages.get(name) else {
             continue;
         };
-        let below = package
-            .dependencies
-            .as_ref()
-            .filter(|edges| !edges.is_empty());
-        let is_first = drawn.insert(name);
         let (fork, stem) = if is_last {
             ("└── ", "    ")
         } else {
             ("├── ", "│   ")
         };
-        let repeat = if below.is_some() && !is_first {
-            " (see above)"
-        } else {
-            ""
-        };
-        let replaced = package
-            .replaced_by
-            .iter()
-            .map(|source| format!(", replaced by {source}"));
-        let replaced: String = replaced.collect();
-        lines.push(format!(
-            "{indent}{fork}{name} {} ({range}{replaced}){repeat}",
-            package.version
-        ));
-        if let Some(edges) = below.filter(|_| is_first) {
-            pending.extend(branches(edges, &format!("{indent}{stem}")));
+        let mut line = format!("{indent}{fork}{name} {} ({range}", package.version);
+        if let Some(source) = &package.replaced_by {
+            line += &format!(", replaced by {source}");
+        }
+        line += ")";
+        let is_first_mention = drawn.insert(name);
+        match &package.dependencies {
+            Some(edges) if is_first_mention => {
+                stack.extend(pending_lines(edges, &format!("{indent}{stem}")))
+            }
+            Some(edges) if !edges.is_empty() => line += " (see above)",
+            _ => {}
+        }
+        lines.push(line);
+    }
+    // Only a version that lost, or one whose dependencies are unknown, asks for these packages.
+    for (name, package) in &graph.packages {
+        if !drawn.contains(name.as_str()) {
+            lines.push(format!("also: {name} {}", package.version));
         }
     }
-    // A version that lost, or a classic entry, asks for these.
-    let others = graph
-        .packages
-        .iter()
-        .filter(|(name, _)| !drawn.contains(name));
-    lines.extend(others.map(|(name, package)| format!("also: {name} {}", package.version)));
     lines
 }
 
-struct Branch<'a> {
-    indent: String,
-    is_last: bool,
-    name: &'a String,
-    range: &'a String,
-}
-
-/// Last first, for a stack.
-fn branches<'a>(edges: &'a Edges, indent: &str) -> Vec<Branch<'a>> {
-    let branch = |(index, (name, range))| Branch {
-        indent: indent.to_owned(),
-        is_last: index == 0,
-        name,
-        range,
-    };
-    edges.iter().rev().enumerate().map(branch).collect()
+/// The lines for `edges` in reverse order, so that a stack gives them back in the right one.
+fn pending_lines<'a>(edges: &'a Edges, indent: &str) -> Vec<PendingLine<'a>> {
+    edges
+        .iter()
+        .rev()
+        .enumerate()
+        .map(|(index, (name, range))| PendingLine {
+            indent: indent.to_owned(),
+            is_last: index == 0,
+            name,
+            range,
+        })
+        .collect()
 }

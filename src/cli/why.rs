@@ -1,48 +1,38 @@
-//! `bower2nix why NAME`
+//! The output of `bower2nix why NAME`.
 
-use super::console::Console;
+use super::console::{Console, OutputFormat};
 use crate::{
+    commands::why::{self, Reason},
     error::Result,
-    workflow::{
-        Workspace,
-        graph::{Reason, Step, reasons},
-    },
+    project::Project,
 };
 use serde_json::json;
 
-pub fn run(workspace: &Workspace, name: &str, as_json: bool, console: &Console) -> Result<()> {
-    let reasons = reasons(workspace, name)?;
-    if as_json {
+pub fn run(project: &Project, name: &str, format: OutputFormat, console: &Console) -> Result<()> {
+    let reasons = why::run(project, name)?;
+    if format == OutputFormat::Json {
         return console.print_json(&json!(reasons));
     }
-    let step = |step: &Step| {
-        format!(
-            " → {} {}{}",
-            step.name,
-            step.version,
-            if step.installed {
-                ""
-            } else {
-                " (not installed)"
-            }
-        )
-    };
-    let line = |reason: &Reason| {
-        let path: String = reason.path.iter().map(step).collect();
-        format!(
-            "  bower.json{path} wants {}{}",
-            reason.range,
-            if reason.satisfied { "" } else { " (overruled)" }
-        )
-    };
-    let replaced: String = reasons
-        .replaced_by
-        .iter()
-        .map(|source| format!(", replaced by {source}"))
-        .collect();
-    console.print_lines(
-        [format!("{name} {}{replaced}", reasons.version)]
-            .into_iter()
-            .chain(reasons.wanted_by.iter().map(line)),
-    )
+    let mut heading = format!("{name} {}", reasons.version);
+    if let Some(source) = &reasons.replaced_by {
+        heading += &format!(", replaced by {source}");
+    }
+    let mut lines = vec![heading];
+    lines.extend(reasons.wanted_by.iter().map(describe));
+    console.print_lines(lines)
+}
+
+fn describe(reason: &Reason) -> String {
+    let mut line = "  bower.json".to_owned();
+    for step in &reason.path {
+        line += &format!(" → {} {}", step.name, step.version);
+        if !step.installed {
+            line += " (not installed)";
+        }
+    }
+    line += &format!(" wants {}", reason.range);
+    if !reason.satisfied {
+        line += " (overruled)";
+    }
+    line
 }

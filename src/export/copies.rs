@@ -2,10 +2,10 @@
 
 use super::{Export, fetcher::Fetcher};
 use crate::{
-    bower::package::Package,
+    bower::{manifest::Scope, package::Package},
     error::{Result, error},
     lock::{
-        entry::HashedEntry,
+        HashedEntry,
         syntax::{inline, string},
     },
     tree::{File, Node},
@@ -24,7 +24,7 @@ impl Export<'_> {
         // Git does not keep an empty vendor folder.
         let vendor = self
             .vendor
-            .filter(|_| !self.lock.hashed_entries(false).is_empty())?;
+            .filter(|_| !self.lock.hashed_entries(Scope::All).is_empty())?;
         let mirrors = inline(&self.project.settings.mirrors.clone().into());
         Some(format!(
             "  vendor = {};\n  mirrors = {mirrors};\n",

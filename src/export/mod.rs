@@ -9,13 +9,17 @@ mod recipe;
 pub use header::{Header, is_export};
 
 use crate::{
-    bower::{manifest::ProjectManifest, package::Package, settings},
+    bower::{
+        manifest::{ProjectManifest, Scope},
+        package::Package,
+        settings,
+    },
     error::{Result, error},
     files::paths,
     link::{Linker, TreeProvider},
     lock::{
         Lock,
-        plan::{Plan, Role},
+        plan::{Candidate, Plan},
         syntax::{inline, string},
     },
     parallel, text,
@@ -143,21 +147,14 @@ impl Export<'_> {
     }
 
     fn entries(&self, is_wanted: impl Fn(&Package) -> bool) -> Result<Vec<Entry>> {
-        let linker = Linker {
-            lock: self.lock,
-            supply: self.supply,
-            overrides: [].into(),
-            jobs: self.jobs,
-        };
-        let (whole, production) = (
-            linker.plan(self.project, false)?,
-            linker.plan(self.project, true)?,
-        );
-        let winner = |index: &usize| match whole.candidates[*index].role {
-            Role::Winner(package, _) => Some(package).filter(|package| is_wanted(package)),
-            _ => None,
-        };
-        let packages: Vec<&Package> = whole.chosen.values().filter_map(winner).collect();
+        let linker = Linker::new(self.lock, self.supply, self.jobs);
+        let whole = linker.plan(self.project, Scope::All)?;
+        let production = linker.plan(self.project, Scope::Production)?;
+        let packages: Vec<&Package> = whole
+            .installed()
+            .filter_map(Candidate::package)
+            .filter(|package| is_wanted(package))
+            .collect();
         let entry = |package: &&Package| {
             self.entry(package, &whole, &production)
                 .map_err(|error| error.about(package))

@@ -1,89 +1,84 @@
-//! What moved between two sets of installed packages, a line for each.
+//! Describes what moved between two sets of installed packages, in one line for each name.
 
-use super::ClassicEntry;
 use crate::bower::{package::Package, pin::Pin};
 use std::collections::{BTreeMap, BTreeSet};
 
-pub struct Change {
+pub struct PackageChange {
     pub name: String,
+    /// For example `jquery 2.2.2 → 2.2.4`.
     pub line: String,
     pub is_removal: bool,
 }
 
-/// The classic entries that came or went, for the names that `told` does not cover.
-pub fn of_entries(old: &[ClassicEntry], new: &[ClassicEntry], told: &[Change]) -> Vec<String> {
-    let went = old
-        .iter()
-        .filter(|entry| !new.contains(entry))
-        .map(|entry| (entry, "removed"));
-    let came = new
-        .iter()
-        .filter(|entry| !old.contains(entry))
-        .map(|entry| (entry, "added"));
-    let untold = went
-        .chain(came)
-        .filter(|(entry, _)| !told.iter().any(|change| change.name == entry.want.name));
-    let describe = |(entry, what): (&ClassicEntry, &str)| {
-        format!(
-            "{what} the entry {}, for {}",
-            entry.exact, entry.want.written
-        )
-    };
-    untold.map(describe).collect()
-}
-
+/// If a name occurs more than once on a side, its last package counts.
 pub fn between<'a>(
     old: impl IntoIterator<Item = &'a Package>,
     new: impl IntoIterator<Item = &'a Package>,
-) -> Vec<Change> {
-    let named = |package: &'a Package| (package.name(), package);
-    let old: BTreeMap<&str, &Package> = old.into_iter().map(named).collect();
-    let new: BTreeMap<&str, &Package> = new.into_iter().map(named).collect();
+) -> Vec<PackageChange> {
+    let (old, new) = (by_name(old), by_name(new));
     let names: BTreeSet<&str> = old.keys().chain(new.keys()).copied().collect();
-    let line = |name: &str| match (old.get(name), new.get(name)) {
-        (Some(old), Some(new)) => moved(old, new),
-        (Some(old), None) => Some(format!("{old} removed")),
-        (None, new) => new.map(|new| format!("{new} added")),
-    };
-    let change = |name: &str| {
-        Some(Change {
-            name: name.to_owned(),
-            line: line(name)?,
-            is_removal: !new.contains_key(name),
-        })
-    };
-    names.into_iter().filter_map(change).collect()
+    let mut changes = Vec::new();
+    for name in names {
+        let line = match (old.get(name), new.get(name)) {
+            (Some(old), Some(new)) => describe_move(old, new),
+            (Some(old), None) => Some(format!("{old} removed")),
+            (None, Some(new)) => Some(format!("{new} added")),
+            (None, None) => None,
+        };
+        if let Some(line) = line {
+            changes.push(PackageChange {
+                name: name.to_owned(),
+                line,
+                is_removal: !new.contains_key(name),
+            });
+        }
+    }
+    changes
 }
 
-fn moved(old: &Package, new: &Package) -> Option<String> {
-    let (from, to) = (&old.pin, &new.pin);
-    let change = if old.release() != new.release() {
-        format!(" → {}", new.release())
-    } else if from.place() != to.place() {
-        let commit = |pin: &Pin| pin.revision().map(|at| at.rev.clone());
-        let what = match (commit(from), commit(to)) {
-            (Some(was), Some(is)) if was == is => "the same commit, with ",
-            (Some(_), Some(_)) => "another commit, with ",
-            _ => "",
-        };
-        let content = if from.hash().is_some() && from.hash() == to.hash() {
-            "the same"
-        } else {
-            "different"
-        };
-        format!(
-            ": now from {}, was from {} ({what}{content} content)",
-            to.place(),
-            from.place()
-        )
-    } else if let (Some(tag), Some(was), Some(is)) = (to.tag(), from.revision(), to.revision())
-        && was.rev != is.rev
+fn by_name<'a>(packages: impl IntoIterator<Item = &'a Package>) -> BTreeMap<&'a str, &'a Package> {
+    packages
+        .into_iter()
+        .map(|package| (package.name(), package))
+        .collect()
+}
+
+/// Returns `None` if both are the same code from the same place.
+fn describe_move(old: &Package, new: &Package) -> Option<String> {
+    if old.release() != new.release() {
+        return Some(format!("{old} → {}", new.release()));
+    }
+    if old.pin.place() != new.pin.place() {
+        return Some(format!("{old}: {}", describe_new_place(&old.pin, &new.pin)));
+    }
+    if let (Some(tag), Some(before), Some(after)) =
+        (new.pin.tag(), old.pin.revision(), new.pin.revision())
+        && before.rev != after.rev
     {
-        format!(": the tag {tag} moved, {} → {}", was.short(), is.short())
-    } else if from.hash() != to.hash() {
-        ": its content changed".to_owned()
-    } else {
-        return None;
+        return Some(format!(
+            "{old}: the tag {tag} moved, {} → {}",
+            before.short(),
+            after.short()
+        ));
+    }
+    (old.pin.hash() != new.pin.hash()).then(|| format!("{old}: its content changed"))
+}
+
+fn describe_new_place(old: &Pin, new: &Pin) -> String {
+    let commit = match (old.revision(), new.revision()) {
+        (Some(before), Some(after)) if before.rev == after.rev => "the same commit, with ",
+        (Some(_), Some(_)) => "another commit, with ",
+        _ => "",
     };
-    Some(format!("{old}{change}"))
+    let has_same_content = old.hash().is_some() && old.hash() == new.hash();
+    let content = if has_same_content {
+        "the same"
+    } else {
+        "different"
+    };
+    format!(
+        "now from {}, was from {} ({commit}{content} content)",
+        new.place(),
+        old.place()
+    )
 }

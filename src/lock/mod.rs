@@ -1,25 +1,35 @@
-//! `bower-packages.nix`: its model, how it is read and written, and how it compares with bower.json.
+//! The lock, `bower-packages.nix`: its model, its text, and how it compares with bower.json.
+//!
+//! A lock has one pinned entry for each installed package. The entry holds the version that won,
+//! and the versions that lost to it. A lock may also hold classic entries, which bower2nix 3 wrote.
+//!
+//! Begin with [`Lock`] below. `syntax/` turns Nix text into a plain [`Document`] and back, and
+//! `document.rs` turns a document into a lock. `plan/` follows bower.json through a lock to find
+//! what gets installed, and `staleness.rs` uses that plan to tell whether a lock is out of date.
 
 pub mod changes;
+mod classic_entry;
 pub mod conflict;
 mod document;
-pub mod entry;
+mod hashed_entry;
 pub mod plan;
 pub mod staleness;
 pub mod syntax;
+pub mod vendor_name;
 
+pub use classic_entry::ClassicEntry;
 pub use document::{Call, Document, parse_pin};
+pub use hashed_entry::HashedEntry;
 
 use crate::{
     bower::{
-        endpoint::Endpoint,
         manifest::{ProjectManifest, Scope},
         package::{Elected, Package},
     },
     error::{Result, error},
-    limits, store, text,
-    tree::NarHash,
+    limits, text,
 };
+use plan::Plan;
 use serde::{Deserialize, Serialize};
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -33,26 +43,29 @@ pub const REGENERATE: &str =
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Lock {
     pub settings: LockSettings,
-    pub pinned: Vec<Locked>,
+    pub pinned: Vec<PinnedEntry>,
     pub classic: Vec<ClassicEntry>,
-    /// The comments that bower2nix 3 left where it could not fetch a package.
+    /// The comments that bower2nix 3 wrote in place of packages that it could not fetch.
     pub failures: Vec<String>,
 }
 
-/// What shaped the tree besides the dependencies and resolutions of bower.json, and where a Nix
-/// build, which cannot read that while it evaluates, finds copies.
+/// The options and settings that a lock was made with.
+///
+/// `vendor` and `mirrors` do not affect the versions. They are recorded because the Nix library
+/// needs them during evaluation, when it may not be able to read bower.json.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
 pub struct LockSettings {
     pub production: bool,
     pub ignored_dependencies: BTreeSet<String>,
-    /// Only the entries for names that are locked.
+    /// Only the replacements of packages that are in the lock.
     pub replace: BTreeMap<String, String>,
     pub vendor: Option<String>,
     pub mirrors: Vec<String>,
 }
 
 impl LockSettings {
+    /// Which of the project's dependencies the lock holds.
     pub fn scope(&self) -> Scope {
         if self.production {
             Scope::Production
@@ -63,33 +76,19 @@ impl LockSettings {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Locked {
+pub struct PinnedEntry {
     pub elected: Elected,
-    /// Only devDependencies lead to it.
+    /// Only devDependencies lead to this package.
     pub dev: bool,
 }
 
-/// An entry as bower2nix 3 wrote them.
-#[derive(Debug, Clone, PartialEq)]
-pub struct ClassicEntry {
-    /// From the first and third arguments.
-    pub want: Endpoint,
-    /// From the first and second: what is fetched.
-    pub exact: Endpoint,
-    pub hash: NarHash,
-}
-
-impl ClassicEntry {
-    pub fn store_name(&self) -> String {
-        store::classic_name(&self.want.name, &self.exact.written)
-    }
-    /// bower2nix 3 gave a relative path a hash of zeros.
-    pub fn is_placeholder(&self) -> bool {
-        self.hash == NarHash([0; 32])
+impl PinnedEntry {
+    pub fn name(&self) -> &str {
+        self.elected.winner.name()
     }
 }
 
-/// Whether a file is plainly a lock of any release, even one that we cannot read.
+/// Whether a file is a lock of any release, even a lock that this release cannot read.
 pub fn is_lock_file(path: &Path) -> bool {
     let Ok(bytes) = text::read_bytes(path, limits::LOCK_BYTES) else {
         return false;
@@ -103,14 +102,15 @@ pub fn is_lock_file(path: &Path) -> bool {
 }
 
 impl Lock {
+    /// Builds the lock for the outcome of a resolution.
     pub fn new(
         elected: Vec<Elected>,
         settings: LockSettings,
-        project: &ProjectManifest,
+        manifest: &ProjectManifest,
     ) -> Result<Self> {
         let pinned = elected
             .into_iter()
-            .map(|elected| Locked {
+            .map(|elected| PinnedEntry {
                 elected,
                 dev: false,
             })
@@ -120,41 +120,52 @@ impl Lock {
             pinned,
             ..Self::default()
         };
-        let names: BTreeSet<&str> = lock.winners().map(Package::name).collect();
-        let used = project
+        lock.record_replacements(manifest);
+        lock.mark_dev_dependencies(manifest)?;
+        Ok(lock)
+    }
+
+    fn record_replacements(&mut self, manifest: &ProjectManifest) {
+        self.settings.replace = manifest
             .settings
             .replace
             .iter()
-            .filter(|(name, _)| names.contains(name.as_str()));
-        lock.settings.replace = used
-            .map(|(name, with)| (name.clone(), with.written.clone()))
+            .filter(|(name, _)| self.has(name))
+            .map(|(name, replacement)| (name.clone(), replacement.written.clone()))
             .collect();
-        let needed = plan::Plan::new(project, &lock, plan::candidates(&lock), true)?.chosen;
-        for locked in &mut lock.pinned {
-            locked.dev = !needed.contains_key(locked.elected.winner.name());
+    }
+
+    fn mark_dev_dependencies(&mut self, manifest: &ProjectManifest) -> Result<()> {
+        let production = Plan::new(manifest, self, plan::candidates(self), Scope::Production)?;
+        let needed_in_production = production.chosen;
+        for entry in &mut self.pinned {
+            entry.dev = !needed_in_production.contains_key(entry.name());
         }
-        Ok(lock)
+        Ok(())
     }
 
     pub fn parse(text: &str) -> Result<Self> {
         if conflict::both_sides(text).is_some_and(|sides| sides.is_ok()) {
-            return Err(error!(Lock, "it has merge conflict markers")
-                .hint("settle any conflict in bower.json, then run `bower2nix lock`, which mends the lock"));
+            return Err(error!(Lock, "it has merge conflict markers").hint(
+                "settle any conflict in bower.json, then run `bower2nix lock`, which mends the lock",
+            ));
         }
         Self::parse_entries(text)?.with_each_name_once()
     }
 
+    /// Sorts the pinned entries, and fails if two of them have the same name.
     fn with_each_name_once(mut self) -> Result<Self> {
-        self.pinned
-            .sort_by(|a, b| a.elected.winner.name().cmp(b.elected.winner.name()));
-        let names: Vec<&str> = self.winners().map(Package::name).collect();
-        if let Some(pair) = names.windows(2).find(|pair| pair[0] == pair[1]) {
-            return Err(error!(Lock, "{} has two entries", pair[0])
-                .hint("delete one of them, then run `bower2nix lock`"));
+        self.pinned.sort_by(|a, b| a.name().cmp(b.name()));
+        for pair in self.pinned.windows(2) {
+            if pair[0].name() == pair[1].name() {
+                return Err(error!(Lock, "{} has two entries", pair[0].name())
+                    .hint("delete one of them, then run `bower2nix lock`"));
+            }
         }
         Ok(self)
     }
 
+    /// Reads the entries in the order of the text, and allows a name to have several.
     fn parse_entries(text: &str) -> Result<Self> {
         if text.trim().is_empty() {
             return Err(error!(
@@ -163,25 +174,18 @@ impl Lock {
             )
             .hint(REGENERATE));
         }
-        // Nix takes a carriage return for a line end, in comments and strings too.
+        // Nix treats a carriage return as a line end, even inside comments and strings.
         let text = &text.replace("\r\n", "\n").replace('\r', "\n");
         document::check_format(text)?;
         syntax::parse(text)?.into_entries(text)
     }
 
     pub fn render(&self) -> String {
-        syntax::render(
-            &Document::of(self),
-            self.pinned.is_empty() && !self.classic.is_empty(),
-        )
-    }
-
-    pub fn is_classic(&self) -> bool {
-        self.pinned.is_empty() && !(self.classic.is_empty() && self.failures.is_empty())
+        syntax::render(&Document::of(self))
     }
 
     pub fn elected(&self) -> impl Iterator<Item = &Elected> + Clone {
-        self.pinned.iter().map(|locked| &locked.elected)
+        self.pinned.iter().map(|entry| &entry.elected)
     }
 
     /// The pinned packages that get installed.
@@ -189,8 +193,18 @@ impl Lock {
         self.elected().map(|elected| &elected.winner)
     }
 
+    /// Every pinned package, whether it won or lost.
+    pub fn packages(&self) -> impl Iterator<Item = &Package> + Clone {
+        self.elected().flat_map(Elected::all)
+    }
+
+    /// The name of each entry, of either kind.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        let classic = self.classic.iter().map(|entry| entry.want.name.as_str());
-        self.winners().map(Package::name).chain(classic)
+        let pinned = self.pinned.iter().map(PinnedEntry::name);
+        pinned.chain(self.classic.iter().map(ClassicEntry::name))
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.names().any(|locked| locked == name)
     }
 }

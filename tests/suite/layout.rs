@@ -88,8 +88,12 @@ fn imports_run_downward() {
         ("source", "resolve lock link classic"),
         ("lock", "source resolve"),
         ("link", "source resolve classic"),
-        ("assets", "workflow source"),
-        ("workflow", "cli"),
+        ("assets", "commands project source"),
+        ("classic", "locking project"),
+        ("export", "locking project"),
+        ("locking", "project export"),
+        ("project", "commands"),
+        ("commands", "cli"),
     ] {
         let reached = reachable(&folders, folder);
         assert!(

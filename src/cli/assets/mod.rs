@@ -8,13 +8,14 @@ use super::console::Console;
 use crate::{
     assets::{Components, bundle::Bundler, copy, inject, list, requirejs},
     error::Result,
-    workflow::Workspace,
+    project::Project,
 };
 use arguments::{Command, Filter};
 use serde_json::json;
 
-pub fn run(workspace: &Workspace, arguments: &Arguments, console: &Console) -> Result<()> {
-    let select = |filter: &Filter| Components::new(workspace.site(), arguments.selection(filter));
+pub fn run(project: &Project, arguments: &Arguments, console: &Console) -> Result<()> {
+    let select =
+        |filter: &Filter| Components::new(project.for_assets(), arguments.selection(filter));
     match &arguments.command {
         Command::List { json: true, filter } => {
             console.print_json(&json!(list::list(&select(filter)?)?))

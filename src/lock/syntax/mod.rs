@@ -1,4 +1,5 @@
-//! The lock's Nix syntax.
+//! The lock's Nix syntax. A lock is plain data, so it can be read without Nix. `read.rs` parses
+//! the text into a `Document`, and `write.rs` prints one.
 
 mod read;
 mod write;
@@ -58,14 +59,14 @@ mod tests {
     #[test]
     fn any_string_is_read_back_by_us() {
         let document = awkward_document();
-        assert_eq!(parse(&render(&document, false)).unwrap(), document);
+        assert_eq!(parse(&render(&document)).unwrap(), document);
     }
 
     #[test]
     #[ignore = "needs Nix"]
     fn any_string_is_read_back_by_nix() {
         let (document, folder) = (awkward_document(), tempfile::tempdir().unwrap());
-        std::fs::write(folder.path().join("lock.nix"), render(&document, false)).unwrap();
+        std::fs::write(folder.path().join("lock.nix"), render(&document)).unwrap();
         let call = "import ./lock.nix { fetchbower = name: version: target: pin: { inherit name version target pin; }; buildEnv = x: x.paths; }";
         let mut nix = Command::new("nix-instantiate");
         nix.args([

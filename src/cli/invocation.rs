@@ -1,0 +1,132 @@
+//! Reads the command line, and applies the rules that clap cannot express.
+
+use super::{
+    arguments::{Arguments, Command, LockingFlags},
+    help,
+};
+use crate::{bower::manifest::Scope, locking::LockingOptions, project::ProjectOptions};
+use clap::{CommandFactory, Parser, error::ErrorKind};
+use std::{ffi::OsString, path::Path};
+
+/// The commands that release 4.0.0 lacked. It took each of these words for the name of a file.
+const NEWER_COMMANDS: [&str; 4] = ["add", "export", "remove", "vendor"];
+
+impl Arguments {
+    /// Parses the command line. On a wrong call or a request for help, this ends the process.
+    pub fn read() -> Self {
+        let words: Vec<OsString> = std::env::args_os().collect();
+        for (index, word) in words.iter().enumerate().skip(1) {
+            if NEWER_COMMANDS.iter().any(|name| word == name)
+                && let Some(arguments) = Self::with_file_at(&words, index)
+            {
+                return arguments;
+            }
+        }
+        Self::try_parse_from(&words).unwrap_or_else(|error| Self::exit(error, &words))
+    }
+
+    /// Reads the call with the word at `index` as INPUT or OUTPUT, if that gives a call that works.
+    fn with_file_at(words: &[OsString], index: usize) -> Option<Self> {
+        let path = Path::new(".").join(&words[index]);
+        let mut words = words.to_vec();
+        words[index] = path.clone().into();
+        let arguments = Self::try_parse_from(words).ok()?;
+        let input = arguments.input.as_ref()?;
+        let is_valid = arguments.command.is_none() && arguments.contradiction().is_none();
+        let has_manifest = input.is_file() || input.join("bower.json").is_file();
+        let names_the_file = *input == path || arguments.output.as_ref() == Some(&path);
+        (is_valid && has_manifest && names_the_file).then_some(arguments)
+    }
+
+    fn exit(error: clap::Error, words: &[OsString]) -> ! {
+        let asks_for_help = matches!(
+            error.kind(),
+            ErrorKind::DisplayHelp | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
+        );
+        if asks_for_help
+            && let Err(shorter_help) = help::trimmed(Self::command()).try_get_matches_from(words)
+        {
+            shorter_help.exit();
+        }
+        error.exit()
+    }
+
+    /// What is wrong with a call that clap accepts. clap cannot relate an option of a command to a
+    /// global option.
+    pub fn contradiction(&self) -> Option<&'static str> {
+        let common = &self.common;
+        match &self.command {
+            Some(_) if self.input.is_some() => Some("a command takes no INPUT; use --bower-json"),
+            None if self.input.is_some() && common.bower_json.is_some() => {
+                Some("INPUT and --bower-json both name the manifest")
+            }
+            Some(Command::Check { remote: true, .. }) if common.offline => {
+                Some("--remote cannot be used with --offline")
+            }
+            Some(Command::Export { .. }) if common.production => {
+                Some("an export holds the whole lock; pass `production = true` to it in Nix")
+            }
+            Some(Command::Install { bower_style, .. }) if bower_style.is_used() => Some(
+                "`install` takes no package, as it installs what is locked; use `bower2nix add NAME` first",
+            ),
+            Some(Command::Vendor) if common.production => {
+                Some("the vendor folder holds the whole lock; make that with `lock --production`")
+            }
+            Some(command) if common.before.is_some() && !command.chooses_versions() => {
+                Some("this command chooses no versions, so it takes no --before")
+            }
+            _ if common.production && self.asks_for_dev() => {
+                Some("--dev cannot be used with --production")
+            }
+            _ => None,
+        }
+    }
+
+    pub fn project_options(&self) -> ProjectOptions {
+        let common = &self.common;
+        let scope = if common.production {
+            Some(Scope::Production)
+        } else {
+            self.asks_for_dev().then_some(Scope::All)
+        };
+        ProjectOptions {
+            manifest: self.input.clone().or_else(|| common.bower_json.clone()),
+            lock: common.lock_file.clone(),
+            // With `bower2nix > bower-packages.nix`, the shell would put the lock in the wrong folder.
+            search_upwards: self.command.is_some(),
+            may_create: matches!(self.command, Some(Command::Add { .. })),
+            offline: common.offline,
+            locking: LockingOptions {
+                classic: common.classic,
+                scope,
+                force_latest: common.force_latest,
+                before: common.before,
+                jobs: common.jobs,
+            },
+        }
+    }
+
+    fn asks_for_dev(&self) -> bool {
+        let flags = self.command.as_ref().and_then(Command::locking_flags);
+        flags.is_some_and(|flags| flags.dev)
+    }
+}
+
+impl Command {
+    fn locking_flags(&self) -> Option<&LockingFlags> {
+        match self {
+            Self::Lock { locking, .. }
+            | Self::Update { locking, .. }
+            | Self::Migrate { locking } => Some(locking),
+            _ => None,
+        }
+    }
+
+    fn chooses_versions(&self) -> bool {
+        self.locking_flags().is_some()
+            || matches!(
+                self,
+                Self::Add { .. } | Self::Remove { .. } | Self::Outdated { .. }
+            )
+    }
+}

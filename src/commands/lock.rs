@@ -1,0 +1,30 @@
+//! `bower2nix lock` brings the lock in line with bower.json, and moves as little as it can.
+
+use crate::{
+    error::Result,
+    locking::OldLockState,
+    project::{Project, Summary, Transaction, WriteMode},
+    source::CachePolicy,
+};
+
+pub fn run(project: &Project, mode: WriteMode) -> Result<Summary> {
+    let old = project.old_lock()?;
+    if project.options.locking.before.is_some() && old.state != OldLockState::Absent {
+        project.report.note(
+            "what is locked and still fits stays, whatever its date; `update --before` moves it",
+        );
+    }
+    let sources = project.sources(CachePolicy::Reuse);
+    let new = project.locker(&sources).keep(&old)?;
+    Transaction::with_lock(project, new).finish(mode)
+}
+
+/// `bower2nix lock --from-installed` takes the versions in the components folder.
+pub fn run_from_installed(project: &Project, mode: WriteMode) -> Result<Summary> {
+    let old = project.old_lock()?;
+    let sources = project.sources(CachePolicy::Reuse);
+    let new = project
+        .locker(&sources)
+        .take_installed(&old, &project.components_folder())?;
+    Transaction::with_lock(project, new).finish(mode)
+}

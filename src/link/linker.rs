@@ -1,0 +1,167 @@
+//! Works out the files of each package to install, and writes them.
+
+use super::{Override, TreeProvider, classic_entries::ClassicLink};
+use crate::{
+    bower::{
+        installed::{self, Arrival, Contents, Prepared},
+        manifest::{ProjectManifest, Scope},
+        package::Package,
+        pin::{Packing, Top},
+    },
+    error::{Result, error},
+    lock::{
+        ClassicEntry, Lock,
+        plan::{self, Candidate, Origin, Plan},
+    },
+    parallel, text,
+    tree::{case, disk},
+};
+use std::{collections::BTreeMap, path::Path};
+
+pub struct Linker<'a, 'trees> {
+    lock: &'a Lock,
+    trees: &'trees dyn TreeProvider,
+    overrides: BTreeMap<String, Override>,
+    jobs: usize,
+}
+
+impl<'a, 'trees> Linker<'a, 'trees> {
+    pub fn new(lock: &'a Lock, trees: &'trees dyn TreeProvider, jobs: usize) -> Self {
+        Self {
+            lock,
+            trees,
+            overrides: BTreeMap::new(),
+            jobs,
+        }
+    }
+
+    pub fn with_overrides(self, overrides: BTreeMap<String, Override>) -> Self {
+        Self { overrides, ..self }
+    }
+
+    /// What to install. Fails if the lock does not hold everything that `manifest` needs.
+    pub fn plan(&self, manifest: &ProjectManifest, scope: Scope) -> Result<Plan<'a>> {
+        if let Some(name) = self.overrides.keys().find(|name| !self.lock.has(name)) {
+            let hint = text::did_you_mean(name, self.lock.names())
+                .unwrap_or_else(|| "add it to bower.json and run `bower2nix lock`".to_owned());
+            return Err(error!(
+                NotFound,
+                "`overrides` names {name}, which is not in the lock"
+            )
+            .hint(hint));
+        }
+        Plan::new(manifest, self.lock, self.candidates()?, scope)?.complete()
+    }
+
+    /// The lock's candidates, completed with the facts that only their files hold.
+    pub fn candidates(&self) -> Result<Vec<Candidate<'a>>> {
+        parallel::try_map(
+            &plan::candidates(self.lock),
+            self.jobs,
+            || self.trees.cancel(),
+            |candidate| self.completed(candidate.clone()),
+        )
+    }
+
+    /// Writes a folder for each package into `folder`, which must not hold any of them yet.
+    pub fn write(&self, plan: &Plan, folder: &Path) -> Result<()> {
+        let installed: Vec<&Candidate> = plan.installed().collect();
+        parallel::try_map(
+            &installed,
+            self.jobs,
+            || self.trees.cancel(),
+            |candidate| self.write_package(plan, candidate, folder),
+        )?;
+        Ok(())
+    }
+
+    fn write_package(&self, plan: &Plan, candidate: &Candidate, folder: &Path) -> Result<()> {
+        let Prepared { files, meta } = self.prepare(candidate)?;
+        let want = plan
+            .installed_for(candidate.name())
+            .unwrap_or(candidate.want);
+        let tree = installed::finish(files, meta, want);
+        case::write_for_store(&tree, &folder.join(candidate.name()))
+    }
+
+    /// The files of a package as they get installed, and most of its `.bower.json`.
+    pub fn prepare(&self, candidate: &Candidate) -> Result<Prepared> {
+        match candidate.origin {
+            Origin::Pinned(package) => self
+                .prepare_pinned(package)
+                .map_err(|error| error.about(candidate.label())),
+            Origin::Classic(entry) => self.classic(entry).prepare(&candidate.label()),
+        }
+    }
+
+    fn completed(&self, mut candidate: Candidate<'a>) -> Result<Candidate<'a>> {
+        match candidate.origin {
+            Origin::Pinned(package) if candidate.is_winner() => {
+                self.reread_manifest(package, &mut candidate)
+            }
+            Origin::Pinned(_) => {}
+            Origin::Classic(entry) => self.classic(entry).complete(&mut candidate)?,
+        }
+        Ok(candidate)
+    }
+
+    /// The manifest of a local folder or of an override may differ from what the lock recorded.
+    fn reread_manifest(&self, package: &Package, candidate: &mut Candidate) {
+        let is_overridden = self.overrides.contains_key(package.name());
+        if !is_overridden && !package.pin.is_folder() {
+            return;
+        }
+        match self.contents(package) {
+            Ok(contents) => {
+                if !is_overridden {
+                    candidate.version = contents.version(&package.pin);
+                }
+                candidate.dependencies = Some(contents.manifest.dependencies);
+            }
+            // A missing folder is an error only if the plan turns out to need it.
+            Err(error) => candidate.defect = Some(error.message),
+        }
+    }
+
+    fn prepare_pinned(&self, package: &Package) -> Result<Prepared> {
+        let mut contents = self.contents(package)?;
+        contents.remove_ignored()?;
+        let mut meta = contents.meta(&package.pin, &package.want.target);
+        meta.insert(
+            "_source".into(),
+            self.trees.source_name(&package.pin).into(),
+        );
+        Ok(Prepared {
+            files: contents.files,
+            meta,
+        })
+    }
+
+    fn contents(&self, package: &Package) -> Result<Contents> {
+        let (name, pin) = (package.name(), &package.pin);
+        let Some(given) = self.overrides.get(name) else {
+            return Contents::of(self.trees.pinned(package)?, pin, name);
+        };
+        let tree = disk::read(&given.tree)?;
+        match pin.packing() {
+            // This tree did not come out of the locked archive, so the rules for that archive do not
+            // apply. A single file still needs its name.
+            Some(packing) if given.made_from.is_none() => {
+                let top = match packing.file() {
+                    Some(file_name) => Top::File(file_name.to_owned()),
+                    None => Top::Package,
+                };
+                Contents::after(Arrival::Download(&Packing::Tar(top)), tree, name)
+            }
+            _ => Contents::of(tree, pin, name),
+        }
+    }
+
+    fn classic<'entry>(&'entry self, entry: &'entry ClassicEntry) -> ClassicLink<'entry> {
+        ClassicLink {
+            entry,
+            trees: self.trees,
+            overridden_by: self.overrides.get(entry.name()),
+        }
+    }
+}

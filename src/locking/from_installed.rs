@@ -1,0 +1,110 @@
+//! Finds the exact packages that a components folder holds, from their `.bower.json` files.
+
+use super::Locker;
+use crate::{
+    bower::{
+        endpoint::Endpoint, installed::META_FILE, manifest::Scope, package::Package, pin::Label,
+    },
+    error::{IoContext, Result, error},
+    parallel,
+    text::{self, Object},
+};
+use serde_json::Value;
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+pub fn packages_in(locker: &Locker, components: &Path) -> Result<Vec<Package>> {
+    let folders: Vec<PathBuf> = fs::read_dir(components)
+        .cannot("read", components)?
+        .flatten()
+        .map(|entry| entry.path())
+        .filter(|folder| folder.join(META_FILE).is_file())
+        .collect();
+    if folders.is_empty() {
+        return Err(error!(
+            NoFile,
+            "{} holds no package that Bower installed",
+            components.display()
+        ));
+    }
+    let packages = parallel::try_map(
+        &folders,
+        locker.options.jobs,
+        || locker.sources.cancel(),
+        |folder| package_in(locker, folder),
+    )?;
+    Ok(packages.into_iter().flatten().collect())
+}
+
+fn package_in(locker: &Locker, folder: &Path) -> Result<Option<Package>> {
+    let name = folder.file_name().unwrap_or_default().to_string_lossy();
+    locker.report.working_on(&name);
+    let meta = text::read_object(&folder.join(META_FILE))?;
+    recorded_package(locker, &name, &meta).map_err(|error| error.about(folder.display()))
+}
+
+/// Fetches the commit that a `.bower.json` records. Returns `None` for a download or a folder,
+/// because nothing records what those held in the past.
+pub fn recorded_package(locker: &Locker, name: &str, meta: &Object) -> Result<Option<Package>> {
+    let resolution = |key: &str| meta.get("_resolution")?.get(key)?.as_str();
+    let Some(commit) = resolution("commit") else {
+        return Ok(None);
+    };
+    let want = recorded_want(locker, name, meta)?;
+    let Some(repository) = locker.sources.repository(&want.source)? else {
+        return Ok(None);
+    };
+    let refs = locker.sources.refs(&repository)?;
+    // For an annotated tag, Bower recorded the id of the tag object and not that of the commit.
+    let annotated_tag = resolution("tag")
+        .and_then(|tag| refs.tags.get(tag))
+        .filter(|tag| tag.object.as_deref() == Some(commit));
+    let rev = match annotated_tag {
+        Some(tag) => &tag.rev,
+        // Bower records no revision for the trunk of a Subversion repository.
+        None if commit == "*" => return Ok(None),
+        None => commit,
+    };
+    let label = match (resolution("tag"), resolution("branch")) {
+        (Some(tag), _) => Label::Tag {
+            name: tag.to_owned(),
+            object: None,
+        },
+        (None, Some(branch)) => Label::Branch(branch.to_owned()),
+        (None, None) => Label::None,
+    };
+    let mut package =
+        locker
+            .sources
+            .fetch_revision(&want, &repository, repository.at(label, rev), &|_| {})?;
+    // If the recorded id led to another commit, it was the id of a tag object.
+    if let Some(revision) = package.pin.revision_mut()
+        && revision.rev != commit
+        && let Label::Tag { object, .. } = &mut revision.label
+    {
+        *object = Some(commit.to_owned());
+    }
+    Ok(Some(package))
+}
+
+/// The request that the package was installed for, with the `replace` setting applied.
+fn recorded_want(locker: &Locker, name: &str, meta: &Object) -> Result<Endpoint> {
+    let field = |key: &str| meta.get(key).and_then(Value::as_str);
+    let wants = locker.manifest.wants(Scope::All);
+    let listed_source = wants
+        .iter()
+        .find(|want| want.name == name)
+        .map(|want| want.source.as_str());
+    // Bower has recorded `_originalSource` only since version 1.5.
+    let source = field("_originalSource").or(listed_source).unwrap_or(name);
+    let want = Endpoint::parse(
+        name,
+        &format!("{source}#{}", field("_target").unwrap_or_default()),
+    )?;
+    Ok(match locker.manifest.settings.replace.get(name) {
+        Some(replacement) => replacement.apply(&want),
+        None => want,
+    })
+}

@@ -1,0 +1,93 @@
+//! The ways to make a lock, one function for each goal.
+
+use super::{
+    Locker, NewLock, OldLock, OldLockState, baseline::Baseline, from_installed,
+    locker::unknown_package,
+};
+use crate::{
+    bower::{manifest::Scope, package::Package},
+    classic::{LockFormat, Purpose},
+    error::Result,
+    lock::{Lock, changes},
+};
+use std::path::Path;
+
+impl Locker<'_> {
+    /// Chooses every version anew, as if there were no lock.
+    pub fn resolve_afresh(&self) -> Result<Lock> {
+        Ok(self.keep(&OldLock::absent())?.lock)
+    }
+
+    /// Keeps every pin that still satisfies what asks for it, adds what is new, and drops what
+    /// nothing asks for.
+    pub fn keep(&self, old: &OldLock) -> Result<NewLock> {
+        let format = self.format_after(&old.lock)?;
+        if old.state == OldLockState::Intact && self.is_up_to_date(&old.lock)? {
+            return Ok(NewLock::unchanged(&old.lock));
+        }
+        let baseline = Baseline::new(self, old, Purpose::Keep)?;
+        let resolved = self.resolve(&old.lock, self.keeping(&old.lock, baseline.packages()))?;
+        baseline.finish(resolved, format)
+    }
+
+    /// Like `keep`, but chooses the named packages anew. With no names, it chooses all anew.
+    pub fn update(&self, old: &OldLock, names: &[String]) -> Result<NewLock> {
+        let format = self.format_after(&old.lock)?;
+        self.check_names(&old.lock, names)?;
+        let baseline = Baseline::new(self, old, Purpose::Update(names))?;
+        let mut kept = baseline.packages();
+        kept.retain(|package| !names.is_empty() && !names.contains(&package.want.name));
+        let resolved = self.resolve(&old.lock, self.keeping(&old.lock, kept))?;
+        baseline.finish(resolved, format)
+    }
+
+    /// Keeps the packages in the components folder instead of those in the old lock.
+    pub fn take_installed(&self, old: &OldLock, components: &Path) -> Result<NewLock> {
+        let format = self.format_after(&old.lock)?;
+        let baseline = Baseline::new(self, old, Purpose::Keep)?;
+        let installed = from_installed::packages_in(self, components)?;
+        let resolved = self.resolve(&old.lock, self.keeping(&old.lock, installed.clone()))?;
+        self.warn_of_disallowed(&installed, &resolved);
+        baseline.finish(resolved, format)
+    }
+
+    /// Keeps the versions of a classic lock, and pins them.
+    pub fn migrate(&self, old: &OldLock) -> Result<NewLock> {
+        if old.lock.is_fully_pinned() {
+            return Ok(NewLock::unchanged(&old.lock));
+        }
+        let baseline = Baseline::new(self, old, Purpose::Migrate)?;
+        let mut start = self.keeping(&old.lock, baseline.packages());
+        // A classic lock lacks the versions that lost to a resolution. Fetching them now could add
+        // their dependencies to the tree.
+        start.kept.without_losers = true;
+        let resolved = self.resolve(&old.lock, start)?;
+        baseline.warn_of_doubts(&resolved);
+        baseline.finish(resolved, LockFormat::Pinned)
+    }
+
+    /// Fails if a name is neither locked nor listed in bower.json.
+    fn check_names(&self, old: &Lock, names: &[String]) -> Result<()> {
+        let wants = self.manifest.wants(Scope::All);
+        let listed = wants.iter().map(|want| want.name.as_str());
+        let known: Vec<&str> = old.names().chain(listed).collect();
+        match names.iter().find(|name| !known.contains(&name.as_str())) {
+            Some(unknown) => Err(unknown_package(unknown, known)),
+            None => Ok(()),
+        }
+    }
+
+    fn warn_of_disallowed(&self, installed: &[Package], resolved: &Lock) {
+        let also_installed = resolved.winners().filter(|winner| {
+            installed
+                .iter()
+                .any(|package| package.name() == winner.name())
+        });
+        for change in changes::between(installed, also_installed) {
+            self.report.warn(&format!(
+                "bower.json does not allow what is installed: {}",
+                change.line
+            ));
+        }
+    }
+}

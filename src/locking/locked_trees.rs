@@ -1,0 +1,87 @@
+//! Gets the files of a lock's entries outside a Nix build: from the vendor folder, the cache,
+//! upstream or a mirror, in that order.
+
+use crate::{
+    bower::{installed::Prepared, package::Package, pin::Pin, replace},
+    classic,
+    error::Result,
+    files::paths,
+    link::TreeProvider,
+    lock::{ClassicEntry, HashedEntry, Lock},
+    report::Report,
+    source::{Sources, copies::Copies, local},
+    tree::Node,
+};
+use std::path::Path;
+
+#[derive(Clone, Copy)]
+pub struct LockedTrees<'a> {
+    pub sources: &'a Sources,
+    pub report: &'a dyn Report,
+    pub vendor_folder: Option<&'a Path>,
+    pub mirrors: &'a [String],
+}
+
+impl LockedTrees<'_> {
+    /// The tree that has the entry's hash.
+    pub fn tree(&self, entry: HashedEntry) -> Result<Node> {
+        self.report.working_on(entry.name());
+        self.copies(entry).around(|| {
+            let tree = match entry {
+                HashedEntry::Pinned(package, _) => self.sources.tree(&package.pin),
+                HashedEntry::Classic(entry) => classic::tree(self.sources, entry),
+            };
+            tree.map_err(|error| replace::suggest_if_lost(error, entry.name()))
+        })
+    }
+
+    /// The entry's vendored file and its places on the mirrors.
+    pub fn copies(&self, entry: HashedEntry) -> Copies<'_> {
+        let file_name = entry.vendor_name();
+        Copies {
+            sources: self.sources,
+            report: self.report,
+            vendored: self.vendor_folder.map(|folder| folder.join(&file_name)),
+            mirrors: self.mirrors,
+            hash: entry.hash(),
+            file_name,
+        }
+    }
+
+    /// Warns about local repositories whose working tree has files that the pinned commit lacks.
+    pub fn warn_of_uncommitted_files(&self, lock: &Lock) {
+        for package in lock.winners() {
+            if let Some(warning) = local::left_out(self.sources.project(), package) {
+                self.report.warn(&warning);
+            }
+        }
+    }
+}
+
+impl TreeProvider for LockedTrees<'_> {
+    fn pinned(&self, package: &Package) -> Result<Node> {
+        match HashedEntry::of(package) {
+            Some(entry) => self.tree(entry),
+            None => self.sources.tree(&package.pin),
+        }
+    }
+
+    fn classic(&self, entry: &ClassicEntry) -> Result<Option<Prepared>> {
+        classic::package_in(self.tree(HashedEntry::Classic(entry))?)
+    }
+
+    /// Bower records a local source as an absolute path.
+    fn source_name(&self, pin: &Pin) -> String {
+        let Some(path) = pin.path() else {
+            return pin.place().to_owned();
+        };
+        let project = paths::real(self.sources.project());
+        paths::absolute(&paths::locate(&project, path))
+            .display()
+            .to_string()
+    }
+
+    fn cancel(&self) {
+        self.sources.cancel();
+    }
+}
