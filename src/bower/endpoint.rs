@@ -72,7 +72,7 @@ impl Endpoint {
     }
 
     /// Whether both wants have the same source and target, however each is spelled.
-    pub fn asks_as(&self, other: &Self) -> bool {
+    pub fn has_same_source_and_target(&self, other: &Self) -> bool {
         self.source == other.source && self.target == other.target
     }
 

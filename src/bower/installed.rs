@@ -69,11 +69,11 @@ impl<'a> Arrival<'a> {
 impl Contents {
     /// The contents of the package `name`, whose upstream tree was fetched through `pin`.
     pub fn of(upstream: Node, pin: &Pin, name: &str) -> Result<Self> {
-        Self::after(Arrival::of(pin), upstream, name)
+        Self::from_arrival(Arrival::of(pin), upstream, name)
     }
 
     /// Does to `upstream` what Bower does to files that arrive in this way.
-    pub fn after(arrival: Arrival, upstream: Node, name: &str) -> Result<Self> {
+    pub fn from_arrival(arrival: Arrival, upstream: Node, name: &str) -> Result<Self> {
         let mut files = package_folder(arrival, upstream)?;
 
         if arrival == Arrival::Folder
@@ -178,7 +178,7 @@ fn package_folder(arrival: Arrival, upstream: Node) -> Result<Folder> {
 pub fn record(mut meta: Object, want: &Endpoint) -> String {
     meta.insert("_target".into(), want.target.clone().into());
     meta.insert("_originalSource".into(), want.source.clone().into());
-    let json = as_javascript_keeps(meta.into());
+    let json = normalise_like_javascript(meta.into());
     javascript::restore(&format!("{json:#}"))
 }
 
@@ -247,13 +247,13 @@ fn recorded_commit<'a>(pin: &Pin, revision: &'a Revision, target: &'a str) -> &'
 
 /// Changes JSON as a trip through JavaScript does. JavaScript has one kind of number, so `1.0`
 /// becomes `1`, and it lists the keys that look like array indexes first.
-pub fn as_javascript_keeps(value: Value) -> Value {
+pub fn normalise_like_javascript(value: Value) -> Value {
     match value {
-        Value::Array(items) => items.into_iter().map(as_javascript_keeps).collect(),
+        Value::Array(items) => items.into_iter().map(normalise_like_javascript).collect(),
         Value::Object(object) => {
             let mut members: Vec<(String, Value)> = object
                 .into_iter()
-                .map(|(key, value)| (key, as_javascript_keeps(value)))
+                .map(|(key, value)| (key, normalise_like_javascript(value)))
                 .collect();
             // The sort is stable, so the other keys keep their order.
             members.sort_by_key(|(key, _)| as_array_index(key).unwrap_or(u32::MAX));

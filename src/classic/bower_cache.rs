@@ -8,7 +8,7 @@
 
 use crate::{
     bower::{
-        installed::{META_FILE, Prepared, as_javascript_keeps},
+        installed::{META_FILE, Prepared, normalise_like_javascript},
         location::Location,
         manifest,
     },
@@ -64,7 +64,7 @@ impl CacheAddresses {
     pub fn meta(&self, package: &Prepared) -> String {
         let mut meta = package.meta.clone();
         meta.insert("_source".into(), self.source.clone().into());
-        javascript::restore(&as_javascript_keeps(meta.into()).to_string())
+        javascript::restore(&normalise_like_javascript(meta.into()).to_string())
     }
 
     fn versions_folder(&self, package: &Prepared, target: &str) -> Node {

@@ -156,7 +156,7 @@ fn files_with_links(package: &Package, upstream: &Node) -> Result<Option<Folder>
     if !has_links || !matches!(package.pin, Pin::Github(..)) {
         return Ok(None);
     }
-    let mut checkout = Contents::after(Arrival::Git, upstream.clone(), package.name())?;
+    let mut checkout = Contents::from_arrival(Arrival::Git, upstream.clone(), package.name())?;
     checkout.remove_ignored()?;
     Ok(Some(checkout.files))
 }

@@ -118,7 +118,7 @@ impl Importer<'_> {
         match self
             .pinned_side
             .copies(HashedEntry::Classic(entry))
-            .around(in_caches)
+            .fetch_with_fallbacks(in_caches)
         {
             Ok(cache) => package_in(cache),
             Err(_) => Ok(None),

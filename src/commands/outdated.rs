@@ -7,7 +7,7 @@ use crate::{
         replace,
     },
     error::Result,
-    lock::plan::{Candidate, Demand},
+    lock::plan::{Candidate, PlannedDemand},
     parallel,
     project::Project,
     refs::Refs,
@@ -49,7 +49,7 @@ pub fn run(project: &Project) -> Result<Vec<OutdatedPackage>> {
 fn versions_of(
     sources: &Sources,
     candidate: &Candidate,
-    demands: &[Demand],
+    demands: &[PlannedDemand],
 ) -> Result<Option<OutdatedPackage>> {
     let Some(repository) = repository_of(sources, candidate)? else {
         return Ok(None);
@@ -59,7 +59,7 @@ fn versions_of(
     let first_available = |best_first: Vec<(Version, &str)>| -> Result<Option<String>> {
         let tags: Vec<&str> = best_first.iter().map(|(_, tag)| *tag).collect();
         let tag = match &dated_refs {
-            Some(dated_refs) => dated_refs.first_of(&tags)?,
+            Some(dated_refs) => dated_refs.first_existing_tag(&tags)?,
             None => tags.first().copied(),
         };
         Ok(tag
@@ -103,7 +103,7 @@ fn repository_of(sources: &Sources, candidate: &Candidate) -> Result<Option<Repo
 fn admitted<'a>(
     refs: &'a Refs,
     candidate: &Candidate,
-    demands: &[Demand],
+    demands: &[PlannedDemand],
 ) -> Vec<(Version, &'a str)> {
     let ranges: Vec<Range> = demands
         .iter()

@@ -27,7 +27,7 @@ pub fn run(project: &Project, store: Store, root: Option<&Path>) -> Result<Vec<S
         .iter()
         .map(|entry| store::path_of(&entry.store_name(), entry.hash()))
         .collect();
-    let lacking = store.lacking(&store_paths);
+    let lacking = store.missing_paths(&store_paths);
     let missing: Vec<usize> = (0..entries.len())
         .filter(|&index| lacking.contains(&store_paths[index]))
         .collect();

@@ -5,7 +5,7 @@
 use super::tree::{plan_to_show, replacement_of};
 use crate::{
     error::Result,
-    lock::plan::{Candidate, Demand, Plan},
+    lock::plan::{Candidate, Plan, PlannedDemand},
     locking::unknown_package,
     project::Project,
 };
@@ -60,7 +60,7 @@ pub fn run(project: &Project, name: &str) -> Result<Reasons> {
     })
 }
 
-fn path_to(plan: &Plan, demand: &Demand) -> Vec<PathStep> {
+fn path_to(plan: &Plan, demand: &PlannedDemand) -> Vec<PathStep> {
     let mut path = Vec::new();
     let mut asker = demand.by;
     // The first demand for a name is nearer to the project than any version of it, so this loop ends.

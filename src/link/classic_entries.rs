@@ -73,7 +73,7 @@ impl ClassicLink<'_> {
             return Ok(locked);
         };
         let mut contents =
-            Contents::after(Arrival::Git, disk::read(&given.tree)?, self.entry.name())?;
+            Contents::from_arrival(Arrival::Git, disk::read(&given.tree)?, self.entry.name())?;
         contents.remove_ignored()?;
         let mut meta = contents.manifest.json;
         if let Some(locked) = locked {

@@ -151,7 +151,7 @@ impl<'a, 'trees> Linker<'a, 'trees> {
                     Some(file_name) => Top::File(file_name.to_owned()),
                     None => Top::Package,
                 };
-                Contents::after(Arrival::Download(&Packing::Tar(top)), tree, name)
+                Contents::from_arrival(Arrival::Download(&Packing::Tar(top)), tree, name)
             }
             _ => Contents::of(tree, pin, name),
         }

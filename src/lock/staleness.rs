@@ -57,7 +57,7 @@ fn changed_demand(plan: &Plan, index: usize) -> Option<String> {
     if candidate.role == Role::Undecided
         || demands
             .iter()
-            .any(|demand| demand.want.asks_as(candidate.want))
+            .any(|demand| demand.want.has_same_source_and_target(candidate.want))
     {
         return None;
     }

@@ -26,7 +26,7 @@ impl LockedTrees<'_> {
     /// The tree that has the entry's hash.
     pub fn tree(&self, entry: HashedEntry) -> Result<Node> {
         self.report.working_on(entry.name());
-        self.copies(entry).around(|| {
+        self.copies(entry).fetch_with_fallbacks(|| {
             let tree = match entry {
                 HashedEntry::Pinned(package, _) => self.sources.tree(&package.pin),
                 HashedEntry::Classic(entry) => classic::tree(self.sources, entry),
@@ -51,7 +51,8 @@ impl LockedTrees<'_> {
     /// Warns about local repositories whose working tree has files that the pinned commit lacks.
     pub fn warn_of_uncommitted_files(&self, lock: &Lock) {
         for package in lock.winners() {
-            if let Some(warning) = local::left_out(self.sources.project(), package) {
+            if let Some(warning) = local::uncommitted_files_warning(self.sources.project(), package)
+            {
                 self.report.warn(&warning);
             }
         }

@@ -13,7 +13,7 @@ use crate::{
     parallel,
     source::{
         CachePolicy, Sources,
-        vendored::{self, Unchecked},
+        vendored::{self, UncheckedTree},
     },
     text,
 };
@@ -81,7 +81,7 @@ impl Project<'_> {
         let trees = self.trees(&sources);
         let examine = |entry: &HashedEntry| {
             let path = folder.join(entry.vendor_name());
-            let problem = match trees.copies(*entry).on_disk() {
+            let problem = match trees.copies(*entry).vendored_tree() {
                 Ok(Some(_)) => return Ok(None),
                 Ok(None) => format!("{entry}: there is no {}", path.display()),
                 Err(damage) => format!("{entry}: {}", damage.message),
@@ -188,7 +188,7 @@ fn was_written_by_us(path: &Path, sources: &Sources) -> bool {
     let content = sources
         .cache()
         .scratch()
-        .and_then(|scratch| Unchecked::open(path, scratch));
+        .and_then(|scratch| UncheckedTree::open(path, scratch));
     !path.is_symlink()
         && content.is_ok_and(|content| vendor_name::holds_hash(&file_name(path), content.hash))
 }

@@ -59,7 +59,7 @@ impl Kept {
     pub(super) fn package_for(&self, want: &Endpoint, resolution: Option<&str>) -> Option<Package> {
         let packages = self.packages_named(&want.name);
 
-        let was_locked_for_this_want = |kept: &&Package| kept.want.asks_as(want);
+        let was_locked_for_this_want = |kept: &&Package| kept.want.has_same_source_and_target(want);
         if let Some(kept) = packages.iter().find(was_locked_for_this_want) {
             return Some(reuse_for(kept, want));
         }

@@ -1,7 +1,7 @@
 //! The backup copies of a locked package: its vendored file, which is tried before upstream, and the
 //! mirrors, which are tried after upstream.
 
-use super::{Sources, vendored::Unchecked};
+use super::{Sources, vendored::UncheckedTree};
 use crate::{
     error::{Code, Error, Result, error},
     report::Report,
@@ -25,9 +25,9 @@ pub struct Copies<'a> {
 impl Copies<'_> {
     /// Tries the vendored file, then `upstream`, then the mirrors, and returns the first tree that
     /// has the right hash. `upstream` must check the hash itself.
-    pub fn around(&self, upstream: impl FnOnce() -> Result<Node>) -> Result<Node> {
+    pub fn fetch_with_fallbacks(&self, upstream: impl FnOnce() -> Result<Node>) -> Result<Node> {
         let download = || upstream().or_else(|upstream_error| self.on_a_mirror(upstream_error));
-        let damage = match self.on_disk() {
+        let damage = match self.vendored_tree() {
             Ok(Some(tree)) => return Ok(tree),
             Ok(None) => return download(),
             Err(damage) => damage,
@@ -47,11 +47,11 @@ impl Copies<'_> {
 
     /// The tree in the vendored file, or `None` if there is no such file. An error means that the
     /// file is damaged.
-    pub fn on_disk(&self) -> Result<Option<Node>> {
+    pub fn vendored_tree(&self) -> Result<Option<Node>> {
         let Some(path) = self.vendored.as_ref().filter(|path| path.exists()) else {
             return Ok(None);
         };
-        let unchecked = Unchecked::open(path, self.sources.cache().scratch()?);
+        let unchecked = UncheckedTree::open(path, self.sources.cache().scratch()?);
         match unchecked.and_then(|tree| tree.with_hash(self.hash)) {
             Ok(tree) => Ok(Some(tree)),
             Err(error) => Err(error!(
@@ -94,7 +94,7 @@ impl Copies<'_> {
         let url = net.take_credentials(url);
         let unchecked = net
             .http(&url)?
-            .get(&url, |reply| Unchecked::read(reply, scratch))?;
+            .get(&url, |reply| UncheckedTree::read(reply, scratch))?;
         unchecked.with_hash(self.hash)
     }
 }

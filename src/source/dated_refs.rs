@@ -70,7 +70,7 @@ impl DatedRefs<'_> {
     }
 
     /// The first of these tags that existed on the date.
-    pub fn first_of<'n>(&self, names: &[&'n str]) -> Result<Option<&'n str>> {
+    pub fn first_existing_tag<'n>(&self, names: &[&'n str]) -> Result<Option<&'n str>> {
         match self.search_tags(names)? {
             DateSearch::Found(name) => Ok(Some(name)),
             _ => Ok(None),

@@ -1,7 +1,7 @@
 //! A file or an archive that is downloaded from a URL.
 
 use super::{
-    kind::{Fetched, Job, Source},
+    kind::{FetchContext, Fetched, Source},
     packing,
 };
 use crate::{
@@ -44,7 +44,7 @@ pub struct Downloaded {
 }
 
 impl Source for RemoteFile<'_> {
-    fn fetch(&self, job: &Job) -> Result<Fetched> {
+    fn fetch(&self, job: &FetchContext) -> Result<Fetched> {
         let Downloaded { tree, download, .. } = self.download(job.scratch)?;
         job.pin(tree, |hash| Pin::Download(download, hash))
     }

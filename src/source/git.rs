@@ -1,6 +1,6 @@
 //! A commit of a git repository, with its files as they were committed.
 
-use super::kind::{Fetched, Job, Source};
+use super::kind::{FetchContext, Fetched, Source};
 use crate::{
     bower::pin::{Pin, Revision},
     error::Result,
@@ -15,7 +15,7 @@ pub struct GitCommit<'a> {
 }
 
 impl Source for GitCommit<'_> {
-    fn fetch(&self, job: &Job) -> Result<Fetched> {
+    fn fetch(&self, job: &FetchContext) -> Result<Fetched> {
         let url = self.revision.place.as_str();
         let Checkout { rev, files } = self.git.checkout(url, &self.revision.rev, job.scratch)?;
         let revision = Revision {

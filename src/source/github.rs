@@ -2,7 +2,7 @@
 
 use super::{
     archive::{self, Unpacked},
-    kind::{Fetched, Job, Source},
+    kind::{FetchContext, Fetched, Source},
     packing,
 };
 use crate::{
@@ -50,7 +50,7 @@ pub enum TarballAccess {
 }
 
 impl Source for Tarball<'_> {
-    fn fetch(&self, job: &Job) -> Result<Fetched> {
+    fn fetch(&self, job: &FetchContext) -> Result<Fetched> {
         let http = self.git.http(&self.clone_url())?;
         let may_be_private = self.access == TarballAccess::PublicOrPrivate;
         let Checkout { rev, files } = match self.fetch_public(&http, job) {
@@ -68,7 +68,7 @@ impl Source for Tarball<'_> {
 }
 
 impl Tarball<'_> {
-    fn fetch_public(&self, http: &Http, job: &Job) -> Result<Checkout> {
+    fn fetch_public(&self, http: &Http, job: &FetchContext) -> Result<Checkout> {
         // The documented URL only redirects to this one, which costs a round trip.
         let direct_url = format!(
             "{ARCHIVE_HOST}/{}/tar.gz/{}",
@@ -83,7 +83,7 @@ impl Tarball<'_> {
     }
 
     /// Downloads the tarball with the user's login, or else makes the same tar with `git archive`.
-    fn fetch_private(&self, http: &Http, job: &Job) -> Option<Checkout> {
+    fn fetch_private(&self, http: &Http, job: &FetchContext) -> Option<Checkout> {
         if http.volunteer_login(&self.clone_url(), None)
             && let Ok(checkout) =
                 self.download(http, &self.documented_url(), LoginPolicy::Stored, job)
@@ -95,7 +95,13 @@ impl Tarball<'_> {
         self.unpack(&mut tar, job).ok()
     }
 
-    fn download(&self, http: &Http, url: &str, login: LoginPolicy, job: &Job) -> Result<Checkout> {
+    fn download(
+        &self,
+        http: &Http,
+        url: &str,
+        login: LoginPolicy,
+        job: &FetchContext,
+    ) -> Result<Checkout> {
         let request = HttpRequest {
             url,
             login,
@@ -106,7 +112,7 @@ impl Tarball<'_> {
         http.fetch(&request, |reply| self.unpack(reply, job))
     }
 
-    fn unpack(&self, from: &mut dyn Read, job: &Job) -> Result<Checkout> {
+    fn unpack(&self, from: &mut dyn Read, job: &FetchContext) -> Result<Checkout> {
         let not_a_repository = || error!(NotArchive, "not an archive of a repository");
         let unpacked = archive::unpack(from, Format::Tar, job.scratch, job.notice)?;
         let Unpacked::Archive { top, commit, .. } = unpacked else {

@@ -10,11 +10,11 @@ use std::path::Path;
 
 pub trait Source {
     /// Fetches the upstream tree as it is now, and makes a pin for it.
-    fn fetch(&self, job: &Job) -> Result<Fetched>;
+    fn fetch(&self, job: &FetchContext) -> Result<Fetched>;
 }
 
 /// What the caller provides for one fetch.
-pub struct Job<'a> {
+pub struct FetchContext<'a> {
     /// A folder for temporary files.
     pub scratch: &'a Path,
     pub notice: EarlyNotice<'a>,
@@ -28,7 +28,7 @@ pub struct Fetched {
     pub pin: Pin,
 }
 
-impl<'a> Job<'a> {
+impl<'a> FetchContext<'a> {
     /// A job that does not store the tree, and does not report dependencies early.
     pub fn plain(scratch: &'a Path) -> Self {
         Self {

@@ -1,7 +1,7 @@
 //! A folder, a file or an archive on this machine.
 
 use super::{
-    kind::{Fetched, Job, Source},
+    kind::{FetchContext, Fetched, Source},
     packing,
 };
 use crate::{
@@ -28,7 +28,7 @@ pub struct Local<'a> {
 }
 
 impl Source for Local<'_> {
-    fn fetch(&self, job: &Job) -> Result<Fetched> {
+    fn fetch(&self, job: &FetchContext) -> Result<Fetched> {
         let path = self.path;
         if self.locked.is_none() && fs::metadata(path).cannot("read", path)?.is_dir() {
             return Ok(Fetched {
@@ -65,7 +65,7 @@ impl Local<'_> {
 
 /// Returns a warning if `package` is a commit of a local working tree, and Bower would install
 /// files from that working tree that the commit does not contain.
-pub fn left_out(project: &Path, package: &Package) -> Option<String> {
+pub fn uncommitted_files_warning(project: &Path, package: &Package) -> Option<String> {
     if !matches!(package.pin, Pin::Git(..)) {
         return None;
     }

@@ -1,7 +1,7 @@
 //! Reads Subversion repositories with the `svn` program. A repository must have the usual `trunk`,
 //! `tags` and `branches` folders.
 
-use super::kind::{Fetched, Job, Source};
+use super::kind::{FetchContext, Fetched, Source};
 use crate::{
     bower::pin::{Pin, Revision},
     error::{Cause, IoContext, Result, error},
@@ -48,7 +48,7 @@ pub struct SvnExport<'a> {
 }
 
 impl Source for SvnExport<'_> {
-    fn fetch(&self, job: &Job) -> Result<Fetched> {
+    fn fetch(&self, job: &FetchContext) -> Result<Fetched> {
         let temporary = tempfile::TempDir::new_in(job.scratch).cannot("write to", job.scratch)?;
         let exported = temporary.path().join("export");
         self.svn.export(self.revision, &exported)?;

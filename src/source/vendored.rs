@@ -71,12 +71,12 @@ fn header(kind: EntryType, mode: u32, size: u64) -> Header {
 }
 
 /// The content of a vendored file, before its hash has been compared with the lock's.
-pub struct Unchecked {
+pub struct UncheckedTree {
     tree: Node,
     pub hash: NarHash,
 }
 
-impl Unchecked {
+impl UncheckedTree {
     pub fn read(from: &mut dyn Read, scratch: &Path) -> Result<Self> {
         let tree = match archive::unpack(from, Format::Tar, scratch, &|_| {})? {
             Unpacked::Archive { mut top, .. } if top.len() == 1 => {

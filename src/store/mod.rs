@@ -89,7 +89,7 @@ pub struct Store<'a>(pub Option<&'a str>);
 
 impl Store<'_> {
     /// Those of `paths` that are not in the store. If `nix-store` fails, all count as missing.
-    pub fn lacking(self, paths: &[String]) -> HashSet<String> {
+    pub fn missing_paths(self, paths: &[String]) -> HashSet<String> {
         match self.run(&["--check-validity", "--print-invalid"], paths) {
             Ok(missing) => missing.into_iter().collect(),
             Err(_) => paths.iter().cloned().collect(),

@@ -50,14 +50,14 @@ impl FetchRequest {
         if self.entry.is_classic() {
             let entry = self.entry.into_classic()?;
             return copies(entry.hash, &entry.hash.to_base32())
-                .around(|| classic::download(sources, &entry).map_err(with_advice));
+                .fetch_with_fallbacks(|| classic::download(sources, &entry).map_err(with_advice));
         }
         let pin = lock::parse_pin(self.entry.pin)?;
         let hash = pin
             .hash()
             .ok_or_else(|| error!(Lock, "its entry has no hash"))?;
         copies(hash, &hash.to_string())
-            .around(|| fetch_pinned(sources, &pin, self.local).map_err(with_advice))
+            .fetch_with_fallbacks(|| fetch_pinned(sources, &pin, self.local).map_err(with_advice))
     }
 }
 

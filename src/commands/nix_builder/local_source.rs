@@ -5,7 +5,7 @@ use crate::{
     error::Result,
     git, lock,
     source::{
-        kind::{self, Job, Source},
+        kind::{self, FetchContext, Source},
         local::Local,
     },
     tree::{Folder, Node, disk, nar},
@@ -50,7 +50,7 @@ impl LocalSource {
                     path,
                     locked: pin.packing(),
                 };
-                file.fetch(&Job::plain(&scratch))?.tree
+                file.fetch(&FetchContext::plain(&scratch))?.tree
             }
         };
         with_locked_hash(tree, pin)

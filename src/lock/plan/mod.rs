@@ -1,7 +1,7 @@
 //! Follows bower.json through a lock: what gets installed, who asks for it, and what is missing.
 //!
 //! Each version in the lock is a [`Candidate`], and each dependency line that is reached from
-//! bower.json is a [`Demand`]. The Nix build, `install`, `check`, `tree` and `why` all use a
+//! bower.json is a [`PlannedDemand`]. The Nix build, `install`, `check`, `tree` and `why` all use a
 //! [`Plan`], so they cannot disagree. Begin with `walk.rs`, which builds one.
 
 mod candidate;
@@ -21,7 +21,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// One dependency line, of the project or of a locked package.
 #[derive(Debug)]
-pub struct Demand {
+pub struct PlannedDemand {
     /// The dependency after the `replace` setting has been applied.
     pub want: Endpoint,
     /// The dependency as its manifest has it.
@@ -35,7 +35,7 @@ pub struct Demand {
 pub struct Plan<'a> {
     pub candidates: Vec<Candidate<'a>>,
     /// The demands for each name, with those nearest to the project first.
-    pub demands: BTreeMap<String, Vec<Demand>>,
+    pub demands: BTreeMap<String, Vec<PlannedDemand>>,
     /// The candidate to install for each name.
     pub chosen: BTreeMap<String, usize>,
     /// The candidates whose dependencies count.
@@ -70,7 +70,7 @@ impl<'a> Plan<'a> {
         self.chosen.values().map(|&index| &self.candidates[index])
     }
 
-    pub fn demands_for(&self, name: &str) -> &[Demand] {
+    pub fn demands_for(&self, name: &str) -> &[PlannedDemand] {
         self.demands
             .get(name)
             .map(Vec::as_slice)
@@ -112,7 +112,7 @@ impl<'a> Plan<'a> {
     }
 
     /// Names who has a dependency: `bower.json`, or a package and its version.
-    pub fn asker(&self, demand: &Demand) -> String {
+    pub fn asker(&self, demand: &PlannedDemand) -> String {
         match demand.by {
             Some(index) => self.candidates[index].label(),
             None => "bower.json".to_owned(),
@@ -120,7 +120,7 @@ impl<'a> Plan<'a> {
     }
 
     /// Says that a demand is not met. `check` and the Nix build use the same words.
-    pub fn mismatch(&self, demand: &Demand, reason: &str) -> String {
+    pub fn mismatch(&self, demand: &PlannedDemand, reason: &str) -> String {
         format!(
             "{}: {} wants {}, but {reason}",
             demand.want.name,

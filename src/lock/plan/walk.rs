@@ -1,6 +1,6 @@
 //! Builds a plan: follows the dependencies breadth first, then chooses a version for each name.
 
-use super::{Candidate, Demand, Plan, Role};
+use super::{Candidate, Plan, PlannedDemand, Role};
 use crate::{
     bower::{
         endpoint::Endpoint,
@@ -84,9 +84,9 @@ impl<'a, 'inputs> Planner<'a, 'inputs> {
     }
 
     /// Applies the `replace` setting to a dependency line.
-    fn demand(&self, original: Endpoint, by: Option<usize>) -> Demand {
+    fn demand(&self, original: Endpoint, by: Option<usize>) -> PlannedDemand {
         let Some(replacement) = self.manifest.settings.replace.get(&original.name) else {
-            return Demand {
+            return PlannedDemand {
                 want: original.clone(),
                 original,
                 by,
@@ -101,11 +101,11 @@ impl<'a, 'inputs> Planner<'a, 'inputs> {
         } else {
             replacement.apply(&original)
         };
-        Demand { want, original, by }
+        PlannedDemand { want, original, by }
     }
 
     /// Records a demand, and returns the demands of the candidates that it reaches first.
-    fn follow(&mut self, demand: Demand) -> Result<Vec<Demand>> {
+    fn follow(&mut self, demand: PlannedDemand) -> Result<Vec<PlannedDemand>> {
         let name = demand.want.name.clone();
         let serving = self.serving(&demand);
         if let Some(problem) = self.changed_replacement(&name) {
@@ -128,7 +128,7 @@ impl<'a, 'inputs> Planner<'a, 'inputs> {
         Ok(next)
     }
 
-    fn demands_of(&self, index: usize) -> Result<Vec<Demand>> {
+    fn demands_of(&self, index: usize) -> Result<Vec<PlannedDemand>> {
         let candidate = self.candidate(index);
         let Some(dependencies) = &candidate.dependencies else {
             return Ok(Vec::new());
@@ -142,7 +142,7 @@ impl<'a, 'inputs> Planner<'a, 'inputs> {
     }
 
     /// The candidate that was locked to satisfy `demand`. It may have lost to another.
-    fn serving(&self, demand: &Demand) -> Option<usize> {
+    fn serving(&self, demand: &PlannedDemand) -> Option<usize> {
         let want = &demand.want;
         let fits = |candidate: &Candidate| {
             // Bower shares a version across sources, but the source that the project names is binding.
@@ -155,7 +155,7 @@ impl<'a, 'inputs> Planner<'a, 'inputs> {
             .max_by_key(|&index| {
                 let candidate = self.candidate(index);
                 (
-                    candidate.want.asks_as(want),
+                    candidate.want.has_same_source_and_target(want),
                     candidate.is_winner(),
                     &candidate.version,
                 )
@@ -170,7 +170,7 @@ impl<'a, 'inputs> Planner<'a, 'inputs> {
     }
 
     /// Why the lock cannot satisfy `demand`, or `None` if it can.
-    fn why_unmet(&self, demand: &Demand, serving: Option<usize>) -> Option<String> {
+    fn why_unmet(&self, demand: &PlannedDemand, serving: Option<usize>) -> Option<String> {
         let want = &demand.want;
         if let Some(index) = serving {
             return self.candidate(index).defect.clone();
@@ -256,7 +256,7 @@ impl<'a, 'inputs> Planner<'a, 'inputs> {
         reached
     }
 
-    fn wins_conflict(&self, candidate: &Candidate, demands: &[Demand]) -> bool {
+    fn wins_conflict(&self, candidate: &Candidate, demands: &[PlannedDemand]) -> bool {
         // Bower never installs a version that only a resolution asks for. In a production plan the
         // demand may have been a devDependency, and for an undecided version it may be unknown.
         let is_wanted = self.scope == Scope::Production

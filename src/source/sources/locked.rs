@@ -9,7 +9,7 @@ use crate::{
         download::{Downloaded, RemoteFile},
         git::GitCommit,
         github::{Tarball, TarballAccess},
-        kind::{Job, Source},
+        kind::{FetchContext, Source},
         local::Local,
         svn::SvnExport,
     },
@@ -30,7 +30,7 @@ impl Sources {
 
     /// Like [`Self::tree`], but neither reads nor fills the cache.
     pub fn download(&self, pin: &Pin) -> Result<Node> {
-        let job = Job::plain(self.cache.scratch()?);
+        let job = FetchContext::plain(self.cache.scratch()?);
         let fetched = self.with_source(pin, |source| source.fetch(&job))?;
         fetched.checked(pin)
     }

@@ -13,7 +13,7 @@ use super::{
     cache::Cache,
     download::RemoteFile,
     inspect::{PackageFacts, inspect},
-    kind::{Fetched, Job, Source},
+    kind::{FetchContext, Fetched, Source},
     local::Local,
     registry::Listing,
     svn::Subversion,
@@ -207,7 +207,7 @@ impl Sources {
 
     /// Fetches from `source`, and stores the tree in the cache.
     fn fetch_into_cache(&self, source: &dyn Source, notice: EarlyNotice) -> Result<Fetched> {
-        source.fetch(&Job {
+        source.fetch(&FetchContext {
             scratch: self.cache.scratch()?,
             notice,
             hash: &|tree| self.cache.put_tree(tree),
