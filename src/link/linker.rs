@@ -50,15 +50,21 @@ impl<'a, 'trees> Linker<'a, 'trees> {
             )
             .hint(hint));
         }
-        Plan::new(manifest, self.lock, self.candidates()?, scope)?.complete()
+        let candidates = self.read_candidates(|| self.trees.cancel())?;
+        Plan::new(manifest, self.lock, candidates, scope)?.complete()
     }
 
-    /// The lock's candidates, completed with the facts that only their files hold.
+    /// The lock's candidates, completed with the facts that only their files hold. A failure does
+    /// not cancel other downloads, so the caller can go on using the same sources.
     pub fn candidates(&self) -> Result<Vec<Candidate<'a>>> {
+        self.read_candidates(|| {})
+    }
+
+    fn read_candidates(&self, on_failure: impl Fn() + Sync) -> Result<Vec<Candidate<'a>>> {
         parallel::try_map(
             &plan::candidates(self.lock),
             self.jobs,
-            || self.trees.cancel(),
+            on_failure,
             |candidate| self.completed(candidate.clone()),
         )
     }
