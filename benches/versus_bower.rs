@@ -1,5 +1,7 @@
-//! Times bower2nix beside real Bower on a generated registry with a set delay, and then alone at
-//! two sizes. `scripts/bench` runs it.
+//! Prints the tables in docs/performance.md. Run it with `scripts/bench`.
+//!
+//! The first tables compare bower2nix with real Bower, on a generated registry that answers with a
+//! fixed delay. The last table shows how bower2nix alone scales from 100 to 1,000 packages.
 
 #[path = "../tests/support/mod.rs"]
 mod support;
@@ -8,85 +10,105 @@ use serde_json::{Value, json};
 use std::{
     collections::HashMap,
     fs,
+    ops::Range,
     path::PathBuf,
     process::{Command, Stdio},
     sync::{Mutex, atomic::Ordering},
     time::Instant,
 };
-use support::world::{World, write_file};
+use support::{
+    repository::borrow_files,
+    server::Reply,
+    world::{World, write_file},
+};
 
 const BOWER2NIX: &str = env!("CARGO_BIN_EXE_bower2nix");
 const CHECKOUT: &str = env!("CARGO_MANIFEST_DIR");
 const ROUND_TRIP_MS: u64 = 30;
 const RUNS: usize = 5;
+/// The depth of the generated dependency graph.
 const LEVELS: usize = 4;
 
+/// A generated registry, and a project that depends on all of its packages.
 struct Bench {
     world: World,
     project: PathBuf,
 }
 
+/// The median time and the peak memory of a command.
 #[derive(Clone, Copy)]
 struct Cost {
     seconds: f64,
     megabytes: f64,
 }
 
+/// Returns a dependency table that asks for the packages at `indexes` in `level`. The indexes wrap
+/// around at `width`, and there is nothing below the last level.
+fn dependencies(level: usize, indexes: Range<usize>, width: usize) -> Value {
+    if level == LEVELS {
+        return json!({});
+    }
+    indexes
+        .map(|index| (format!("p{level}-{}", index % width), "^1.0.0"))
+        .collect()
+}
+
+/// Publishes three releases of a package, each with ten files and two dependencies.
+fn publish_package(world: &World, level: usize, index: usize, width: usize) {
+    let name = format!("p{level}-{index}");
+    let manifest = json!({
+        "name": name,
+        "ignore": ["test"],
+        "dependencies": dependencies(level + 1, index..index + 2, width),
+    });
+    let mut files = vec![("bower.json".to_owned(), manifest.to_string())];
+    for number in 0..9 {
+        let folder = if number < 7 { "src" } else { "test" };
+        let content = format!("// {name}\n").repeat(400);
+        files.push((format!("{folder}/{number}.js"), content));
+    }
+    for tag in ["v1.0.0", "v1.1.0", "v2.0.0"] {
+        world.release(&name, tag, &borrow_files(&files));
+    }
+}
+
+/// Makes the server remember its replies, so that after a first run its own work is not timed.
+fn remember_replies(world: &World) {
+    let replies = Mutex::new(HashMap::new());
+    world.intercept(move |request, usual| {
+        let key = (
+            request.host.clone(),
+            request.path.clone(),
+            request.body.clone(),
+        );
+        if let Some(reply) = replies.lock().unwrap().get(&key) {
+            return Reply::clone(reply);
+        }
+        let reply = usual();
+        replies.lock().unwrap().insert(key, reply.clone());
+        reply
+    });
+}
+
 impl Bench {
-    /// Packages in equal levels, each with three releases of ten files and two dependencies.
+    /// Publishes `count` packages in levels of equal width. The project wants the whole first level.
     fn new(count: usize) -> Self {
-        let (world, width) = (World::start(), count / LEVELS);
-        let wants = |level: usize, indexes: &[usize]| -> Value {
-            indexes
-                .iter()
-                .filter(|_| level < LEVELS)
-                .map(|index| (format!("p{level}-{}", index % width), "^1.0.0"))
-                .collect()
-        };
-        for (level, index) in (0..count).map(|number| (number / width, number % width)) {
-            let name = format!("p{level}-{index}");
-            let manifest = json!({"name": name, "ignore": ["test"], "dependencies": wants(level + 1, &[index, index + 1])});
-            let mut files: Vec<(String, String)> = (0..9)
-                .map(|file| {
-                    (
-                        format!("{}/{file}.js", ["src", "test"][file / 7]),
-                        format!("// {name}\n").repeat(400),
-                    )
-                })
-                .collect();
-            files.push(("bower.json".to_owned(), manifest.to_string()));
-            let files: Vec<(&str, &str)> = files
-                .iter()
-                .map(|(path, text)| (path.as_str(), text.as_str()))
-                .collect();
-            for tag in ["v1.0.0", "v1.1.0", "v2.0.0"] {
-                world.release(&name, tag, &files);
+        let world = World::start();
+        let width = count / LEVELS;
+        for level in 0..LEVELS {
+            for index in 0..width {
+                publish_package(&world, level, index, width);
             }
         }
-        // After the first run, the server's own work is out of the timings.
-        let replies = Mutex::new(HashMap::new());
-        world.intercept(move |request, usual| {
-            let key = (
-                request.host.clone(),
-                request.path.clone(),
-                request.body.clone(),
-            );
-            let known = replies.lock().unwrap().get(&key).cloned();
-            known.unwrap_or_else(|| {
-                let reply = usual();
-                replies.lock().unwrap().entry(key).or_insert(reply).clone()
-            })
-        });
+        remember_replies(&world);
         world
             .server
             .round_trip_ms
             .store(ROUND_TRIP_MS, Ordering::SeqCst);
+
         let project = world.root.join("project");
-        write_file(
-            &project.join("bower.json"),
-            json!({"name": "bench", "dependencies": wants(0, &Vec::from_iter(0..width))})
-                .to_string(),
-        );
+        let manifest = json!({"name": "bench", "dependencies": dependencies(0, 0..width, width)});
+        write_file(&project.join("bower.json"), manifest.to_string());
         Self { world, project }
     }
 
@@ -100,12 +122,16 @@ impl Bench {
         command.env(
             "NIX_CONFIG",
             format!(
-                "store = {root}/store\nsubstituters =\nbuild-users-group =\nsandbox-paths = /lib /lib64? /usr {root}/ca.pem"
+                "store = {root}/store\n\
+                 substituters =\n\
+                 build-users-group =\n\
+                 sandbox-paths = /lib /lib64? /usr {root}/ca.pem"
             ),
         );
         command
     }
 
+    /// Runs a command, which must succeed, and returns the seconds that it took.
     fn run(&self, words: &[&str]) -> f64 {
         let started = Instant::now();
         let output = self.command(words).output().unwrap();
@@ -117,8 +143,9 @@ impl Bench {
         started.elapsed().as_secs_f64()
     }
 
-    /// The median time, after a first run that warms up and gives the peak memory.
-    fn cost(&self, words: &[&str], prepare: impl Fn(&Self)) -> Cost {
+    /// Measures a command, and calls `prepare` before each run. The first run warms up and gives the
+    /// peak memory. The later runs are timed.
+    fn measure(&self, words: &[&str], prepare: impl Fn(&Self)) -> Cost {
         prepare(self);
         self.run(&[&["time", "-f", "%M", "-o", "peak"], words].concat());
         let kilobytes: f64 = fs::read_to_string(self.project.join("peak"))
@@ -138,28 +165,32 @@ impl Bench {
         }
     }
 
-    fn without_components(&self) {
+    fn remove_components(&self) {
         self.run(&["rm", "-rf", "bower_components"]);
     }
 
-    fn without_store(&self) {
+    fn remove_store(&self) {
         self.run(&["sh", "-c", "chmod -Rf u+w ../store; rm -rf ../store"]);
     }
 
-    /// A call of `buildBowerComponents` that is given the binary.
+    /// Returns a Nix expression that builds the project with `buildBowerComponents`.
     fn library_call(&self) -> String {
         self.run(&["install", "-D", BOWER2NIX, "package/bin/bower2nix"]);
         format!(
-            "(import {CHECKOUT}/nix {{ bower2nix = ./package; }}).buildBowerComponents {{ name = \"bench\"; generated = ./bower-packages.nix; src = ./.; }}"
+            r#"(import {CHECKOUT}/nix {{ bower2nix = ./package; }}).buildBowerComponents {{
+                name = "bench";
+                generated = ./bower-packages.nix;
+                src = ./.;
+            }}"#
         )
     }
 
-    fn without_cache(&self) {
+    fn remove_components_and_cache(&self) {
         self.run(&["rm", "-rf", "bower_components", "../home/.cache"]);
     }
 }
 
-fn beside_bower() {
+fn print_comparison_with_bower() {
     let bench = Bench::new(52);
     let program = format!("{CHECKOUT}/tests/tools/node_modules/.bin/bower");
     let bower = ["timeout", "300", &program, "--allow-root", "install"];
@@ -171,48 +202,56 @@ fn beside_bower() {
             theirs.seconds, ours.seconds, ours.megabytes
         );
     };
-    let cold = bench.cost(&bower, Bench::without_cache);
-    let generate = bench.cost(&[BOWER2NIX], Bench::without_cache);
+    let cold = bench.measure(&bower, Bench::remove_components_and_cache);
+    let generate = bench.measure(&[BOWER2NIX], Bench::remove_components_and_cache);
     row("generate, empty cache", cold, generate);
 
-    let warm = bench.cost(&bower, Bench::without_components);
+    let warm = bench.measure(&bower, Bench::remove_components);
     row(
         "generate, warm cache",
         warm,
-        bench.cost(&[BOWER2NIX], Bench::without_components),
+        bench.measure(&[BOWER2NIX], Bench::remove_components),
     );
     bench.run(&[BOWER2NIX, "lock"]);
-    let offline = bench.cost(
+    let offline = bench.measure(
         &[&bower[..], &["--offline"]].concat(),
-        Bench::without_components,
+        Bench::remove_components,
     );
     for arguments in [&["install", "--offline"][..], &["check"], &["lock"]] {
         row(
             &format!("`{}`", arguments.join(" ")),
             offline,
-            bench.cost(
+            bench.measure(
                 &[&[BOWER2NIX], arguments].concat(),
-                Bench::without_components,
+                Bench::remove_components,
             ),
         );
     }
-    // One handshake, and then a lookup, refs and an archive for each level.
+
+    // No client can be faster than this floor: two round trips to connect, and then a lookup, a list
+    // of refs and an archive for each level.
     let floor = (2 + 3 * LEVELS as u64) * ROUND_TRIP_MS;
     bench.world.server.use_p256();
     println!("\n| Generate, empty cache | Time | Of the floor, {floor} ms |\n|---|---|---|");
     for (curve, Cost { seconds, .. }) in [
         ("P-384", generate),
-        ("P-256", bench.cost(&[BOWER2NIX], Bench::without_cache)),
+        (
+            "P-256",
+            bench.measure(&[BOWER2NIX], Bench::remove_components_and_cache),
+        ),
     ] {
         println!(
             "| server key on {curve} | {seconds:.3} s | {:.2}× |",
             seconds * 1000.0 / floor as f64
         );
     }
-    from_an_empty_store(&bench, bench.cost(&bower, Bench::without_cache));
+    print_builds_from_an_empty_store(
+        &bench,
+        bench.measure(&bower, Bench::remove_components_and_cache),
+    );
 }
 
-fn from_an_empty_store(bench: &Bench, bower: Cost) {
+fn print_builds_from_an_empty_store(bench: &Bench, bower: Cost) {
     bench.run(&[BOWER2NIX, "export"]);
     let nixpkgs =
         std::env::var("BOWER2NIX_TEST_NIXPKGS").unwrap_or(format!("{CHECKOUT}/fixtures/nixpkgs"));
@@ -223,7 +262,7 @@ fn from_an_empty_store(bench: &Bench, bower: Cost) {
         ("`buildBowerComponents`", bench.library_call()),
     ] {
         let [many, few] = ["16", "2"].map(|jobs| {
-            let cost = bench.cost(
+            let cost = bench.measure(
                 &[
                     "nix-build",
                     "--no-out-link",
@@ -232,7 +271,7 @@ fn from_an_empty_store(bench: &Bench, bower: Cost) {
                     "-E",
                     &call,
                 ],
-                Bench::without_store,
+                Bench::remove_store,
             );
             format!(
                 "{:.2} s, {:.1}×",
@@ -244,16 +283,17 @@ fn from_an_empty_store(bench: &Bench, bower: Cost) {
     }
 }
 
-fn at_size(count: usize) -> [Cost; 4] {
+/// Measures the four steps of the last table, for a project with `count` packages.
+fn measure_steps(count: usize) -> [Cost; 4] {
     let bench = Bench::new(count);
-    let generate = bench.cost(&[BOWER2NIX], Bench::without_cache);
+    let generate = bench.measure(&[BOWER2NIX], Bench::remove_components_and_cache);
     bench.run(&[BOWER2NIX, "lock"]);
     bench.run(&[BOWER2NIX, "prefetch"]);
     let expression = bench.library_call();
-    let evaluate = bench.cost(&["nix-instantiate", "-E", &expression], |_| {});
-    let install = bench.cost(
+    let evaluate = bench.measure(&["nix-instantiate", "-E", &expression], |_| {});
+    let install = bench.measure(
         &[BOWER2NIX, "install", "--offline"],
-        Bench::without_components,
+        Bench::remove_components,
     );
     let build = ["nix-build", "--no-out-link", "-E", &expression];
     bench.run(&build);
@@ -261,12 +301,12 @@ fn at_size(count: usize) -> [Cost; 4] {
         generate,
         evaluate,
         install,
-        bench.cost(&[&build[..], &["--check"]].concat(), |_| {}),
+        bench.measure(&[&build[..], &["--check"]].concat(), |_| {}),
     ]
 }
 
 fn main() {
-    beside_bower();
+    print_comparison_with_bower();
     println!("\n| Step | 100 packages | 1,000 packages |\n|---|---|---|");
     let steps = [
         "generate, empty cache",
@@ -275,10 +315,13 @@ fn main() {
         "Nix evaluation and link step",
     ];
     let show = |cost: Cost| format!("{:.2} s, {:.0} MB", cost.seconds, cost.megabytes);
-    for (step, (small, large)) in steps
-        .iter()
-        .zip(at_size(100).into_iter().zip(at_size(1000)))
-    {
-        println!("| {step} | {} | {} |", show(small), show(large));
+    let small = measure_steps(100);
+    let large = measure_steps(1000);
+    for (index, step) in steps.iter().enumerate() {
+        println!(
+            "| {step} | {} | {} |",
+            show(small[index]),
+            show(large[index])
+        );
     }
 }

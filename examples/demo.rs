@@ -1,5 +1,5 @@
 //! Runs a command in a copy of `fixtures/demo/project`, with the demo's registry and repositories
-//! on loopback. `scripts/demo` is the way to call it.
+//! on loopback. Start it with `scripts/demo`.
 
 #[path = "../tests/support/mod.rs"]
 mod support;
@@ -13,14 +13,19 @@ fn main() -> std::io::Result<ExitCode> {
     for (path, content) in read_files(&fixture("demo/project"), "") {
         write_file(&project.join(path), content);
     }
+
     let mut arguments = std::env::args_os().skip(1);
-    let mut command = world.command(arguments.next().unwrap_or("bower2nix".into()));
-    command
-        .args(arguments)
-        .envs(std::env::var_os("TERM").map(|name| ("TERM", name)));
-    Ok(if command.current_dir(project).status()?.success() {
-        ExitCode::SUCCESS
+    let program = arguments.next().unwrap_or("bower2nix".into());
+    let mut command = world.command(program);
+    command.args(arguments).current_dir(project);
+    // The world clears the environment, but colours and an interactive shell need TERM.
+    if let Some(terminal) = std::env::var_os("TERM") {
+        command.env("TERM", terminal);
+    }
+
+    if command.status()?.success() {
+        Ok(ExitCode::SUCCESS)
     } else {
-        ExitCode::FAILURE
-    })
+        Ok(ExitCode::FAILURE)
+    }
 }

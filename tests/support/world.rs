@@ -1,44 +1,53 @@
-//! A Bower registry and git hosts, all on loopback.
+//! A temporary folder with a Bower registry and git hosts, all on loopback.
 //!
-//! | Host | Serves |
-//! |---|---|
-//! | the registry's two names, `registry.example.org` | every repository, as `github.com/acme/NAME` |
-//! | `github.com`, `codeload.github.com` | git and tarballs |
-//! | `git.example.org`, `old.example.org`, `dumb.example.org` | git: current, protocol 0, and as plain files |
-//! | any | what [`World::serve`] and [`World::intercept`] add |
+//! A request goes to the function given to [`World::intercept`], if there is one. Otherwise it gets
+//! the reply that [`World::serve`] set for its address, or else the usual answer from `hosts.rs`.
 
 use super::{
-    repository::{Files, Repo},
+    hosts,
+    repository::{Files, Repo, borrow_files},
     server::{Reply, Request, Server},
 };
 use serde_json::{Value, json};
 use std::{
     collections::HashMap,
     fs,
-    io::Write,
     path::{Path, PathBuf},
-    process::{Command, Stdio},
+    process::Command,
     sync::{Arc, Mutex, RwLock},
 };
 
+/// The variables that tell OpenSSL, Nix, git and Node which certificates to trust.
+pub const CERTIFICATE_VARIABLES: [&str; 4] = [
+    "SSL_CERT_FILE",
+    "NIX_SSL_CERT_FILE",
+    "GIT_SSL_CAINFO",
+    "NODE_EXTRA_CA_CERTS",
+];
+
 type Interceptor = Box<dyn Fn(&Request, &dyn Fn() -> Reply) -> Reply + Send + Sync>;
 
+/// The server is stopped and the folder is deleted when this is dropped.
 pub struct World {
+    /// The temporary folder. It holds `home`, `repositories`, `ca.pem` and the projects.
     pub root: PathBuf,
     pub server: Arc<Server>,
     state: Arc<State>,
     _folder: tempfile::TempDir,
 }
 
+/// What the world shares with the server's threads.
 #[derive(Default)]
 struct State {
     repositories: PathBuf,
-    fixed: Mutex<HashMap<String, Reply>>,
+    /// The replies that [`World::serve`] has set, by host and path.
+    fixed_replies: Mutex<HashMap<String, Reply>>,
     interceptor: RwLock<Option<Interceptor>>,
-    log: Mutex<Vec<Request>>,
+    requests: Mutex<Vec<Request>>,
 }
 
 impl World {
+    /// Starts a world that has no packages.
     pub fn start() -> Self {
         let folder = tempfile::TempDir::with_prefix("bower2nix-test-").unwrap();
         let root = folder.path().canonicalize().unwrap();
@@ -47,13 +56,7 @@ impl World {
             ..State::default()
         });
         let serving = Arc::clone(&state);
-        let server = Server::start(move |request| {
-            serving.log.lock().unwrap().push(request.clone());
-            match &*serving.interceptor.read().unwrap() {
-                Some(intercept) => intercept(request, &|| serving.answer(request)),
-                None => serving.answer(request),
-            }
-        });
+        let server = Server::start(move |request| serving.answer(request));
         fs::write(root.join("ca.pem"), &server.authority_pem).unwrap();
         fs::create_dir(root.join("home")).unwrap();
         Self {
@@ -64,17 +67,17 @@ impl World {
         }
     }
 
-    /// With the packages in `fixtures/demo/packages/NAME/TAG`.
+    /// Starts a world that has the packages in `fixtures/demo/packages/NAME/TAG`.
     pub fn with_demo() -> Self {
         let world = Self::start();
         for package in sorted_entries(&fixture("demo/packages")) {
             for release in sorted_entries(&package) {
                 let files = read_files(&release, "");
-                let files: Vec<(&str, &str)> = files
-                    .iter()
-                    .map(|(path, text)| (path.as_str(), text.as_str()))
-                    .collect();
-                world.release(file_name(&package), file_name(&release), &files);
+                world.release(
+                    file_name(&package),
+                    file_name(&release),
+                    &borrow_files(&files),
+                );
             }
         }
         world
@@ -84,21 +87,22 @@ impl World {
         self.state.repositories.join(format!("{name}.git"))
     }
 
+    /// Opens a repository, or creates it. The registry lists every repository that exists.
     pub fn repository(&self, name: &str) -> Repo {
         Repo::open(&self.repository_path(name))
     }
 
-    /// Returns the commit.
+    /// Commits and tags exactly `files`, and returns the id of the commit.
     pub fn release(&self, name: &str, tag: &str, files: Files) -> String {
         self.repository(name).release(tag, files).to_string()
     }
 
-    /// A release with a manifest and one script.
+    /// Releases a manifest and an `index.js` that reads `// NAME VERSION`, under the tag `vVERSION`.
     pub fn publish(&self, name: &str, version: &str, dependencies: Value) -> String {
         publish_in(&self.repository(name), name, version, dependencies)
     }
 
-    /// The same, at noon of a day.
+    /// Does the same as [`World::publish`], with the commit dated at noon on `day`.
     pub fn publish_on(&self, day: &str, name: &str, version: &str, dependencies: Value) -> String {
         publish_in(
             &self.repository(name).at(&format!("{day}T12:00:00")),
@@ -118,7 +122,7 @@ impl World {
         }
     }
 
-    /// From now on every other host answers 404.
+    /// Makes every host except `host` answer 404 from now on.
     pub fn leave_only(&self, host: &'static str) {
         self.intercept(move |request, usual| {
             if request.host == host {
@@ -129,7 +133,7 @@ impl World {
         });
     }
 
-    /// A second repository with all that the first has.
+    /// Copies the repository `name`, with all its commits and tags, to the repository `fork`.
     pub fn fork(&self, name: &str, fork: &str) {
         let mut copy = Command::new("cp");
         copy.arg("-r")
@@ -138,21 +142,22 @@ impl World {
         assert!(copy.status().unwrap().success());
     }
 
-    /// The registry goes on naming it, as the real one does.
+    /// Deletes a repository. The registry still lists the package, as the real registry would.
     pub fn delete(&self, name: &str) {
         self.register(name, &format!("https://github.com/acme/{name}.git"));
         fs::remove_dir_all(self.repository_path(name)).unwrap();
     }
 
-    /// `address` is a host and a path.
+    /// Sets the reply for `address`, which is a host and a path, such as `files.example.org/a.js`.
     pub fn serve(&self, address: &str, reply: Reply) {
         self.state
-            .fixed
+            .fixed_replies
             .lock()
             .unwrap()
             .insert(address.to_owned(), reply);
     }
 
+    /// Makes the registry give `url` for the package `name`.
     pub fn register(&self, name: &str, url: &str) {
         self.serve(
             &format!("registry.bower.io/packages/{name}"),
@@ -160,7 +165,7 @@ impl World {
         );
     }
 
-    /// Every request goes to `intercept`, with a way to get the usual answer.
+    /// Passes every later request to `intercept`, along with a function that gives the usual answer.
     pub fn intercept(
         &self,
         intercept: impl Fn(&Request, &dyn Fn() -> Reply) -> Reply + Send + Sync + 'static,
@@ -168,36 +173,38 @@ impl World {
         *self.state.interceptor.write().unwrap() = Some(Box::new(intercept));
     }
 
-    /// The requests since the last call.
+    /// Returns the requests that have arrived since the last call.
     pub fn take_requests(&self) -> Vec<Request> {
-        std::mem::take(&mut self.state.log.lock().unwrap())
+        std::mem::take(&mut self.state.requests.lock().unwrap())
     }
 
-    /// A command that can reach this world, and nothing else.
+    /// Makes a command with a clean environment, which can reach this world and nothing else.
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(program);
         command
             .env_clear()
             .env("PATH", std::env::var_os("PATH").unwrap())
             .env("HOME", self.root.join("home"));
-        let proxy = format!("http://127.0.0.1:{}", self.server.port);
-        command
-            .envs(["http_proxy", "https_proxy"].map(|name| (name, &proxy)))
-            .env("no_proxy", "127.0.0.1");
-        let variables = [
-            "SSL_CERT_FILE",
-            "NIX_SSL_CERT_FILE",
-            "GIT_SSL_CAINFO",
-            "NODE_EXTRA_CA_CERTS",
-        ];
-        command.envs(variables.map(|name| (name, self.root.join("ca.pem"))));
-        // No run may reach the machine's Nix store, or its binary caches.
-        command.env("NIX_CONFIG", "store = dummy://\nsubstituters =");
         command
             .env("GIT_CONFIG_NOSYSTEM", "1")
             .env("LC_ALL", "C.UTF-8")
             .current_dir(&self.root);
+
         command
+            .env("http_proxy", self.proxy_url())
+            .env("https_proxy", self.proxy_url());
+        command.env("no_proxy", "127.0.0.1");
+        for variable in CERTIFICATE_VARIABLES {
+            command.env(variable, self.root.join("ca.pem"));
+        }
+
+        // No run may reach the machine's Nix store, or its binary caches.
+        command.env("NIX_CONFIG", "store = dummy://\nsubstituters =");
+        command
+    }
+
+    pub fn proxy_url(&self) -> String {
+        format!("http://127.0.0.1:{}", self.server.port)
     }
 }
 
@@ -216,7 +223,7 @@ fn publish_in(repository: &Repo, name: &str, version: &str, dependencies: Value)
 impl Drop for World {
     fn drop(&mut self) {
         self.server.stop();
-        // A Nix store is read-only.
+        // A Nix store is read-only, and must be made writable before the folder can be deleted.
         let _ = Command::new("chmod")
             .args(["-R", "u+w"])
             .arg(&self.root)
@@ -226,141 +233,44 @@ impl Drop for World {
 
 impl State {
     fn answer(&self, request: &Request) -> Reply {
-        if let Some(reply) = self
-            .fixed
-            .lock()
-            .unwrap()
-            .get(&format!("{}{}", request.host, request.path))
-        {
+        self.requests.lock().unwrap().push(request.clone());
+        match &*self.interceptor.read().unwrap() {
+            Some(intercept) => intercept(request, &|| self.usual_answer(request)),
+            None => self.usual_answer(request),
+        }
+    }
+
+    fn usual_answer(&self, request: &Request) -> Reply {
+        let address = format!("{}{}", request.host, request.path);
+        if let Some(reply) = self.fixed_replies.lock().unwrap().get(&address) {
             return reply.clone();
         }
-        let path = request.path.split('?').next().unwrap();
-        let names: Vec<&str> = path
-            .trim_start_matches("/acme")
-            .split('/')
-            .skip(1)
-            .collect();
-        let repository = |name: &str| {
-            self.repositories
-                .join(format!("{}.git", name.trim_end_matches(".git")))
-        };
-        let found = match (request.host.as_str(), &names[..]) {
-            (_, ["packages", name]) => {
-                let entry =
-                    json!({"name": name, "url": format!("https://github.com/acme/{name}.git")});
-                repository(name)
-                    .exists()
-                    .then(|| Reply::ok(entry.to_string()))
-            }
-            ("github.com", [name, "archive", file]) => {
-                let to = format!(
-                    "https://codeload.github.com/acme/{name}/tar.gz/{}",
-                    file.trim_end_matches(".tar.gz")
-                );
-                Some(Reply::status(302).header("Location", &to))
-            }
-            ("codeload.github.com", [name, "tar.gz", rev]) => {
-                let tarball = git(
-                    &repository(name),
-                    &[
-                        "archive",
-                        "--format=tar.gz",
-                        &format!("--prefix={name}/"),
-                        rev,
-                    ],
-                    "",
-                    b"",
-                );
-                tarball
-                    .map(|tarball| Reply::ok(tarball).header("Content-Type", "application/x-gzip"))
-            }
-            ("dumb.example.org", [name, file @ ..]) => {
-                fs::read(repository(name).join(file.join("/")))
-                    .ok()
-                    .map(Reply::ok)
-            }
-            (_, [name, "info", "refs"] | [name, "git-upload-pack"]) => {
-                // GitHub does not say that a repository is missing; it asks for a login.
-                Some(upload_pack(&repository(name), request).unwrap_or(Reply::status(401)))
-            }
-            _ => None,
-        };
-        found.unwrap_or(Reply::status(404))
+        hosts::answer(&self.repositories, request)
     }
 }
 
-fn upload_pack(repository: &Path, request: &Request) -> Option<Reply> {
-    let protocol = request
-        .headers
-        .get("git-protocol")
-        .filter(|_| request.host != "old.example.org");
-    // GitHub can leave files out of a pack, and git by itself does not offer to.
-    let filter = format!("uploadpack.allowFilter={}", request.host == "github.com");
-    let run = |arguments: &[&str]| {
-        git(
-            repository,
-            &[
-                &["-c", &filter, "upload-pack", "--stateless-rpc", "."],
-                arguments,
-            ]
-            .concat(),
-            protocol.map_or("", |text| text),
-            &request.body,
-        )
-    };
-    let (kind, body) = if request.body.is_empty() {
-        (
-            "advertisement",
-            [
-                b"001e# service=git-upload-pack\n0000".to_vec(),
-                run(&["--advertise-refs"])?,
-            ]
-            .concat(),
-        )
-    } else {
-        ("result", run(&[])?)
-    };
-    Some(Reply::ok(body).header(
-        "Content-Type",
-        &format!("application/x-git-upload-pack-{kind}"),
-    ))
-}
-
-fn git(repository: &Path, arguments: &[&str], protocol: &str, input: &[u8]) -> Option<Vec<u8>> {
-    let mut git = Command::new("git");
-    git.args(arguments)
-        .current_dir(repository)
-        .env("GIT_PROTOCOL", protocol)
-        .env("GIT_CONFIG_GLOBAL", "/dev/null");
-    let mut child = git
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::null())
-        .spawn()
-        .ok()?;
-    child.stdin.take()?.write_all(input).ok()?;
-    Some(child.wait_with_output().ok()?.stdout).filter(|output| !output.is_empty())
-}
-
+/// The path of a file or folder in the repository's `fixtures` folder.
 pub fn fixture(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("fixtures")
         .join(path)
 }
 
-/// Every file under `folder`, with its path after `prefix`.
+/// Returns the path and text of every file below `folder`. Each path begins with `prefix`.
 pub fn read_files(folder: &Path, prefix: &str) -> Vec<(String, String)> {
-    let read = |path: PathBuf| {
+    let mut files = Vec::new();
+    for path in sorted_entries(folder) {
         let name = format!("{prefix}{}", file_name(&path));
         if path.is_dir() {
-            read_files(&path, &format!("{name}/"))
+            files.extend(read_files(&path, &format!("{name}/")));
         } else {
-            vec![(name, fs::read_to_string(path).unwrap())]
+            files.push((name, fs::read_to_string(path).unwrap()));
         }
-    };
-    sorted_entries(folder).into_iter().flat_map(read).collect()
+    }
+    files
 }
 
+/// Writes a file, and creates the folders above it.
 pub fn write_file(path: &Path, content: impl AsRef<[u8]>) {
     fs::create_dir_all(path.parent().unwrap()).unwrap();
     fs::write(path, content).unwrap();
