@@ -1,13 +1,16 @@
-//! Locks of bower2nix 3. `fixtures/locks/classic` is what 3.3.1 wrote for the demo's packages.
+//! Classic locks, which are those of bower2nix 3. `fixtures/locks/classic` is the lock that release
+//! 3.3.1 wrote for the demo's packages.
 
 use crate::harness::*;
 
+/// Returns the line of each entry in a classic lock.
 fn entries(lock: &str) -> Vec<&str> {
     lock.lines()
         .filter(|line| line.contains("(fetchbower"))
         .collect()
 }
 
+/// Makes the text of a classic lock from the lines of its entries.
 fn classic_lock(entries: &[String]) -> String {
     format!(
         "{{ fetchbower, buildEnv }}:\nbuildEnv {{ name = \"bower-env\"; paths = [\n{}\n]; }}\n",
@@ -19,7 +22,8 @@ fn classic_lock(entries: &[String]) -> String {
 fn classic_gives_the_old_tools_entries_and_the_losing_version() {
     let world = World::with_demo();
     let project = Project::from_fixture(&world, "locks/classic");
-    let (ours, old) = (project.ok("--classic").stdout, project.read(LOCK));
+    let ours = project.ok("--classic").stdout;
+    let old = project.read(LOCK);
     let (shared, extra): (Vec<&str>, Vec<&str>) = entries(&ours)
         .into_iter()
         .partition(|entry| entries(&old).contains(entry));
@@ -56,35 +60,31 @@ fn real_bower_links_our_classic_lock_offline() {
     let project = Project::from_fixture(&world, "demo/project");
     project.ok("lock --classic");
     let expected = project.built();
-    let paths = project
-        .nix_expression(
-            "nix-build",
-            "import ./bower-packages.nix { inherit fetchbower; buildEnv = x: x.paths; }",
-        )
-        .arg("--no-out-link")
-        .ok();
-    for path in paths.lines() {
+    let call = "import ./bower-packages.nix { inherit fetchbower; buildEnv = x: x.paths; }";
+    for output in project.nix_build_all(call) {
         project
             .program("cp")
             .args(["-rT", "--no-preserve=mode"])
-            .arg(project.in_store(path))
+            .arg(output)
             .arg("union")
             .ok();
     }
-    // The build of old nixpkgs did the same: it made the lookups current.
+    // The registry lookups are marked as current, as the builder in old nixpkgs marked them.
     project
         .shell("sed -i 's/\"expires\":0/\"expires\":9999999999999/' union/registry/*/lookup/*")
         .ok();
     world.server.stop();
-    project.bower("install --offline --config.storage.packages=union/packages --config.storage.registry=union/registry").ok();
-    let files = |tree: Snapshot| {
+    let storage =
+        "--config.storage.packages=union/packages --config.storage.registry=union/registry";
+    project.bower(&format!("install --offline {storage}")).ok();
+    let without_metadata = |tree: Snapshot| {
         tree.into_iter()
             .filter(|(path, _)| !path.ends_with(".bower.json"))
             .collect()
     };
     assert_same(
-        &files(snapshot(&project.path("bower_components"))),
-        &files(expected),
+        &without_metadata(project.components()),
+        &without_metadata(expected),
     );
 }
 
@@ -93,10 +93,8 @@ fn real_bower_links_our_classic_lock_offline() {
 fn each_historical_form_of_a_hash_is_found_with_one_download() {
     let world = World::with_demo();
     let project = Project::wanting(&world, json!({"spec": "~0.5.0"}));
-    project
-        .program(env!("CARGO_BIN_EXE_fetch-bower"))
-        .args(["-o", "today", "spec", "~0.5.0", "0.5.0"])
-        .ok();
+    project.fetch_bower("-o today spec ~0.5.0 0.5.0").ok();
+    // Each script turns today's Bower cache into the form that it had in some earlier year.
     let old_host = "mv registry/registry.bower.io registry/bower.herokuapp.com";
     let old_lookup = "sed -i s/https:/git:/ registry/*/lookup/*";
     let old_source = "sed -i 's/_source\":\"https/_source\":\"git/' packages/*/*/.bower.json
@@ -121,14 +119,9 @@ fn each_historical_form_of_a_hash_is_found_with_one_download() {
         );
         world.take_requests();
         trees.push(project.built());
-        assert_eq!(
-            world
-                .take_requests()
-                .iter()
-                .filter(|request| request.host == "codeload.github.com")
-                .count(),
-            1
-        );
+        let mut downloads = world.take_requests();
+        downloads.retain(|request| request.host == "codeload.github.com");
+        assert_eq!(downloads.len(), 1, "{edits:?}");
         assert_same(&trees[0], &trees[trees.len() - 1]);
     }
 }
@@ -201,20 +194,17 @@ fn entries_that_never_held_a_package_are_named() {
     );
     project.ok("migrate");
     let tree = project.built();
-    assert!(
-        ["edge/dist/dom.js", "local/bower.json", "spec/spec.js"]
-            .iter()
-            .all(|path| tree.contains_key(*path))
-    );
+    for path in ["edge/dist/dom.js", "local/bower.json", "spec/spec.js"] {
+        assert!(tree.contains_key(path), "{path}");
+    }
 }
 
 #[test]
-fn the_daily_commands_keep_a_classic_lock_classic() {
+fn a_classic_lock_is_read_and_is_left_as_it_is_when_nothing_changed() {
     let world = World::with_demo();
     let project = Project::from_fixture(&world, "locks/classic");
     let old = project.read(LOCK);
     world.publish("dom", "2.3.0", json!({}));
-    world.publish("new", "1.0.0", json!({}));
     project.ok("check");
     assert_has(
         &project.ok("tree").stdout,
@@ -223,13 +213,16 @@ fn the_daily_commands_keep_a_classic_lock_classic() {
     assert_has(&project.ok("outdated").stdout, &["dom      2.2.0   2.3.0"]);
     project.ok("lock");
     assert_eq!(project.read(LOCK), old);
+}
 
-    project.write(
-        "bower.json",
-        project
-            .read("bower.json")
-            .replace("\"old-dom\": \"dom#1.9.0\"", "\"new\": \"1\""),
-    );
+#[test]
+fn lock_and_update_keep_a_classic_lock_classic() {
+    let world = World::with_demo();
+    let project = Project::from_fixture(&world, "locks/classic");
+    let old = project.read(LOCK);
+    world.publish("dom", "2.3.0", json!({}));
+    world.publish("new", "1.0.0", json!({}));
+    project.edit("bower.json", r#""old-dom": "dom#1.9.0""#, r#""new": "1""#);
     project.fails(
         "check",
         &["new: bower.json wants 1, but the lock has no new"],
@@ -238,13 +231,13 @@ fn the_daily_commands_keep_a_classic_lock_classic() {
     assert_eq!(ran.lines(), ["new 1.0.0 added", "old-dom 1.9.0 removed"]);
     assert_has(&ran.stderr, &["added the entry dom 2.1.0, for ~2.1.0"]);
     let lock = project.read(LOCK);
-    assert!(
-        entries(&old)
-            .iter()
-            .all(|entry| lock.contains(entry) != entry.contains("old-dom"))
-    );
+    for entry in entries(&old) {
+        let should_stay = !entry.contains("old-dom");
+        assert_eq!(lock.contains(entry), should_stay, "{entry}");
+    }
+
     assert_eq!(project.ok("update dom").lines(), ["dom 2.2.0 → 2.3.0"]);
-    assert!(!project.read(LOCK).contains("type ="));
+    assert_lacks(&project.read(LOCK), "type =");
     assert_eq!(project.installed()["dom/index.js"], "// dom 2.3.0\n");
 }
 
@@ -279,7 +272,7 @@ fn fetch_bower_fills_a_cache_and_prints_the_metadata() {
     let project = Project::new(&world, json!({}));
     let fetch = |arguments: &[&str]| {
         project
-            .program(env!("CARGO_BIN_EXE_fetch-bower"))
+            .program(FETCH_BOWER)
             .args(["-o", "out"])
             .args(arguments)
             .ok()
@@ -306,11 +299,25 @@ fn fetch_bower_fills_a_cache_and_prints_the_metadata() {
     );
 }
 
+/// Checks that the build and `migrate` both find the files that the classic hash covers, and
+/// returns the built tree.
+#[track_caller]
+fn assert_hash_is_confirmed(project: &Project, name: &str) -> Snapshot {
+    project.clear_cache();
+    let tree = project.built();
+    assert_eq!(tree[&format!("{name}/a.js")], "hashed");
+    assert_eq!(project.ok("migrate").stderr, "wrote bower-packages.nix\n");
+    tree
+}
+
 /// Locks `name` with the hash of the cache that `fetch-bower` makes now, after `edits` to it.
-fn lock_as_of_now(project: &Project, name: &str, version: &str, edits: &str) {
-    let fetch = env!("CARGO_BIN_EXE_fetch-bower");
+fn write_classic_lock(project: &Project, name: &str, version: &str, edits: &str) {
     let script = format!(
-        "set -e; {fetch} -qo past {name} '*' {version}; cd past; {edits}\nnix-hash --type sha256 --base32 ."
+        "set -e
+         {FETCH_BOWER} -qo past {name} '*' {version}
+         cd past
+         {edits}
+         nix-hash --type sha256 --base32 ."
     );
     let hash = project.shell(&script).ok().stdout;
     project.want(json!({name: "*"}));
@@ -325,21 +332,39 @@ fn lock_as_of_now(project: &Project, name: &str, version: &str, edits: &str) {
 
 #[test]
 #[ignore = "needs Nix"]
-fn twin_tags_kept_links_and_earlier_addresses_are_tried() {
+fn of_two_tags_for_a_version_the_one_that_gives_the_hash_is_taken() {
     let world = World::start();
-    let [twin, links, moved] = [(); 3].map(|()| Project::new(&world, json!({})));
+    let project = Project::new(&world, json!({}));
     let hashed = world.release("twin", "v2.1.1", &[("a.js", "hashed")]);
-    lock_as_of_now(&twin, "twin", "2.1.1", "");
+    write_classic_lock(&project, "twin", "2.1.1", "");
     world.release("twin", "2.1.1", &[("a.js", "other code")]);
 
+    assert_hash_is_confirmed(&project, "twin");
+    assert_has(&project.read(LOCK), &["tag = \"v2.1.1\"", &hashed]);
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn a_hash_that_covers_symbolic_links_is_confirmed() {
+    let world = World::start();
+    let project = Project::new(&world, json!({}));
     world.release("links", "1.0.0", &[("a.js", "hashed"), ("b.js@", "a.js")]);
-    lock_as_of_now(
-        &links,
+    write_classic_lock(
+        &project,
         "links",
         "1.0.0",
         "cd packages/*/1.0.0; ln -s a.js b.js; cd - > /dev/null",
     );
 
+    let tree = assert_hash_is_confirmed(&project, "links");
+    assert!(!tree.contains_key("links/b.js@"));
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn a_hash_from_an_earlier_address_of_the_repository_is_confirmed() {
+    let world = World::start();
+    let project = Project::new(&world, json!({}));
     world.release("moved", "1.0.0", &[("a.js", "hashed")]);
     world.intercept(
         |request, usual| match request.path.rsplit_once("/jquery/") {
@@ -353,17 +378,10 @@ fn twin_tags_kept_links_and_earlier_addresses_are_tried() {
         },
     );
     world.register("moved", "git://github.com/jquery/jquery.git");
-    lock_as_of_now(&moved, "moved", "1.0.0", "");
+    write_classic_lock(&project, "moved", "1.0.0", "");
     world.register("moved", "https://github.com/jquery/jquery-dist.git");
 
-    twin.clear_cache();
-    for (project, name) in [(&twin, "twin"), (&links, "links"), (&moved, "moved")] {
-        let tree = project.built();
-        assert_eq!(tree[&format!("{name}/a.js")], "hashed");
-        assert!(!tree.contains_key("links/b.js@"));
-        assert_eq!(project.ok("migrate").stderr, "wrote bower-packages.nix\n");
-    }
-    assert_has(&twin.read(LOCK), &["tag = \"v2.1.1\"", &hashed]);
+    assert_hash_is_confirmed(&project, "moved");
 }
 
 #[test]
@@ -397,9 +415,10 @@ fn the_store_of_an_old_nixpkgs_outlives_the_repository() {
         &[("datepicker.js", "published again")],
     );
     project.clear_cache();
-    project.fails("install", &["error"]);
+    // With one job, the same package is always the first to fail.
+    project.fails("install -j1", &["EINTEGRITY", "datepicker 1.0.0"]);
     project.with_nix(project.command("install")).ok();
-    assert_same(&snapshot(&project.path("bower_components")), &tree);
+    assert_same(&project.components(), &tree);
     project.clear_cache();
     assert_has(
         &project.with_nix(project.command("migrate")).ok().stderr,
@@ -423,21 +442,15 @@ fn a_tag_that_is_gone_is_no_dead_end() {
     world.repository("widgets").0.tag_delete("v3.3.0").unwrap();
     let commit = world.publish("widgets", "3.4.0", json!({}));
     world.publish("dom", "2.3.0", json!({}));
-    project.write(
-        "bower.json",
-        project.read("bower.json").replace("\"latest\"", "\"0.x\""),
-    );
+    project.edit("bower.json", "\"latest\"", "\"0.x\"");
     let updated = project.ok("update dom");
     assert_eq!(updated.lines(), ["dom 2.2.0 → 2.3.0"]);
     assert_has(
         &updated.stderr,
         &["widgets 3.3.0", "`bower2nix update widgets` replaces it"],
     );
-    assert!(
-        entries(&old)[1..]
-            .iter()
-            .all(|entry| project.read(LOCK).contains(entry))
-    );
+    // The first entry is that of dom. All the others are kept.
+    assert_has(&project.read(LOCK), &entries(&old)[1..]);
     assert_has(
         &project.ok("migrate").stderr,
         &[

@@ -1,7 +1,8 @@
 //! `.bowerrc`, the environment, git's settings, and files as people save them.
 
-use crate::harness::*;
+use crate::{harness::*, support::world::CERTIFICATE_VARIABLES};
 
+/// Starts a world with the package `a`, which depends on the package `b`.
 fn world_with_a() -> World {
     let world = World::start();
     world.publish("a", "1.0.0", json!({"b": "1"}));
@@ -45,11 +46,9 @@ fn registries_are_searched_in_order_and_the_retired_one_is_replaced() {
             "registry.bower.io/packages/b"
         ]
     );
-    assert!(
-        requests
-            .iter()
-            .all(|request| request.headers["user-agent"] == "tester")
-    );
+    for request in requests {
+        assert!(request.headers["user-agent"] == "tester", "{request:?}");
+    }
     project.ok("install");
     assert!(!project.path("ran").exists());
 }
@@ -92,6 +91,8 @@ fn directory_cwd_and_ignored_dependencies() {
 
 #[test]
 fn credentials_from_configuration_reach_neither_the_lock_nor_a_message_nor_the_cache() {
+    /// `me:secret`, in base64.
+    const LOGIN: &str = "Basic bWU6c2VjcmV0";
     let world = world_with_a();
     world.serve(
         "registry.example.org/packages/b",
@@ -101,7 +102,7 @@ fn credentials_from_configuration_reach_neither_the_lock_nor_a_message_nor_the_c
         if request
             .headers
             .get("authorization")
-            .is_some_and(|login| login == "Basic bWU6c2VjcmV0")
+            .is_some_and(|login| login == LOGIN)
         {
             usual()
         } else {
@@ -109,7 +110,10 @@ fn credentials_from_configuration_reach_neither_the_lock_nor_a_message_nor_the_c
         }
     });
     let project = Project::wanting(&world, json!({"a": "acme/a"}));
-    let config = json!({"registry": "https://me:secret@registry.example.org", "shorthand-resolver": "https://me:secret@git.example.org/{{package}}.git"});
+    let config = json!({
+        "registry": "https://me:secret@registry.example.org",
+        "shorthand-resolver": "https://me:secret@git.example.org/{{package}}.git",
+    });
     project.write(".bowerrc", config.to_string());
     let lock = project.ok("").stdout;
     assert_has(
@@ -125,17 +129,13 @@ fn credentials_from_configuration_reach_neither_the_lock_nor_a_message_nor_the_c
     );
     for wants in [json!({"absent": "1"}), json!({"absent": "acme/absent"})] {
         project.want(wants);
-        assert!(
-            !project
-                .fails("", &["example.org"])
-                .stderr
-                .contains("secret")
-        );
+        let failure = project.fails("", &["absent", "example.org"]);
+        assert_lacks(&failure.stderr, "secret");
     }
 }
 
 #[test]
-fn instead_of_and_credential_helpers() {
+fn gits_instead_of_and_credential_helpers_are_used_but_stay_out_of_the_lock() {
     let world = world_with_a();
     world.intercept(|request, usual| {
         if request.host != "git.example.org" || request.headers.contains_key("authorization") {
@@ -151,52 +151,73 @@ fn instead_of_and_credential_helpers() {
         .ok("")
         .stdout;
     assert_has(&lock, &["url = \"https://gone.example.org/team/b.git\";"]);
-    assert!(
-        world
-            .take_requests()
-            .iter()
-            .all(|request| request.host == "git.example.org")
-    );
+    for request in world.take_requests() {
+        assert!(request.host == "git.example.org", "{request:?}");
+    }
+}
+
+/// Makes a plain `bower2nix` command whose environment names no certificates to trust.
+fn without_certificates(project: &Project) -> std::process::Command {
+    let mut command = project.command("");
+    for variable in CERTIFICATE_VARIABLES {
+        command.env_remove(variable);
+    }
+    command
 }
 
 #[test]
-fn certificates_and_proxies() {
+fn an_unknown_certificate_authority_is_refused() {
+    let world = world_with_a();
+
+    let project = Project::wanting(&world, json!({"b": "https://git.example.org/b.git"}));
+    without_certificates(&project).fails(&["invalid peer certificate", "SSL_CERT_FILE"]);
+}
+
+#[test]
+fn each_certificate_variable_is_enough_by_itself() {
     let world = world_with_a();
     let project = Project::wanting(&world, json!({"b": "https://git.example.org/b.git"}));
-    let variables = [
-        "SSL_CERT_FILE",
-        "NIX_SSL_CERT_FILE",
-        "GIT_SSL_CAINFO",
-        "NODE_EXTRA_CA_CERTS",
-    ];
-    let trusting = |kept: &str| {
-        let mut command = project.command("");
-        variables
-            .iter()
-            .filter(|name| **name != kept)
-            .for_each(|name| _ = command.env_remove(name));
-        command
-    };
-    trusting("").fails(&["invalid peer certificate", "SSL_CERT_FILE"]);
-    variables.iter().for_each(|name| drop(trusting(name).ok()));
+    for variable in CERTIFICATE_VARIABLES {
+        without_certificates(&project)
+            .env(variable, world.root.join("ca.pem"))
+            .ok();
+    }
+}
+
+#[test]
+fn bowerrc_can_name_the_certificates_or_turn_the_check_off() {
+    let world = world_with_a();
+    let project = Project::wanting(&world, json!({"b": "https://git.example.org/b.git"}));
     for config in [
         json!({"ca": "../ca.pem"}),
         json!({"ca": {"search": [world.server.authority_pem]}}),
         json!({"strict-ssl": false}),
     ] {
         project.write(".bowerrc", config.to_string());
-        trusting("").ok();
+        without_certificates(&project).ok();
     }
+}
 
+#[test]
+fn the_proxy_in_bowerrc_wins_over_the_environment() {
+    let world = world_with_a();
+    let project = Project::wanting(&world, json!({"b": "https://git.example.org/b.git"}));
     // A world that has nothing in it stands for the wrong proxy.
-    let (right, wrong) = (
-        format!("http://127.0.0.1:{}", world.server.port),
-        World::start(),
+    let empty_world = World::start();
+    let wrong_proxy = empty_world.proxy_url();
+    project.write(
+        ".bowerrc",
+        json!({"https-proxy": world.proxy_url()}).to_string(),
     );
-    let wrong_proxy = format!("http://127.0.0.1:{}", wrong.server.port);
-    project.write(".bowerrc", json!({"https-proxy": right}).to_string());
     project.command("").env("https_proxy", &wrong_proxy).ok();
-    project.want(json!({"b": format!("{right}/b.git")}));
+}
+
+#[test]
+fn no_proxy_exempts_a_host_from_the_proxy() {
+    let world = world_with_a();
+    let empty_world = World::start();
+    let wrong_proxy = empty_world.proxy_url();
+    let project = Project::wanting(&world, json!({"b": format!("{}/b.git", world.proxy_url())}));
     project.command("").env("http_proxy", &wrong_proxy).ok();
     project
         .command("")
@@ -215,44 +236,46 @@ fn files_read_the_same_however_they_were_saved() {
     project.write("bower.json", manifest);
     project.write(".bowerrc", config);
     let lock = project.ok("").stdout;
-    let ways: [fn(&str) -> Vec<u8>; 5] = [
+    // These are old Mac line ends, a byte order mark, Windows line ends, UTF-16 and Latin-1.
+    let encodings: [fn(&str) -> Vec<u8>; 5] = [
         |text| text.replace('\n', "\r").into_bytes(),
         |text| format!("\u{feff}{text}").into_bytes(),
         |text| text.replace('\n', "\r\n").into_bytes(),
-        |text| {
-            format!("\u{feff}{text}")
-                .encode_utf16()
-                .flat_map(u16::to_le_bytes)
-                .collect()
-        },
+        |text| utf16(&format!("\u{feff}{text}")),
         |text| text.chars().map(|character| character as u8).collect(),
     ];
-    for save in ways {
-        [
+    for encode in encodings {
+        for (path, text) in [
             ("bower.json", manifest),
             (".bowerrc", config),
             (LOCK, &lock),
-        ]
-        .iter()
-        .for_each(|(path, text)| project.write(path, save(text)));
+        ] {
+            project.write(path, encode(text));
+        }
         assert_eq!(project.ok("").stdout, lock);
         project.ok("check");
     }
 }
 
 #[test]
-fn wrong_types_are_handled_as_in_bower_or_named() {
+fn wrong_types_that_bower_accepts_are_accepted() {
+    let world = world_with_a();
+    assert!(versions(&Project::wanting(&world, json!([])).ok("").stdout).is_empty());
+    assert_eq!(
+        versions(&Project::wanting(&world, json!({"b": null})).ok("").stdout),
+        ["b 1.0.0"]
+    );
+}
+
+#[test]
+fn other_wrong_types_are_named() {
     let world = world_with_a();
     world.release(
         "c",
         "1.0.0",
         &[("bower.json", r#"{"name": "c", "ignore": "*.md"}"#)],
     );
-    assert!(versions(&Project::wanting(&world, json!([])).ok("").stdout).is_empty());
-    assert_eq!(
-        versions(&Project::wanting(&world, json!({"b": null})).ok("").stdout),
-        ["b 1.0.0"]
-    );
+
     let fails =
         |wants, expected| Project::wanting(&world, wants).fails("", &["EINVALID", expected]);
     fails(
@@ -264,6 +287,11 @@ fn wrong_types_are_handled_as_in_bower_or_named() {
         "\"a\" in \"dependencies\" must be a string, not a number",
     );
     fails(json!({"c": "1"}), "\"ignore\" must be a list");
+}
+
+#[test]
+fn a_comment_in_bowerrc_is_pointed_out() {
+    let world = World::start();
     let project = Project::new(&world, json!({}));
     project.write(".bowerrc", "{\n  // where to\n}");
     project.fails(

@@ -3,8 +3,8 @@
 use crate::harness::*;
 use std::{fs, process::Stdio};
 
-/// A project whose lock and components are at version 1, while bower.json wants version 2.
-fn behind(world: &World) -> Project<'_> {
+/// Creates a project whose lock and components are at version 1, while bower.json wants version 2.
+fn outdated_project(world: &World) -> Project<'_> {
     for name in ["a", "b"] {
         world.publish(name, "1.0.0", json!({}));
         world.release(
@@ -27,27 +27,29 @@ fn behind(world: &World) -> Project<'_> {
 #[ignore = "needs strace"]
 fn a_kill_at_any_point_leaves_the_old_state_or_the_new() {
     let world = World::start();
-    let project = behind(&world);
-    let state = || {
-        (
-            project.read(LOCK),
-            snapshot(&project.path("bower_components")),
-        )
-    };
-    let old = state();
+    let project = outdated_project(&world);
+    let state = || (project.read(LOCK), project.components());
+    let (old_lock, old_components) = state();
     project
         .shell("mkdir old; cp -r bower_components bower-packages.nix ../home/.cache old")
         .ok();
     project.ok("lock");
     project.ok("install");
-    let new = state();
+    let (new_lock, new_components) = state();
 
+    // strace kills the run at the first, second, third… system call of each kind, until a run
+    // completes.
     let mut kills = 0;
     for calls in ["write", "/^mkdir", "/^rename", "/^unlink", "fsync"] {
         for count in 1.. {
             let script = format!(
-                "rm -r bower_components ../home/.cache; cp -r old/bower* .; cp -r old/.cache ../home
-                 run() {{ strace -f -o /dev/null -e trace={calls} -e inject={calls}:signal=KILL:when={count} \"$0\" -j1 \"$@\"; }}
+                "rm -r bower_components ../home/.cache
+                 cp -r old/bower* .
+                 cp -r old/.cache ../home
+                 run() {{
+                   strace -f -o /dev/null -e trace={calls} \
+                     -e inject={calls}:signal=KILL:when={count} \"$0\" -j1 \"$@\"
+                 }}
                  run lock && run install"
             );
             if project.shell(&script).ran().status == Some(0) {
@@ -56,13 +58,17 @@ fn a_kill_at_any_point_leaves_the_old_state_or_the_new() {
             kills += 1;
             assert!(count < 500, "the run never completes");
             let (lock, components) = state();
+            assert!(lock == old_lock || lock == new_lock, "{calls} {count}");
             assert!(
-                [&old.0, &new.0].contains(&&lock) && [&old.1, &new.1].contains(&&components),
+                components == old_components || components == new_components,
                 "{calls} {count}"
             );
+
+            // The next run finishes the job.
             project.ok("lock");
             project.ok("install");
-            assert!(state() == new, "{calls} {count}");
+            assert!(project.read(LOCK) == new_lock, "{calls} {count}");
+            assert!(project.components() == new_components, "{calls} {count}");
         }
     }
     assert!(kills > 30, "{kills}");
@@ -72,7 +78,7 @@ fn a_kill_at_any_point_leaves_the_old_state_or_the_new() {
 #[ignore = "needs user namespaces"]
 fn a_full_disk_damages_nothing() {
     let world = World::start();
-    let project = behind(&world);
+    let project = outdated_project(&world);
     let on_small_disk = |script: &str| {
         let set_up =
             "mkdir -p disk; mount -t tmpfs -o size=128k none disk; cp -r bower* disk; cd disk";
@@ -86,7 +92,12 @@ fn a_full_disk_damages_nothing() {
         ]);
         unshare
     };
-    let unchanged = "status=$?; diff -r bower_components ../bower_components && cmp bower-packages.nix ../bower-packages.nix && exit $status; exit 9";
+    // This script keeps the status of the command before it, unless that command changed a file.
+    let unchanged = "
+        status=$?
+        diff -r bower_components ../bower_components || exit 9
+        cmp bower-packages.nix ../bower-packages.nix || exit 9
+        exit $status";
     let full = ["EIO", "No space left"];
     on_small_disk(&format!(
         "XDG_CACHE_HOME=$PWD/cache \"$0\" lock; {unchanged}"
@@ -104,18 +115,20 @@ fn a_full_disk_damages_nothing() {
 #[test]
 fn a_damaged_cache_mends_itself() {
     let world = World::start();
-    let project = behind(&world);
+    let project = outdated_project(&world);
     project.ok("lock");
-    let (lock, tree) = (project.read(LOCK), project.installed());
+    let lock = project.read(LOCK);
+    let tree = project.installed();
     let damages: [fn(&mut Vec<u8>); 3] = [
         Vec::clear,
         |bytes| bytes.truncate(bytes.len() / 2),
         |bytes| *bytes.iter_mut().nth_back(90).unwrap() ^= 1,
     ];
     for damage in damages {
-        for path in ["facts", "trees"].iter().flat_map(|kind| {
-            sorted_entries(&world.root.join("home/.cache/bower2nix/v1").join(kind))
-        }) {
+        let cache = world.root.join("home/.cache/bower2nix/v1");
+        let mut cached_files = sorted_entries(&cache.join("facts"));
+        cached_files.extend(sorted_entries(&cache.join("trees")));
+        for path in cached_files {
             let mut bytes = fs::read(&path).unwrap();
             if bytes.len() > 90 {
                 damage(&mut bytes);
@@ -141,11 +154,10 @@ fn eight_runs_share_one_cache_and_one_project() {
             .unwrap()
     };
     let runs: Vec<_> = (0..8).map(start).collect();
-    assert!(
-        runs.into_iter()
-            .all(|mut run| run.wait().unwrap().success())
-    );
-    let tree = snapshot(&project.path("bower_components"));
+    for mut run in runs {
+        assert!(run.wait().unwrap().success());
+    }
+    let tree = project.components();
     assert_eq!(project.ok("--offline").stdout, project.read(LOCK));
     project.clear_cache();
     assert_same(&project.installed(), &tree);

@@ -4,7 +4,8 @@ use crate::harness::{archives::*, *};
 use std::{fs, io::Write};
 use tar::EntryType;
 
-fn serving<'a>(world: &'a World, name: &str, reply: Reply) -> Project<'a> {
+/// Serves `reply` as the file `name`, and creates a project that depends on that file.
+fn project_wanting_file<'a>(world: &'a World, name: &str, reply: Reply) -> Project<'a> {
     world.serve(&format!("files.example.org/{name}"), reply);
     Project::wanting(
         world,
@@ -12,7 +13,8 @@ fn serving<'a>(world: &'a World, name: &str, reply: Reply) -> Project<'a> {
     )
 }
 
-/// The cap covers the heap and the threads' stacks.
+/// Makes a `bower2nix` command with limited memory. The limit covers the heap and the
+/// threads' stacks.
 fn with_memory_cap(project: &Project, megabytes: usize, arguments: &str) -> std::process::Command {
     project.shell(&format!(
         "ulimit -d {}; \"$0\" -j 2 {arguments}",
@@ -41,7 +43,7 @@ fn paths_that_lead_outside_are_refused() {
         ("up.zip", zip(&[("../outside/x", "x")])),
         ("windows.zip", zip(&[("..\\outside\\x", "x")])),
     ] {
-        serving(&world, name, Reply::ok(archive)).fails("lock", &["EUNSAFE", name]);
+        project_wanting_file(&world, name, Reply::ok(archive)).fails("lock", &["EUNSAFE", name]);
     }
     assert!(sorted_entries(&outside).is_empty());
 }
@@ -119,7 +121,7 @@ fn dependencies_cannot_reach_the_disk_or_run_a_command() {
     for (index, (name, value, expected)) in cases.into_iter().enumerate() {
         world.publish("stranger", &format!("1.0.{index}"), json!({name: value}));
         let project = Project::wanting(&world, json!({"stranger": "1"}));
-        project.fails("lock", &[expected, "stranger 1.0."]);
+        project.fails("lock", &[expected, &format!("stranger 1.0.{index}")]);
         assert_eq!(
             sorted_entries(&project.folder),
             [project.path("bower.json")]
@@ -151,60 +153,73 @@ fn control_characters_never_reach_the_terminal() {
     }
 }
 
-#[test]
-fn each_limit_gives_a_clear_refusal_in_little_memory() {
-    let world = World::start();
-    let refused = |project: Project, expected: &str| {
-        with_memory_cap(&project, 128, "").fails(&["ELIMIT", expected])
-    };
-    let archive = |name: &str, bytes: &[u8]| serving(&world, name, Reply::ok(gzip(bytes)));
-    let manifest =
-        |name: &str, text: &str| archive(name, &tar(&[("bower.json", text), ("a.js", "")]));
+/// Expects a run in little memory to stop at the limit that `expected` describes.
+#[track_caller]
+fn assert_over_limit(project: &Project, expected: &str) {
+    with_memory_cap(project, 128, "").fails(&["ELIMIT", expected]);
+}
 
-    refused(
-        manifest("large.tgz", &" ".repeat(2 << 20)),
-        "limit of 1 MiB",
-    );
-    refused(
-        manifest("deep.tgz", &"[".repeat(100_000)),
-        "limit of 127 levels",
-    );
-    refused(
-        manifest(
-            "braces.tgz",
-            &json!({"name": "a", "ignore": ["{1..9}".repeat(9)]}).to_string(),
-        ),
-        "limit of 4096 patterns",
-    );
-    refused(
-        archive(
-            "huge.tgz",
-            tar_header("a", EntryType::Regular, 3 << 30).as_bytes(),
-        ),
-        "limit of 2048 MiB",
-    );
-    let long_name = [
-        tar_header("a", EntryType::GNULongName, 1 << 30).as_bytes(),
-        &vec![b'a'; 4 << 20][..],
-    ]
-    .concat();
-    refused(archive("name.tgz", &long_name), "a tar header");
-    let entries: Vec<u8> = (0..200_001)
-        .flat_map(|number| *tar_header(&format!("f{number}"), EntryType::Regular, 0).as_bytes())
+#[track_caller]
+fn assert_archive_over_limit(tar_bytes: &[u8], expected: &str) {
+    let world = World::start();
+    let project = project_wanting_file(&world, "a.tgz", Reply::ok(gzip(tar_bytes)));
+    assert_over_limit(&project, expected);
+}
+
+#[track_caller]
+fn assert_manifest_over_limit(manifest: &str, expected: &str) {
+    assert_archive_over_limit(&tar(&[("bower.json", manifest), ("a.js", "")]), expected);
+}
+
+#[test]
+fn a_huge_manifest_is_refused() {
+    assert_manifest_over_limit(&" ".repeat(2 << 20), "limit of 1 MiB");
+}
+
+#[test]
+fn a_deeply_nested_manifest_is_refused() {
+    assert_manifest_over_limit(&"[".repeat(100_000), "limit of 127 levels");
+}
+
+#[test]
+fn braces_that_expand_to_too_many_patterns_are_refused() {
+    let manifest = json!({"name": "a", "ignore": ["{1..9}".repeat(9)]});
+    assert_manifest_over_limit(&manifest.to_string(), "limit of 4096 patterns");
+}
+
+#[test]
+fn a_huge_file_is_refused_by_its_header() {
+    let header = tar_header("a", EntryType::Regular, 3 << 30);
+    assert_archive_over_limit(header.as_bytes(), "limit of 2048 MiB");
+}
+
+#[test]
+fn a_huge_file_name_is_refused() {
+    let mut archive = tar_header("a", EntryType::GNULongName, 1 << 30)
+        .as_bytes()
+        .to_vec();
+    archive.extend(vec![b'a'; 4 << 20]);
+    assert_archive_over_limit(&archive, "a tar header");
+}
+
+#[test]
+fn too_many_files_are_refused() {
+    let mut archive = Vec::new();
+    for number in 0..200_001 {
+        let header = tar_header(&format!("f{number}"), EntryType::Regular, 0);
+        archive.extend_from_slice(header.as_bytes());
+    }
+    assert_archive_over_limit(&archive, "more files than the limit of 200000");
+}
+
+#[test]
+fn too_many_packages_are_refused() {
+    let world = World::start();
+    let dependencies = (0..10_001)
+        .map(|number| (format!("p{number}"), "1"))
         .collect();
-    refused(
-        archive("many.tgz", &entries),
-        "more files than the limit of 200000",
-    );
-    refused(
-        Project::wanting(
-            &world,
-            (0..10_001)
-                .map(|number| (format!("p{number}"), "1"))
-                .collect(),
-        ),
-        "more packages than the limit of 10000",
-    );
+    let project = Project::wanting(&world, dependencies);
+    assert_over_limit(&project, "more packages than the limit of 10000");
 }
 
 #[test]
@@ -216,7 +231,7 @@ fn memory_does_not_grow_with_the_size_of_an_archive() {
     file.write_all(tar_header("large.bin", EntryType::Regular, SIZE).as_bytes())
         .unwrap();
     file.set_len(SIZE + 3 * 512).unwrap();
-    let project = serving(
+    let project = project_wanting_file(
         &world,
         "large.tar",
         Reply {

@@ -1,16 +1,19 @@
-//! The programs, run as a user runs them. A test that needs more than git is `#[ignore]`d, and
-//! `scripts/test` runs it.
+//! End-to-end tests, which run the programs as a user runs them.
+//!
+//! `commands/` has a file for each command. The other files each test one subject across several
+//! commands, and `harness/` has the tools that they share. A test that needs any program besides
+//! git is marked `#[ignore]`, and `scripts/test` runs it.
 
 #[path = "../support/mod.rs"]
 mod support;
 
-mod add;
 mod assets;
 mod classic;
+mod command_line;
+mod commands;
 mod configuration;
 mod crashes;
 mod folders;
-mod generate;
 mod harness;
 mod hostile;
 mod layout;
@@ -18,7 +21,7 @@ mod manual;
 mod network;
 mod nix;
 mod nothing_lost;
+mod overwriting;
 mod replace;
+mod requests;
 mod rescue;
-mod vendor;
-mod workflow;

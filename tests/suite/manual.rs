@@ -3,37 +3,44 @@
 use crate::harness::*;
 use std::{fs, process::Command};
 
-/// A shell with bower2nix on its path, and a store of its own at /nix. GitHub serves the stand-in
-/// for nixpkgs.
-fn machine(project: &Project, script: &str) -> Command {
-    let (world, rev) = (project.world, "1".repeat(40));
-    let packed = project
-        .program("tar")
-        .args([
-            "-cz",
-            "-C",
-            &project.stand_in(),
-            "--transform=s,^.,nixpkgs,",
-            ".",
-        ])
-        .output();
-    let tarball = Reply::ok(packed.unwrap().stdout);
+/// Makes GitHub serve the stand-in for nixpkgs, as the branch that the template names.
+fn serve_nixpkgs(project: &Project) {
+    let mut tar = project.program("tar");
+    tar.args([
+        "-cz",
+        "-C",
+        &project.stand_in(),
+        "--transform=s,^.,nixpkgs,",
+        ".",
+    ]);
+    let tarball = Reply::ok(tar.output().unwrap().stdout);
+    let rev = "1".repeat(40);
+    let commit = json!({"sha": rev, "commit": {"tree": {"sha": rev}}});
+
+    let world = project.world;
+    let api = "api.github.com/repos/NixOS/nixpkgs";
     world.serve(
-        "api.github.com/repos/NixOS/nixpkgs/commits/nixos-26.05",
-        Reply::ok(json!({"sha": rev, "commit": {"tree": {"sha": rev}}}).to_string()),
+        &format!("{api}/commits/nixos-26.05"),
+        Reply::ok(commit.to_string()),
     );
-    world.serve(
-        &format!("api.github.com/repos/NixOS/nixpkgs/tarball/{rev}"),
-        tarball.clone(),
-    );
+    world.serve(&format!("{api}/tarball/{rev}"), tarball.clone());
     world.serve(
         &format!("github.com/NixOS/nixpkgs/archive/{rev}.tar.gz"),
         tarball,
     );
+}
 
-    let root = world.root.display();
-    let set_up = format!(
-        "set -e; mkdir -p {root}/store/nix; mount --bind {root}/store/nix /nix; NIX_CONFIG+=$'\\nstore = local'"
+/// Makes a command that runs `script` as on a user's machine: bower2nix is on the `PATH`, and the
+/// world's Nix store is mounted at /nix.
+fn on_users_machine(project: &Project, script: &str) -> Command {
+    serve_nixpkgs(project);
+    let root = project.world.root.display();
+    let script = format!(
+        "set -e
+         mkdir -p {root}/store/nix
+         mount --bind {root}/store/nix /nix
+         NIX_CONFIG+=$'\\nstore = local'
+         {script}"
     );
     let mut shell = project.nix("unshare");
     // As root, Nix would try to drop its groups, which a namespace forbids.
@@ -42,38 +49,30 @@ fn machine(project: &Project, script: &str) -> Command {
         "--map-group=1000",
         "--keep-caps",
         "--mount",
-        "bash",
-        "-c",
-        &format!("{set_up}\n{script}"),
     ]);
-    shell.env(
-        "PATH",
-        format!(
-            "{}/bin:{}",
-            project.package().display(),
-            std::env::var("PATH").unwrap()
-        ),
-    );
+    shell.args(["bash", "-c", &script]);
     shell
+        .env("PATH", project.search_path_with_bower2nix())
         .env("BOWER2NIX", project.checkout())
         .env("NIX_PATH", format!("nixpkgs={}", project.stand_in()));
     shell
 }
 
+/// Returns the language and the code of each fenced block in a Markdown text.
+fn code_blocks(markdown: &str) -> impl Iterator<Item = (&str, &str)> {
+    let fenced = markdown.split("```").skip(1).step_by(2);
+    fenced.filter_map(|block| block.split_once('\n'))
+}
+
 #[test]
 #[ignore = "needs terser and less"]
-fn every_example_of_assets_and_of_the_questions() {
+fn every_example_in_the_pages_on_assets_and_commands() {
     let world = World::with_demo();
     let project = assets::demo(&world);
     let mut count = 0;
     for page in ["assets", "inject", "commands"] {
         let text = fs::read_to_string(format!("{CHECKOUT}/docs/{page}.md")).unwrap();
-        for (language, code) in text
-            .split("```")
-            .skip(1)
-            .step_by(2)
-            .filter_map(|block| block.split_once('\n'))
-        {
+        for (language, code) in code_blocks(&text) {
             let run = |line: &str| {
                 assets::with_tools(&project, &format!("set -e\n{line}"))
                     .ok()
@@ -101,11 +100,9 @@ fn every_example_of_assets_and_of_the_questions() {
             count += 1;
         }
     }
-    assert!(
-        count >= 9
-            && project.exists("minified/js/vendor.min.js")
-            && project.exists("site/lib/widgets/img/dot.svg")
-    );
+    assert!(count >= 9, "only {count} examples were found");
+    assert!(project.exists("minified/js/vendor.min.js"));
+    assert!(project.exists("site/lib/widgets/img/dot.svg"));
 }
 
 #[test]
@@ -116,7 +113,7 @@ fn a_new_project_and_its_dev_shell() {
     let project = Project::new(&world, json!({}));
     fs::remove_file(project.path("bower.json")).unwrap();
     let quick_start = documented("docs/nix.md", "A new project", "sh");
-    machine(
+    on_users_machine(
         &project,
         &format!("{quick_start}\ncp -rL result built; nix flake check --no-build"),
     )
@@ -124,34 +121,39 @@ fn a_new_project_and_its_dev_shell() {
     let expected = snapshot(&project.path("built/bower_components"));
     assert_eq!(expected["jquery/index.js"], "// jquery 3.7.1\n");
 
-    let enter = || machine(&project, "nix develop --command true").ok().stderr;
+    let enter = || {
+        on_users_machine(&project, "nix develop --command true")
+            .ok()
+            .stderr
+    };
     enter();
-    assert_same(&snapshot(&project.path("bower_components")), &expected);
-    for (wants, edit) in [
-        (json!({"dom": "1"}), "mine.js"),
-        (json!({"dom": "2"}), "other.js"),
-    ] {
-        project.want(wants);
-        project.ok("lock");
-        assert_eq!(enter().contains("is left as it is"), edit == "other.js");
-        assert_has(
-            &project.read("bower_components/dom/dist/dom.js"),
-            &["1.9.0"],
-        );
-        project.write(&format!("bower_components/dom/{edit}"), "edited");
-    }
-    assert!(
-        project.exists("bower_components/dom/mine.js")
-            && !project.exists("bower_components/jquery")
+    assert_same(&project.components(), &expected);
+
+    // The hook replaces its own unedited copy when the lock changes.
+    project.want(json!({"dom": "1"}));
+    project.ok("lock");
+    assert_lacks(&enter(), "is left as it is");
+    assert_eq!(project.list("bower_components"), ["dom"]);
+    assert_has(
+        &project.read("bower_components/dom/dist/dom.js"),
+        &["1.9.0"],
     );
+
+    // The hook keeps a copy that has been edited.
+    project.write("bower_components/dom/mine.js", "edited");
+    let edited = project.components();
+    project.want(json!({"dom": "2"}));
+    project.ok("lock");
+    assert_has(&enter(), &["is left as it is"]);
+    assert_same(&project.components(), &edited);
 }
 
 #[test]
 #[ignore = "needs Nix and user namespaces"]
-fn the_readme_an_upgrade_and_the_ci_recipe() {
+fn the_readme_builds_a_project() {
     let world = World::with_demo();
     let project = Project::from_fixture(&world, "demo/project");
-    machine(
+    on_users_machine(
         &project,
         &format!(
             "{}\ncp -rL result built",
@@ -163,10 +165,15 @@ fn the_readme_an_upgrade_and_the_ci_recipe() {
         &snapshot(&project.path("built/bower_components")),
         &project.installed(),
     );
+}
 
+#[test]
+#[ignore = "needs Nix and user namespaces"]
+fn an_upgrade_from_a_classic_lock_builds_the_same_files() {
+    let world = World::with_demo();
     let old = Project::from_fixture(&world, "locks/classic");
     let expected = old.built();
-    machine(
+    on_users_machine(
         &old,
         &documented("docs/upgrading.md", "1. Migrate and export", "sh"),
     )
@@ -176,15 +183,21 @@ fn the_readme_an_upgrade_and_the_ci_recipe() {
         &snapshot(&old.nix_build(&call).join("bower_components")),
         &expected,
     );
+}
 
-    // Without `set -e`, as some CI services run a step.
+#[test]
+#[ignore = "needs Nix and user namespaces"]
+fn the_ci_recipe_fills_a_binary_cache_and_fails_if_a_source_is_gone() {
+    let world = World::with_demo();
+    let project = Project::locked_demo(&world);
+    // Some CI services run a step without `set -e`.
     let recipe = format!(
         "set +e\n{}",
         documented("docs/recipes.md", "Keeping the sources", "sh")
     );
     let cache = world.root.join("binary-cache");
     let with_cache = || {
-        machine(&project, &recipe)
+        on_users_machine(&project, &recipe)
             .env("BINARY_CACHE", format!("file://{}", cache.display()))
             .ran()
     };

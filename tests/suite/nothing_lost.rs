@@ -9,6 +9,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
+/// Folders that a setting or an argument may name. `linked` is a link to `../shared`.
 const FOLDERS: [&str; 8] = [
     ".",
     "..",
@@ -19,7 +20,10 @@ const FOLDERS: [&str; 8] = [
     "../shared",
     "linked",
 ];
+/// Names for the user's own folders and links, some of which are also names of packages.
 const NAMES: [&str; 5] = ["dom", "widgets", "local", "other", "js"];
+/// Names for the user's own files, which resemble what the commands write. The last is the page that
+/// every project has.
 const FILES: [&str; 14] = [
     "js/site.js",
     "js/all.js",
@@ -41,31 +45,38 @@ fn pick(random: &mut Rng, options: &[&'static str]) -> &'static str {
     options[random.usize(..options.len())]
 }
 
-/// The user's files, and the links, by where they really are.
+/// The files and symbolic links that belong to the user, and that no command may change.
 #[derive(Default)]
-struct Belongings(BTreeMap<PathBuf, Vec<u8>>);
+struct Belongings {
+    /// The content of each file and the target of each link, by its real path.
+    contents: BTreeMap<PathBuf, Vec<u8>>,
+}
 
 impl Belongings {
+    /// Creates a file, unless something is already in its way.
     fn write(&mut self, path: &Path, content: &str) {
         if path.symlink_metadata().is_err() && fs::create_dir_all(path.parent().unwrap()).is_ok() {
             fs::write(path, content).unwrap();
-            self.0.insert(path.canonicalize().unwrap(), content.into());
+            self.contents
+                .insert(path.canonicalize().unwrap(), content.into());
         }
     }
 
+    /// Creates a symbolic link, unless something is already in its way.
     fn link(&mut self, path: &Path, target: &Path) {
         if fs::create_dir_all(path.parent().unwrap()).is_ok() && symlink(target, path).is_ok() {
-            self.0
+            self.contents
                 .insert(path.to_owned(), target.to_str().unwrap().into());
         }
     }
 
+    /// Returns the paths that have been changed or removed.
     fn lost(&self) -> Vec<&PathBuf> {
         let read = |path: &Path| match fs::read_link(path) {
             Ok(target) => Some(target.to_str().unwrap().into()),
             Err(_) => fs::read(path).ok(),
         };
-        self.0
+        self.contents
             .iter()
             .filter(|(path, content)| read(path).as_ref() != Some(content))
             .map(|(path, _)| path)
@@ -73,16 +84,18 @@ impl Belongings {
     }
 }
 
-fn furnish(project: &Project, random: &mut Rng) -> Belongings {
-    let mut own = Belongings::default();
+/// Fills a project with a random configuration, and random files of the user's.
+fn create_random_belongings(project: &Project, random: &mut Rng) -> Belongings {
+    let mut belongings = Belongings::default();
     fs::create_dir_all(project.path("../shared")).unwrap();
-    own.link(&project.path("linked"), &project.path("../shared"));
+    belongings.link(&project.path("linked"), &project.path("../shared"));
     let directory = pick(random, &FOLDERS);
-    own.write(
+    belongings.write(
         &project.path(".bowerrc"),
         &json!({"directory": directory}).to_string(),
     );
-    let near = |random: &mut Rng| {
+    // Half of all things go into the components folder, where they are most at risk.
+    let random_folder = |random: &mut Rng| {
         if random.bool() {
             directory
         } else {
@@ -92,77 +105,78 @@ fn furnish(project: &Project, random: &mut Rng) -> Belongings {
 
     let source = format!(
         "./{}/{}",
-        near(random),
+        random_folder(random),
         pick(random, &["local", "other", "dom", "other/inner"])
     );
-    own.write(
+    belongings.write(
         &project.path(&source).join("bower.json"),
         r#"{"name": "local", "main": "local.js"}"#,
     );
-    own.write(&project.path(&source).join("local.js"), "the user's source");
+    belongings.write(&project.path(&source).join("local.js"), "the user's source");
     let installed =
         r#"{"name": "theirs", "main": [], "_source": "https://example.org/theirs.git"}"#;
-    own.write(&project.path(&source).join(".bower.json"), installed);
+    belongings.write(&project.path(&source).join(".bower.json"), installed);
     let manifest = json!({
         "name": "app",
         "dependencies": {"widgets": "3", "local": source},
         "devDependencies": {"spec": "*"},
-        "bower2nix": {"vendor": random.bool().then(|| near(random))},
+        "bower2nix": {"vendor": random.bool().then(|| random_folder(random))},
     });
-    own.write(&project.path("bower.json"), &manifest.to_string());
+    belongings.write(&project.path("bower.json"), &manifest.to_string());
     let inputs = json!([
         format!("{directory}/dom/dist/dom.js"),
         pick(random, &["js/*.js", "js/site.js"])
     ]);
-    own.write(&project.path("js/site.js"), "the user's script");
-    own.write(
+    belongings.write(&project.path("js/site.js"), "the user's script");
+    belongings.write(
         &project.path("B.json"),
         &json!({pick(random, &["site", "all", "new"]): inputs}).to_string(),
     );
 
     for number in 0..random.usize(..10) {
-        let (folder, name) = (near(random), pick(random, &NAMES));
+        let folder = random_folder(random);
+        let name = pick(random, &NAMES);
         let (place, content) = (
             project.path(folder).join(name),
             format!("the user's file {number}"),
         );
         match random.u8(..5) {
             _ if place.exists() => {}
-            0 => own.link(
+            0 => belongings.link(
                 &place,
                 &project.path(pick(random, &["js", "js/site.js", "absent"])),
             ),
-            1 => [(".git/HEAD", &*content), (".bower.json", installed)]
-                .iter()
-                .for_each(|(file, content)| own.write(&place.join(file), content)),
-            // A sibling project's package, with work in it.
+            1 => {
+                // This is a git checkout of a package.
+                belongings.write(&place.join(".git/HEAD"), &content);
+                belongings.write(&place.join(".bower.json"), installed);
+            }
+            // This is a package of a sibling project, with a hand edit in it.
             2 if ["..", "../shared", "linked"].contains(&folder)
                 || name == "other" && folder != "bower_components" =>
             {
-                own.write(&place.join(".bower.json"), installed);
-                own.write(&place.join("edited.js"), &content);
+                belongings.write(&place.join(".bower.json"), installed);
+                belongings.write(&place.join("edited.js"), &content);
             }
-            _ => own.write(
+            _ => belongings.write(
                 &project.path(folder).join(pick(random, &FILES[..13])),
                 &content,
             ),
         }
     }
-    own
+    belongings
 }
 
+/// Returns a shell line, in which `$0` is bower2nix, with commands that write files.
 fn random_command(random: &mut Rng) -> String {
     let (folder, file) = (pick(random, &FOLDERS), pick(random, &FILES));
     let file = pick(random, &[file, "bower.json", ".bowerrc", "B.json", LOCK]);
     match random.u8(..15) {
-        14 => "\"$0\" add -D datepicker && \"$0\" remove datepicker".to_owned(),
-        12 => format!("\"$0\" export {folder}/{file}; \"$0\" export; \"$0\" update"),
-        13 => "\"$0\" vendor; \"$0\" lock -p; \"$0\" lock --dev".to_owned(),
         0 => format!("\"$0\" bower.json {folder}/{file}"),
         1 => format!("\"$0\" {file} bower.json; \"$0\" {file} {file}"),
         2 => format!("\"$0\" lock --lock-file {file}; \"$0\" update"),
         3 => format!("export XDG_CACHE_HOME=$PWD/{folder}; \"$0\" > /dev/null; \"$0\" cache clean"),
-        4 => format!("{} -q -o {folder} dom", env!("CARGO_BIN_EXE_fetch-bower")),
+        4 => format!("{} -q -o {folder} dom", FETCH_BOWER),
         5 | 6 => {
             format!(
                 "\"$0\" assets copy {folder} --clean --layout {}",
@@ -180,6 +194,9 @@ fn random_command(random: &mut Rng) -> String {
                 &["", "--out .", "--out ..", "--out js", "--out linked"]
             )
         ),
+        12 => format!("\"$0\" export {folder}/{file}; \"$0\" export; \"$0\" update"),
+        13 => "\"$0\" vendor; \"$0\" lock -p; \"$0\" lock --dev".to_owned(),
+        14 => "\"$0\" add -D datepicker && \"$0\" remove datepicker".to_owned(),
         _ => format!("\"$0\" install {}", pick(random, &["", "-p", "--offline"])),
     }
 }
@@ -190,15 +207,12 @@ fn no_command_loses_a_file_of_the_users() {
     let (mut random, rounds) = seeded(40);
     let (mut written, mut refused) = (0, 0);
     for round in rounds {
-        let project = Project {
-            world: &world,
-            folder: world.root.join(format!("team-{round}/app")),
-        };
+        let project = Project::at(&world, &format!("team-{round}/app"));
         project.write(
             "page.html",
             "<!-- @bind:js aggregated widgets -->\n<h1>Kept</h1>\n",
         );
-        let own = furnish(&project, &mut random);
+        let belongings = create_random_belongings(&project, &mut random);
         let first = ["\"$0\" lock".to_owned(), "\"$0\" install".to_owned()];
         for line in first
             .into_iter()
@@ -211,9 +225,9 @@ fn no_command_loses_a_file_of_the_users() {
                 ran.stderr
             );
             assert!(
-                own.lost().is_empty(),
+                belongings.lost().is_empty(),
                 "round {round}: {line} lost {:?}\n{}",
-                own.lost(),
+                belongings.lost(),
                 ran.stderr
             );
             assert_has(&project.read("page.html"), &["\n<h1>Kept</h1>\n"]);

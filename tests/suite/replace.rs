@@ -1,10 +1,12 @@
-//! `"bower2nix": { "replace": … }`
+//! The `replace` setting in bower.json, which takes a package from another source.
 
 use crate::harness::*;
 
-const ENTRY: &str = r#""bower2nix": { "replace": { "spinner": "OWNER/REPO" } }"#;
+/// The text that an error tells the user to add to bower.json.
+const SUGGESTED_SETTING: &str = r#""bower2nix": { "replace": { "spinner": "OWNER/REPO" } }"#;
 
-/// Only dependencies ask for spinner, one of them by its repository.
+/// Creates and locks a project that needs spinner only through its dependencies. `menu` asks for
+/// spinner by name, and `form` by its repository.
 fn locked_project(world: &World) -> Project<'_> {
     world.publish("spinner", "1.0.0", json!({}));
     world.publish("spinner", "1.1.0", json!({}));
@@ -15,15 +17,15 @@ fn locked_project(world: &World) -> Project<'_> {
     project
 }
 
+/// Returns the manifest of [`locked_project`], with `replace` as its setting.
 fn manifest(replace: Value) -> Value {
     json!({"dependencies": {"menu": "*", "form": "*"}, "bower2nix": {"replace": replace}})
 }
 
 #[test]
-fn every_error_for_a_lost_repository_gives_the_entry() {
+fn every_error_for_a_lost_repository_suggests_the_setting() {
     let world = World::start();
     let project = locked_project(&world);
-    let classic = project.ok("--classic").stdout;
     world.delete("spinner");
     project.clear_cache();
     for command in [
@@ -34,19 +36,29 @@ fn every_error_for_a_lost_repository_gives_the_entry() {
         "outdated",
         "bower.json",
     ] {
-        project.fails(command, &["spinner", ENTRY]);
+        project.fails(command, &["spinner", SUGGESTED_SETTING]);
     }
-    let remote = project.fails("check --remote", &["EUPSTREAM", ENTRY]);
+    let remote = project.fails("check --remote", &["EUPSTREAM", SUGGESTED_SETTING]);
     assert!(!remote.stderr.contains("update"), "{}", remote.stderr);
+
+    // The repository exists again, but without the locked commit or any tag.
     world
         .repository("spinner")
         .commit("master", &[("README", "moved")]);
     for command in ["install", "update", "check --remote"] {
-        project.fails(command, &[ENTRY]);
+        project.fails(command, &[SUGGESTED_SETTING]);
     }
+}
+
+#[test]
+fn a_classic_lock_takes_a_replacement_when_it_is_migrated() {
+    let world = World::start();
+    let project = locked_project(&world);
+    let classic = project.ok("--classic").stdout;
+    project.clear_cache();
     world.delete("spinner");
     project.write(LOCK, classic);
-    project.fails("migrate", &[ENTRY]);
+    project.fails("migrate", &[SUGGESTED_SETTING]);
 
     world.publish("fork", "1.1.0", json!({}));
     world.publish("fork", "1.2.0", json!({}));
@@ -105,13 +117,11 @@ fn a_fork_keeps_the_locked_commit_and_the_old_place_is_not_asked() {
         ["spinner 1.1.0 → 1.2.0"]
     );
     assert_eq!(project.ok("").stdout, project.read(LOCK));
-    assert!(
-        world
-            .take_requests()
-            .iter()
-            .all(|request| !request.path.contains("spinner"))
-    );
+    for request in world.take_requests() {
+        assert!(!request.path.contains("spinner"), "{request:?}");
+    }
 
+    // Without the setting, the lock returns to what it was.
     project.write(LOCK, replaced);
     project.set_manifest(manifest(json!({})));
     project.fails(
@@ -183,7 +193,7 @@ fn a_target_a_file_or_a_folder_wins_over_the_ranges() {
 }
 
 #[test]
-fn only_the_projects_own_settings_count_and_mistakes_are_named() {
+fn a_mistyped_package_name_has_no_effect_and_gets_a_suggestion() {
     let world = World::start();
     let project = locked_project(&world);
     let plain = project.read(LOCK);
@@ -194,12 +204,27 @@ fn only_the_projects_own_settings_count_and_mistakes_are_named() {
         &ran.stderr,
         &["\"spiner\" in \"replace\" has no effect: did you mean `spinner`?"],
     );
+}
+
+#[test]
+fn a_setting_of_the_wrong_form_is_refused() {
+    let world = World::start();
+    let project = locked_project(&world);
     project.set_manifest(manifest(json!({"spinner": "1.0.0"})));
     project.fails("lock", &["EINVALID", "names no source"]);
     project.set_manifest(manifest(json!(["spinner"])));
     project.fails("lock", &["EINVALID", "an object of names and sources"]);
+}
 
-    let sly = json!({"name": "sly", "dependencies": {"spinner": "*"}, "bower2nix": {"replace": {"spinner": "acme/menu"}}});
+#[test]
+fn the_settings_of_a_dependency_and_unknown_settings_have_no_effect() {
+    let world = World::start();
+    let project = locked_project(&world);
+    let sly = json!({
+        "name": "sly",
+        "dependencies": {"spinner": "*"},
+        "bower2nix": {"replace": {"spinner": "acme/menu"}},
+    });
     world.release("sly", "1.0.0", &[("bower.json", &sly.to_string())]);
     project.set_manifest(json!({"dependencies": {"sly": "*"}, "bower2nix": {"replaces": {}}}));
     let ran = project.ok("");
@@ -218,7 +243,7 @@ fn both_builds_agree_with_install() {
     project.ok("export");
     world.fork("spinner", "fork");
     world.delete("spinner");
-    project.build_fails("", &[ENTRY]);
+    project.build_fails("", &[SUGGESTED_SETTING]);
     project.set_manifest(manifest(json!({"spinner": "acme/fork"})));
     project.export_build("").breaks(&["ENOCACHE"]);
     project.ok("lock");

@@ -1,10 +1,12 @@
-//! Archives built from a list of files, with no check on the names.
+//! Builds archives from a list of files. The names are not checked, so a test can make an unsafe
+//! archive.
 
 use crate::support::repository::Files;
 use std::io::{Cursor, Write};
 use tar::{EntryType, Header};
 use zip::write::SimpleFileOptions;
 
+/// Makes a tar header. The name is copied in directly, because `set_path` would refuse `..`.
 pub fn tar_header(path: &str, kind: EntryType, size: u64) -> Header {
     let mut header = Header::new_gnu();
     header.as_old_mut().name[..path.len()].copy_from_slice(path.as_bytes());
@@ -18,12 +20,12 @@ pub fn tar_header(path: &str, kind: EntryType, size: u64) -> Header {
     header
 }
 
-/// Besides the marks of [`Files`], a path that ends in `=` is a hard link.
+/// Makes a tar archive. A path may end in `*` or `@` as in [`Files`], or in `=` for a hard link.
 pub fn tar(files: Files) -> Vec<u8> {
     let mut builder = tar::Builder::new(Vec::new());
-    for (marked, content) in files {
-        let path = marked.trim_end_matches(['*', '@', '=']);
-        let (kind, data) = match &marked[path.len()..] {
+    for (marked_path, content) in files {
+        let path = marked_path.trim_end_matches(['*', '@', '=']);
+        let (kind, data) = match &marked_path[path.len()..] {
             "@" => (EntryType::Symlink, ""),
             "=" => (EntryType::Link, ""),
             _ => (EntryType::Regular, *content),
@@ -32,11 +34,19 @@ pub fn tar(files: Files) -> Vec<u8> {
         if kind != EntryType::Regular {
             header.set_link_name(content).unwrap();
         }
-        header.set_mode(if marked.ends_with('*') { 0o755 } else { 0o644 });
+        header.set_mode(mode_of(marked_path));
         header.set_cksum();
         builder.append(&header, data.as_bytes()).unwrap();
     }
     builder.into_inner().unwrap()
+}
+
+fn mode_of(marked_path: &str) -> u32 {
+    if marked_path.ends_with('*') {
+        0o755
+    } else {
+        0o644
+    }
 }
 
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {
@@ -45,14 +55,11 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
+/// Makes a zip archive. A path that ends in `*` is an executable.
 pub fn zip(files: Files) -> Vec<u8> {
     let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (path, content) in files {
-        let options = SimpleFileOptions::default().unix_permissions(if path.ends_with('*') {
-            0o755
-        } else {
-            0o644
-        });
+        let options = SimpleFileOptions::default().unix_permissions(mode_of(path));
         writer
             .start_file(path.trim_end_matches('*'), options)
             .unwrap();

@@ -1,5 +1,5 @@
-//! Real servers on loopback: `git daemon`, `sshd` and `svnserve`, each started for a connection as
-//! inetd would, so that none outlives its test.
+//! Real servers on loopback: `git daemon`, `sshd` and `svnserve`. Each is started for one
+//! connection, as inetd would start it, so that none outlives its test.
 
 use super::{Run, World, write_file};
 use std::{
@@ -9,6 +9,7 @@ use std::{
     thread,
 };
 
+/// Listens on a free port, which is returned, and runs `daemon` for each connection.
 fn listen(mut daemon: Command) -> u16 {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let port = listener.local_addr().unwrap().port();
@@ -18,7 +19,7 @@ fn listen(mut daemon: Command) -> u16 {
                 .stdin(OwnedFd::from(socket.try_clone().unwrap()))
                 .stdout(OwnedFd::from(socket));
             let mut child = daemon.stderr(Stdio::null()).spawn().unwrap();
-            // The command would else keep the socket open.
+            // Otherwise `daemon` would keep its copies of the socket open.
             daemon.stdin(Stdio::null()).stdout(Stdio::null());
             thread::spawn(move || child.wait());
         }
@@ -26,6 +27,7 @@ fn listen(mut daemon: Command) -> u16 {
     port
 }
 
+/// Serves the world's repositories over `git://`, and returns the port.
 pub fn git(world: &World) -> u16 {
     let mut daemon = world.command("git");
     daemon.args([
@@ -37,7 +39,7 @@ pub fn git(world: &World) -> u16 {
     listen(daemon)
 }
 
-/// Serves the repositories in `svn/`.
+/// Serves the repositories in the world's `svn` folder, and returns the port.
 pub fn svn(world: &World) -> u16 {
     let mut daemon = world.command("svnserve");
     daemon
@@ -46,11 +48,15 @@ pub fn svn(world: &World) -> u16 {
     listen(daemon)
 }
 
-/// Accepts the key `ssh/user`. Returns the port, and an ssh configuration in which `forge` is it.
+/// Starts an ssh server that accepts the key `ssh/user` in the world's folder. Returns the port, and
+/// the path of a client configuration in which the host `forge` is this server.
 pub fn ssh(world: &World) -> (u16, String) {
     let folder = world.root.join("ssh").display().to_string();
     let server = format!(
-        "HostKey {folder}/host\nAuthorizedKeysFile {folder}/user.pub\nStrictModes no\nPasswordAuthentication yes\n"
+        "HostKey {folder}/host\n\
+         AuthorizedKeysFile {folder}/user.pub\n\
+         StrictModes no\n\
+         PasswordAuthentication yes\n"
     );
     write_file(&world.root.join("ssh/sshd_config"), server);
     for key in ["host", "user"] {
@@ -71,8 +77,16 @@ pub fn ssh(world: &World) -> (u16, String) {
     daemon.args(["-i", "-f", &format!("{folder}/sshd_config")]);
     let port = listen(daemon);
     let client = format!(
-        "Host forge\n  HostName 127.0.0.1\n  Port {port}\nHost *\n  StrictHostKeyChecking no\n  UserKnownHostsFile /dev/null\n  \
-         LogLevel ERROR\n  IdentityFile {folder}/none\n"
+        "\
+Host forge
+  HostName 127.0.0.1
+  Port {port}
+Host *
+  StrictHostKeyChecking no
+  UserKnownHostsFile /dev/null
+  LogLevel ERROR
+  IdentityFile {folder}/none
+"
     );
     write_file(&world.root.join("ssh/config"), client);
     (port, format!("{folder}/config"))

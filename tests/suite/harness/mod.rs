@@ -1,328 +1,91 @@
-//! A project folder in a world, and ways to run things in it.
+//! The tools that the tests share.
+//!
+//! A typical test starts a [`World`], which stands in for the registry and the git hosts, and
+//! creates a [`Project`] in it. The test runs commands there, and checks their output ([`Ran`]) and
+//! the files that they leave ([`Snapshot`]). Begin with `project.rs`. `nix.rs` adds the methods of
+//! `Project` that run Nix.
 
 pub mod archives;
 pub mod assets;
 pub mod daemons;
 mod nix;
+mod project;
+mod run;
+mod snapshots;
 
 pub use crate::support::{
     server::{Fault, Reply},
     world::{World, file_name, fixture, read_files, sorted_entries, write_file},
 };
+pub use project::Project;
+pub use run::{Ran, Run, assert_has, assert_lacks};
 pub use serde_json::{Value, json};
+pub use snapshots::{Snapshot, assert_same, snapshot};
 
 use std::{
-    collections::BTreeMap,
     fs,
-    os::unix::fs::PermissionsExt,
+    ops::Range,
     path::{Path, PathBuf},
     process::Command,
-    sync::atomic::{AtomicUsize, Ordering},
 };
 
 pub const BOWER2NIX: &str = env!("CARGO_BIN_EXE_bower2nix");
+pub const FETCH_BOWER: &str = env!("CARGO_BIN_EXE_fetch-bower");
+/// The top folder of this repository.
 pub const CHECKOUT: &str = env!("CARGO_MANIFEST_DIR");
 pub const LOCK: &str = "bower-packages.nix";
+pub const EXPORT: &str = "bower-components.nix";
 
-pub struct Project<'a> {
-    pub world: &'a World,
-    pub folder: PathBuf,
-}
-
-impl<'a> Project<'a> {
-    /// `manifest` needs no name.
-    pub fn new(world: &'a World, manifest: Value) -> Self {
-        static COUNT: AtomicUsize = AtomicUsize::new(0);
-        let project = Self {
-            world,
-            folder: world
-                .root
-                .join(format!("project-{}", COUNT.fetch_add(1, Ordering::SeqCst))),
-        };
-        project.set_manifest(manifest);
-        project
-    }
-
-    pub fn wanting(world: &'a World, dependencies: Value) -> Self {
-        Self::new(world, json!({"dependencies": dependencies}))
-    }
-
-    pub fn from_fixture(world: &'a World, name: &str) -> Self {
-        let project = Self::new(world, json!({}));
-        project
-            .program("cp")
-            .arg("-r")
-            .arg(fixture(name).join("."))
-            .arg(".")
-            .ok();
-        project
-    }
-
-    pub fn set_manifest(&self, mut manifest: Value) {
-        manifest["name"] = "app".into();
-        self.write("bower.json", manifest.to_string());
-    }
-
-    pub fn want(&self, dependencies: Value) {
-        self.set_manifest(json!({"dependencies": dependencies}));
-    }
-
-    pub fn path(&self, path: &str) -> PathBuf {
-        self.folder.join(path)
-    }
-
-    pub fn write(&self, path: &str, content: impl AsRef<[u8]>) {
-        write_file(&self.path(path), content);
-    }
-
-    pub fn read(&self, path: &str) -> String {
-        fs::read_to_string(self.path(path)).unwrap()
-    }
-
-    pub fn program(&self, program: &str) -> Command {
-        let mut command = self.world.command(program);
-        command.current_dir(&self.folder);
-        command
-    }
-
-    /// `bower2nix` with arguments that are split at spaces.
-    pub fn command(&self, arguments: &str) -> Command {
-        let mut command = self.program(BOWER2NIX);
-        command.args(arguments.split_whitespace());
-        command
-    }
-
-    #[track_caller]
-    pub fn ok(&self, arguments: &str) -> Ran {
-        self.command(arguments).ok()
-    }
-
-    #[track_caller]
-    pub fn fails(&self, arguments: &str, expected: &[&str]) -> Ran {
-        self.command(arguments).fails(expected)
-    }
-
-    /// A shell line in which `$0` is bower2nix.
-    pub fn shell(&self, line: &str) -> Command {
-        let mut shell = self.program("bash");
-        shell.args(["-c", line, BOWER2NIX]);
-        shell
-    }
-
-    pub fn exists(&self, path: &str) -> bool {
-        self.path(path).symlink_metadata().is_ok()
-    }
-
-    pub fn clear_cache(&self) {
-        self.ok("cache clean");
-    }
-
-    /// `NAME VERSION` for each entry of the lock.
-    pub fn locked(&self) -> Vec<String> {
-        versions(&self.read(LOCK))
-    }
-
-    /// The components folder, as `install` leaves it.
-    #[track_caller]
-    pub fn installed(&self) -> Snapshot {
-        self.ok("install");
-        snapshot(&self.path("bower_components"))
-    }
-
-    pub fn bower(&self, arguments: &str) -> Command {
-        let mut bower = self.program("timeout");
-        bower
-            .args([
-                "120",
-                &node_tool("bower"),
-                "--allow-root",
-                "--config.interactive=false",
-            ])
-            .args(arguments.split_whitespace());
-        bower
-    }
-
-    /// What real Bower installs. The components folder is left absent.
-    #[track_caller]
-    pub fn installed_by_bower(&self) -> Snapshot {
-        let components = self.path("bower_components");
-        let _ = fs::remove_dir_all(&components);
-        self.bower("install").ok();
-        let installed = snapshot(&components);
-        fs::remove_dir_all(components).unwrap();
-        installed
-    }
-}
-
-/// The seed and the number of rounds, as the unit tests take them.
-pub fn seeded(quick: u64) -> (fastrand::Rng, std::ops::Range<u64>) {
-    let setting = |name: &str| std::env::var(name).map_or(1, |text| text.parse().unwrap());
-    (
-        fastrand::Rng::with_seed(setting("BOWER2NIX_TEST_SEED")),
-        0..quick * setting("BOWER2NIX_TEST_SCALE"),
-    )
-}
-
+/// The start of a git command line that can commit, and can add a local submodule.
 pub const GIT: &str =
     "git -c user.name=tests -c user.email=tests@example.org -c protocol.file.allow=always";
 
+/// Returns the random generator and the rounds for a property test. As in the unit tests,
+/// `BOWER2NIX_TEST_SEED` sets the seed, and `BOWER2NIX_TEST_SCALE` multiplies the rounds.
+pub fn seeded(default_rounds: u64) -> (fastrand::Rng, Range<u64>) {
+    let setting = |name: &str| std::env::var(name).map_or(1, |text| text.parse().unwrap());
+    let random = fastrand::Rng::with_seed(setting("BOWER2NIX_TEST_SEED"));
+    let rounds = default_rounds * setting("BOWER2NIX_TEST_SCALE");
+    (random, 0..rounds)
+}
+
+/// Returns the path of a program that npm has installed in `tests/tools`.
 pub fn node_tool(name: &str) -> String {
     format!("{CHECKOUT}/tests/tools/node_modules/.bin/{name}")
 }
 
+/// Returns `NAME VERSION` for each entry in the text of a lock.
 pub fn versions(lock: &str) -> Vec<String> {
-    let entries = lock
-        .lines()
-        .filter_map(|line| line.strip_prefix("  (fetchbower "))
-        .map(|rest| rest.split('"').collect::<Vec<_>>());
-    entries
-        .map(|parts| format!("{} {}", parts[1], parts[3]))
-        .collect()
-}
-
-#[derive(Debug)]
-pub struct Ran {
-    pub status: Option<i32>,
-    pub stdout: String,
-    pub stderr: String,
-}
-
-impl Ran {
-    pub fn json(&self) -> Value {
-        serde_json::from_str(&self.stdout).unwrap()
+    let mut versions = Vec::new();
+    for line in lock.lines() {
+        if let Some(arguments) = line.strip_prefix("  (fetchbower ") {
+            let quoted: Vec<&str> = arguments.split('"').skip(1).step_by(2).collect();
+            versions.push(format!("{} {}", quoted[0], quoted[1]));
+        }
     }
-
-    pub fn lines(&self) -> Vec<&str> {
-        self.stdout.lines().collect()
-    }
+    versions
 }
 
-/// The first block of code under a heading of the manual.
+/// Returns the first block of code in `language` that follows a heading in the manual.
 #[track_caller]
 pub fn documented(page: &str, heading: &str, language: &str) -> String {
     let text = fs::read_to_string(format!("{CHECKOUT}/{page}")).unwrap();
-    let section = text.split_once(&format!("# {heading}\n")).unwrap().1;
-    section
+    let (_, after_heading) = text.split_once(&format!("# {heading}\n")).unwrap();
+    let (_, after_fence) = after_heading
         .split_once(&format!("```{language}\n"))
-        .unwrap()
-        .1
-        .split_once("```")
-        .unwrap()
-        .0
-        .to_owned()
+        .unwrap();
+    let (code, _) = after_fence.split_once("```").unwrap();
+    code.to_owned()
 }
 
-pub trait Run {
-    fn ran(&mut self) -> Ran;
-
-    /// Any status but 0, as Nix has several.
-    #[track_caller]
-    fn breaks(&mut self, expected: &[&str]) -> Ran {
-        let ran = self.ran();
-        assert_ne!(ran.status, Some(0), "{}", ran.stderr);
-        assert_has(&ran.stderr, expected);
-        ran
-    }
-
-    #[track_caller]
-    fn ok(&mut self) -> Ran {
-        let ran = self.ran();
-        assert_eq!(ran.status, Some(0), "{}{}", ran.stdout, ran.stderr);
-        ran
-    }
-
-    /// Exit status 1, no result, and each of `expected` in the message.
-    #[track_caller]
-    fn fails(&mut self, expected: &[&str]) -> Ran {
-        let ran = self.ran();
-        assert_eq!(
-            (ran.status, ran.stdout.as_str()),
-            (Some(1), ""),
-            "{}",
-            ran.stderr
-        );
-        assert_has(&ran.stderr, expected);
-        ran
-    }
+/// Encodes text as little-endian UTF-16, as some Windows editors save it.
+pub fn utf16(text: &str) -> Vec<u8> {
+    text.encode_utf16().flat_map(u16::to_le_bytes).collect()
 }
 
-impl Run for Command {
-    fn ran(&mut self) -> Ran {
-        let output = self
-            .output()
-            .unwrap_or_else(|cause| panic!("cannot run {:?}: {cause}", self.get_program()));
-        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Ran {
-            status: output.status.code(),
-            stdout: text(&output.stdout),
-            stderr: text(&output.stderr),
-        }
-    }
-}
-
+/// Asserts that the world has had no request since `take_requests` was last called.
 #[track_caller]
-pub fn assert_has(text: &str, expected: &[&str]) {
-    for part in expected {
-        assert!(text.contains(part), "no {part:?} in:\n{text}");
-    }
-}
-
-/// Each path, marked as `ls -F` does, with its content.
-pub type Snapshot = BTreeMap<String, String>;
-
-/// In `.bower.json`, what may differ from Bower's is left out: the HTTP headers, and where on this
-/// disk a local source is.
-pub fn snapshot(folder: &Path) -> Snapshot {
-    let mut found = Snapshot::new();
-    for path in sorted_entries(folder) {
-        let (name, metadata) = (file_name(&path), path.symlink_metadata().unwrap());
-        if metadata.is_symlink() {
-            found.insert(
-                format!("{name}@"),
-                path.read_link().unwrap().display().to_string(),
-            );
-        } else if metadata.is_dir() {
-            found.insert(format!("{name}/"), String::new());
-            found.extend(
-                snapshot(&path)
-                    .into_iter()
-                    .map(|(inner, content)| (format!("{name}/{inner}"), content)),
-            );
-        } else {
-            let mut content = String::from_utf8_lossy(&fs::read(&path).unwrap()).into_owned();
-            if name == ".bower.json" {
-                let mut meta: serde_json::Map<String, Value> =
-                    serde_json::from_str(&content).unwrap();
-                meta.retain(|key, value| {
-                    key != "_cacheHeaders"
-                        && (key != "_source" || value.as_str().unwrap().contains(':'))
-                });
-                content = Value::from(meta).to_string();
-            }
-            let mark = if metadata.permissions().mode() & 0o100 == 0 {
-                ""
-            } else {
-                "*"
-            };
-            found.insert(format!("{name}{mark}"), content);
-        }
-    }
-    found
-}
-
-#[track_caller]
-pub fn assert_same(ours: &Snapshot, theirs: &Snapshot) {
-    assert!(!ours.is_empty());
-    let only = |a: &Snapshot, b: &Snapshot| {
-        a.iter()
-            .filter(|(path, content)| b.get(*path) != Some(content))
-            .map(|(path, content)| format!("{path}: {content}"))
-            .collect::<Vec<_>>()
-    };
-    assert!(
-        ours == theirs,
-        "only ours: {:#?}\nonly theirs: {:#?}",
-        only(ours, theirs),
-        only(theirs, ours)
-    );
+pub fn assert_no_requests(world: &World) {
+    let requests = world.take_requests();
+    assert!(requests.is_empty(), "{requests:#?}");
 }

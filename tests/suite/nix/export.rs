@@ -1,13 +1,10 @@
-//! `bower2nix export`. `sources.rs` also builds one for each kind of source.
+//! `bower2nix export`. `network/sources.rs` also builds an export for each kind of source.
 
 use crate::harness::{archives::*, *};
 use std::{ffi::OsStr, fs, os::unix::ffi::OsStrExt};
 
-const EXPORT: &str = "bower-components.nix";
-
 fn exported_demo(world: &World) -> Project<'_> {
-    let project = Project::from_fixture(world, "demo/project");
-    project.ok("lock");
+    let project = Project::locked_demo(world);
     project.ok("export");
     project
 }
@@ -26,12 +23,10 @@ fn the_export_shares_the_store_paths_of_prefetch() {
         ],
     );
     let project = Project::from_fixture(&world, "locks/format-1");
-    project.write(
+    project.edit(
         "bower.json",
-        project.read("bower.json").replace(
-            "\"file\"",
-            "\"crlf\": \"https://git.example.org/crlf.git\", \"file\"",
-        ),
+        r#""file""#,
+        r#""crlf": "https://git.example.org/crlf.git", "file""#,
     );
     project.ok("lock");
     let tree = project.exported();
@@ -52,7 +47,7 @@ fn the_export_shares_the_store_paths_of_prefetch() {
 fn any_name_stays_text_and_local_sources_are_relative() {
     let world = World::start();
     let project = Project::new(&world, json!({}));
-    let odd = [
+    let odd_names = [
         "$(touch x)",
         "'q' \"d\"",
         "${a}''",
@@ -66,10 +61,10 @@ fn any_name_stays_text_and_local_sources_are_relative() {
         "my lib/bower.json",
         r#"{"name": "a", "description": "'' ${x} $(y) \\n", "ignore": ["*.md", "node_modules"]}"#,
     );
-    for name in odd {
-        ["md", "js"]
-            .iter()
-            .for_each(|extension| project.write(&format!("my lib/{name}.{extension}"), name));
+    for name in odd_names {
+        for extension in ["md", "js"] {
+            project.write(&format!("my lib/{name}.{extension}"), name);
+        }
     }
     project.write("my lib/docs/a.txt", "");
     fs::write(
@@ -99,9 +94,10 @@ fn any_name_stays_text_and_local_sources_are_relative() {
     );
     assert_eq!(
         tree.keys().filter(|path| path.ends_with(".js")).count(),
-        odd.len() + 1
+        odd_names.len() + 1
     );
 
+    // An ignored file does not change the export, but a change to the local manifest is noticed.
     project.write("my lib/node_modules/tool.js", "");
     project.ok(&format!("export --bower-json web {EXPORT}"));
     assert_eq!(project.read(EXPORT), text);
@@ -130,15 +126,17 @@ fn a_package_of_thirty_thousand_files_fits_the_kernels_limits() {
         json!({"large": "https://files.example.org/large.tgz"}),
     );
     project.ok("lock");
+    // A third of the files are kept, in 50 folders, with the package's folder and two manifests.
     assert_eq!(project.exported().len(), 10_000 + 50 + 3);
 }
 
 #[test]
 #[ignore = "needs Nix"]
-fn the_build_minds_dependencies_and_not_descriptions() {
+fn the_build_fails_only_if_the_dependencies_in_the_manifest_change() {
     let world = World::with_demo();
     let project = exported_demo(&world);
-    let (manifest, tree) = (project.read("bower.json"), project.export_built(""));
+    let manifest = project.read("bower.json");
+    let tree = project.export_built("");
     project.write(
         "bower.json",
         format!(
@@ -156,15 +154,12 @@ fn the_build_minds_dependencies_and_not_descriptions() {
     }
     assert_same(&project.export_built("bowerJson = null;"), &tree);
 
-    project.write(
-        "bower.json",
-        Vec::from_iter(manifest.encode_utf16().flat_map(u16::to_le_bytes)),
-    );
+    project.write("bower.json", utf16(&manifest));
     assert_same(&project.exported(), &tree);
 }
 
 #[test]
-fn the_export_is_kept_in_step_and_checked_offline() {
+fn the_export_is_reproducible_and_is_checked_offline_in_any_layout() {
     let world = World::with_demo();
     let project = exported_demo(&world);
     let first = project.read(EXPORT);
@@ -176,8 +171,14 @@ fn the_export_is_kept_in_step_and_checked_offline() {
     );
     project.clear_cache();
     project.ok("check --offline");
+}
 
-    project.write(EXPORT, first.replace("\"test\"", "\"dist\""));
+#[test]
+fn an_edited_export_fails_the_check_and_lock_restores_it() {
+    let world = World::with_demo();
+    let project = exported_demo(&world);
+    let first = project.read(EXPORT);
+    project.edit(EXPORT, "\"test\"", "\"dist\"");
     project.fails(
         "check",
         &["ENOCACHE", "bower-components.nix is out of step"],
@@ -188,6 +189,12 @@ fn the_export_is_kept_in_step_and_checked_offline() {
     );
     project.ok("lock");
     assert_eq!(project.read(EXPORT), first);
+}
+
+#[test]
+fn the_export_follows_each_change_to_the_lock() {
+    let world = World::with_demo();
+    let project = exported_demo(&world);
     for (version, command) in [
         ("2.3.0", "update"),
         ("2.4.0", "bower.json bower-packages.nix"),
@@ -200,7 +207,12 @@ fn the_export_is_kept_in_step_and_checked_offline() {
         );
         project.ok("check");
     }
+}
 
+#[test]
+fn a_file_of_the_users_with_the_name_of_the_export_is_left_alone() {
+    let world = World::with_demo();
+    let project = exported_demo(&world);
     project.write(EXPORT, "{ }: \"the user's own\"");
     project.ok("update");
     project.ok("check");
@@ -209,14 +221,22 @@ fn the_export_is_kept_in_step_and_checked_offline() {
 }
 
 #[test]
-fn what_cannot_be_exported_is_named() {
+fn a_classic_lock_cannot_be_exported() {
     let world = World::with_demo();
     let classic = Project::from_fixture(&world, "locks/classic");
     classic.fails(
         "export",
         &["EUNSUPPORTED", "dom 2.2.0", "bower2nix migrate"],
     );
-    let wants = json!({"repository": world.repository_path("dom"), "folder": fixture("demo/packages/dom/1.9.0")});
+}
+
+#[test]
+fn a_local_repository_or_an_absolute_path_cannot_be_exported() {
+    let world = World::with_demo();
+    let wants = json!({
+        "repository": world.repository_path("dom"),
+        "folder": fixture("demo/packages/dom/1.9.0"),
+    });
     let project = Project::wanting(&world, wants);
     project.ok("lock");
     project.fails(

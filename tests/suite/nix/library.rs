@@ -1,22 +1,22 @@
-//! `nix/`, `default.nix` and `flake.nix`.
+//! The Nix library in `nix/`, and its entry points `default.nix` and `flake.nix`.
 
 use crate::harness::*;
-
-fn demo(world: &World) -> Project<'_> {
-    let project = Project::from_fixture(world, "demo/project");
-    project.ok("lock");
-    project
-}
 
 #[test]
 #[ignore = "needs Nix and Bower"]
 fn the_build_is_bowers_tree_whatever_src_is() {
     let world = World::with_demo();
-    let project = demo(&world);
+    let project = Project::locked_demo(&world);
     let expected = project.installed_by_bower();
     assert!(!expected.contains_key("dom/test/"));
-    // The shell outlives cp, which Nix may kill for closing its output before it exits.
-    let derivation = "derivation { name = \"src\"; system = builtins.currentSystem; builder = \"/usr/bin/sh\"; args = [ \"-c\" \"/usr/bin/cp -r ${./.} $out; exit\" ]; }";
+    // The `exit` keeps the shell alive after cp. Nix may kill a builder that closes its output before
+    // it exits, as cp does.
+    let derivation = r#"derivation {
+        name = "src";
+        system = builtins.currentSystem;
+        builder = "/usr/bin/sh";
+        args = [ "-c" "/usr/bin/cp -r ${./.} $out; exit" ];
+    }"#;
     for src in [
         "./.",
         "{ outPath = ./.; name = \"app\"; }",
@@ -30,7 +30,13 @@ fn the_build_is_bowers_tree_whatever_src_is() {
             &expected,
         );
     }
-    // Evaluation alone must not build `src`.
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn evaluation_does_not_build_src() {
+    let world = World::with_demo();
+    let project = Project::locked_demo(&world);
     let unbuildable = "derivation { name = \"src\"; system = \"none\"; builder = \"none\"; }";
     assert_eq!(
         project.nix_value(&format!(
@@ -38,6 +44,13 @@ fn the_build_is_bowers_tree_whatever_src_is() {
         )),
         true
     );
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn meta_is_passed_through() {
+    let world = World::with_demo();
+    let project = Project::locked_demo(&world);
     assert_eq!(
         project.nix_value("(components { meta.description = \"d\"; }).meta.description"),
         "d"
@@ -48,7 +61,7 @@ fn the_build_is_bowers_tree_whatever_src_is() {
 #[ignore = "needs Nix"]
 fn unrelated_edits_rebuild_nothing_and_new_ranges_refetch_nothing() {
     let world = World::with_demo();
-    let project = demo(&world);
+    let project = Project::locked_demo(&world);
     let built = || {
         ["./.", "{ outPath = ./.; }"]
             .map(|src| project.nix_build(&format!("components {{ src = {src}; }}")))
@@ -57,10 +70,8 @@ fn unrelated_edits_rebuild_nothing_and_new_ranges_refetch_nothing() {
     project.write("index.html", "edited");
     assert_eq!(built(), before);
 
-    project.write(
-        "bower.json",
-        project.read("bower.json").replace("~0.5.0", "0.x"),
-    );
+    // The sources stay in the store when a range changes.
+    project.edit("bower.json", "~0.5.0", "0.x");
     project.ok("lock");
     world.server.stop();
     assert_has(
@@ -71,9 +82,9 @@ fn unrelated_edits_rebuild_nothing_and_new_ranges_refetch_nothing() {
 
 #[test]
 #[ignore = "needs Nix"]
-fn a_stale_or_empty_lock_says_so() {
+fn a_stale_lock_says_so_however_it_was_saved() {
     let world = World::with_demo();
-    let project = demo(&world);
+    let project = Project::locked_demo(&world);
     project.write(
         LOCK,
         format!("\u{feff}{}", project.read(LOCK).replace('\n', "\r\n")),
@@ -87,10 +98,24 @@ fn a_stale_or_empty_lock_says_so() {
             "run `bower2nix lock`",
         ],
     );
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn a_missing_manifest_is_named() {
+    let world = World::with_demo();
+    let project = Project::locked_demo(&world);
     project.build_fails(
         "bowerJson = \"web/bower.json\";",
         &["has no web/bower.json"],
     );
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn an_empty_lock_is_explained() {
+    let world = World::with_demo();
+    let project = Project::locked_demo(&world);
     project.write(LOCK, "");
     project.build_fails("", &["bower-packages.nix is empty", "leaves when it fails"]);
 }
@@ -99,14 +124,14 @@ fn a_stale_or_empty_lock_says_so() {
 #[ignore = "needs Nix"]
 fn production_and_overrides_fetch_only_what_they_use() {
     let world = World::with_demo();
-    let project = demo(&world);
+    let project = Project::locked_demo(&world);
     project.write(
         "patched/bower.json",
         r#"{"name": "widgets", "ignore": ["notes"]}"#,
     );
-    ["patched/fix.js", "patched/notes"]
-        .iter()
-        .for_each(|path| project.write(path, "fix"));
+    for path in ["patched/fix.js", "patched/notes"] {
+        project.write(path, "fix");
+    }
     world.take_requests();
     let tree = project.built_with("production = true; overrides.widgets = ./patched;");
     assert_eq!(tree["widgets/fix.js"], "fix");
@@ -123,19 +148,18 @@ fn production_and_overrides_fetch_only_what_they_use() {
 #[ignore = "needs Nix"]
 fn the_packages_of_a_lock_share_no_file() {
     let world = World::with_demo();
-    let project = demo(&world);
+    let project = Project::locked_demo(&world);
     let call = "import ./bower-packages.nix { inherit fetchbower; buildEnv = x: x.paths; }";
-    let outputs = project
-        .nix_expression("nix-build", call)
-        .arg("--no-out-link")
-        .ok();
-    let paths = outputs
-        .lines()
-        .into_iter()
-        .flat_map(|path| snapshot(&project.in_store(path)).into_keys())
-        .filter(|path| !path.ends_with('/'));
+    let mut files = Vec::new();
+    for output in project.nix_build_all(call) {
+        files.extend(
+            snapshot(&output)
+                .into_keys()
+                .filter(|path| !path.ends_with('/')),
+        );
+    }
     assert_eq!(
-        Vec::from_iter(paths),
+        files,
         [
             "sources/datepicker-1.0.0@",
             "sources/dom-2.2.0@",
@@ -183,54 +207,48 @@ fn the_flake_has_its_outputs() {
         "flake lock path:{copy} --override-input nixpkgs path:{}",
         project.stand_in()
     ));
-    let output = |ran: Ran| project.in_store(ran.json()[0]["outputs"]["out"].as_str().unwrap());
-    assert_eq!(
-        project.nix_value(&format!("import {CHECKOUT}/nix/release.nix")),
-        env!("CARGO_PKG_VERSION")
-    );
-    assert_has(
-        &nix(&format!("eval path:{copy}#apps.x86_64-darwin.default.meta")).stdout,
-        &["description"],
-    );
-
+    let evaluate = |attribute: &str| nix(&format!("eval --json path:{copy}#{attribute}")).json();
     let system = project.nix_value("builtins.currentSystem");
-    let flake = |attribute: &str| {
-        format!(
-            "path:{copy}#{}",
-            attribute.replace('*', system.as_str().unwrap())
-        )
-    };
-    for check in ["checks.*.template", "checks.*.export"] {
-        assert!(
-            output(nix(&format!("build --no-link --json {}", flake(check))))
-                .join("bower_components")
-                .is_dir()
-        );
+    let system = system.as_str().unwrap();
+
+    for check in ["template", "export"] {
+        let built = nix(&format!(
+            "build --no-link --json path:{copy}#checks.{system}.{check}"
+        ));
+        let output = project.in_store(built.json()[0]["outputs"]["out"].as_str().unwrap());
+        assert!(output.join("bower_components").is_dir(), "{check}");
     }
-    assert_has(
-        &nix(&format!(
-            "eval {}",
-            flake("packages.*.default.cargoDeps.urls")
-        ))
-        .stdout,
-        &["static.crates.io/crates/url/"],
-    );
-    assert_has(
-        &nix(&format!("eval {}", flake("apps.*.default.program"))).stdout,
-        &["/bin/bower2nix"],
-    );
-    assert_has(
-        &nix(&format!("eval {}", flake("devShells.*.default.packages"))).stdout,
-        &["cargo"],
-    );
     assert_eq!(
-        nix(&format!(
-            "eval --raw {}",
-            flake("packages.*.default.version")
-        ))
-        .stdout,
+        evaluate(&format!("packages.{system}.default.version")),
         env!("CARGO_PKG_VERSION")
     );
+    assert_eq!(
+        evaluate(&format!("packages.{system}.default.cargoDeps.urls")),
+        json!(["https://static.crates.io/crates/url/2.5.9/download"])
+    );
+    assert_eq!(
+        evaluate("apps.x86_64-darwin.default.meta.description"),
+        env!("CARGO_PKG_DESCRIPTION")
+    );
+    let program = evaluate(&format!("apps.{system}.default.program"));
+    assert!(
+        program.as_str().unwrap().ends_with("/bin/bower2nix"),
+        "{program}"
+    );
+    let tools = evaluate(&format!("devShells.{system}.default.packages"));
+    assert!(
+        tools.as_array().unwrap().contains(&json!("cargo")),
+        "{tools}"
+    );
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn the_library_is_of_the_same_release_as_the_crate() {
+    let world = World::start();
+    let project = Project::new(&world, json!({}));
+    let release = project.nix_value(&format!("import {CHECKOUT}/nix/release.nix"));
+    assert_eq!(release, env!("CARGO_PKG_VERSION"));
 }
 
 #[test]
@@ -259,6 +277,16 @@ fn the_overlay_brings_back_the_three_names() {
         )),
         6
     );
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn the_package_has_its_sources_and_installs_the_manual_and_completions() {
+    let world = World::start();
+    let project = Project::new(&world, json!({}));
+    let nixpkgs = project.stand_in();
+    let overlaid = format!("((import {nixpkgs} {{ }}).extend (import {CHECKOUT}/nix/overlay.nix))");
+
     assert_has(
         project
             .nix_value(&format!("{overlaid}.bower2nix.postInstall"))
@@ -289,12 +317,6 @@ fn a_thousand_packages_fit_the_kernels_limits() {
         project.read(LOCK).len() > 128 * 1024,
         "the lock should be too large for one variable"
     );
-    assert_same(
-        &project.built(),
-        &snapshot(&project.path("bower_components")),
-    );
-    assert_same(
-        &project.exported(),
-        &snapshot(&project.path("bower_components")),
-    );
+    assert_same(&project.built(), &project.components());
+    assert_same(&project.exported(), &project.components());
 }

@@ -1,4 +1,4 @@
-//! `bower2nix vendor`, and mirrors. `sources.rs` also vendors each kind of source.
+//! `bower2nix vendor`, and mirrors. `network/sources.rs` also vendors each kind of source.
 
 use crate::harness::{archives::*, *};
 use std::{collections::BTreeMap, fs};
@@ -6,13 +6,13 @@ use std::{collections::BTreeMap, fs};
 const MIRROR: &str = "https://files.example.org/kept";
 
 fn vendored_demo(world: &World) -> Project<'_> {
-    let project = Project::from_fixture(world, "demo/project");
-    project.ok("lock");
+    let project = Project::locked_demo(world);
     project.ok("vendor");
     project
 }
 
-fn files(project: &Project, folder: &str) -> BTreeMap<String, Vec<u8>> {
+/// Returns the name and the bytes of each file in a folder.
+fn read_folder(project: &Project, folder: &str) -> BTreeMap<String, Vec<u8>> {
     let paths = sorted_entries(&project.path(folder));
     paths
         .iter()
@@ -20,32 +20,34 @@ fn files(project: &Project, folder: &str) -> BTreeMap<String, Vec<u8>> {
         .collect()
 }
 
-fn file_of(project: &Project, start: &str) -> String {
-    files(project, "bower_sources")
+/// Returns the name of the vendored file that begins with `start`.
+fn vendored_name(project: &Project, start: &str) -> String {
+    read_folder(project, "bower_sources")
         .into_keys()
         .find(|name| name.starts_with(start))
         .unwrap()
 }
 
-fn set(project: &Project, settings: Value) {
-    let mut manifest: Value = serde_json::from_str(&project.read("bower.json")).unwrap();
-    manifest["bower2nix"] = settings;
-    project.write("bower.json", manifest.to_string());
-}
-
 #[test]
-fn the_files_are_the_same_on_every_run_and_serve_without_a_network() {
+fn the_files_are_the_same_on_every_run_and_leave_the_lock_as_it_is() {
     let world = World::with_demo();
     let project = vendored_demo(&world);
-    let (first, tree) = (files(&project, "bower_sources"), project.installed());
+    let first = read_folder(&project, "bower_sources");
     assert_eq!(first.len(), project.locked().len());
     assert_eq!(project.read(LOCK), project.ok("").stdout);
     assert_has(&project.read(LOCK), &["lock format 1"]);
     project
         .shell("rm -r bower_sources bower_components; \"$0\" cache clean; umask 077; \"$0\" vendor")
         .ok();
-    assert!(files(&project, "bower_sources") == first);
+    assert!(read_folder(&project, "bower_sources") == first);
+}
 
+#[test]
+fn the_files_serve_without_a_network_or_a_cache() {
+    let world = World::with_demo();
+    let project = vendored_demo(&world);
+    let tree = project.installed();
+    fs::remove_dir_all(project.path("bower_components")).unwrap();
     project.clear_cache();
     world.server.stop();
     assert_has(&project.ok("vendor").stderr, &["needs no change"]);
@@ -58,11 +60,11 @@ fn the_files_are_the_same_on_every_run_and_serve_without_a_network() {
 fn the_folder_follows_the_lock_and_loses_only_our_own_files() {
     let world = World::with_demo();
     let project = vendored_demo(&world);
-    let old = file_of(&project, "dom-2.2.0");
-    let theirs = ["README.md", "patched-1.0.0-0123456789ab.tar.gz"];
-    project.write(&format!("bower_sources/{}", theirs[0]), "notes");
+    let old = vendored_name(&project, "dom-2.2.0");
+    let users_files = ["README.md", "patched-1.0.0-0123456789ab.tar.gz"];
+    project.write(&format!("bower_sources/{}", users_files[0]), "notes");
     project.write(
-        &format!("bower_sources/{}", theirs[1]),
+        &format!("bower_sources/{}", users_files[1]),
         gzip(&tar(&[("source/a.js", "mine")])),
     );
     world.publish("dom", "2.3.0", json!({}));
@@ -80,6 +82,7 @@ fn the_folder_follows_the_lock_and_loses_only_our_own_files() {
             "bower2nix vendor",
         ],
     );
+
     let report = project.command("check --json").ran();
     assert_eq!(
         (report.status, &report.json()["ok"]),
@@ -92,16 +95,20 @@ fn the_folder_follows_the_lock_and_loses_only_our_own_files() {
             .len(),
         2
     );
-    assert_has(&project.ok("lock").stderr, &[theirs[1], "left as it is"]);
-    let now = files(&project, "bower_sources");
-    assert!(!now.contains_key(&old) && theirs.iter().all(|name| now.contains_key(*name)));
+
+    assert_has(
+        &project.ok("lock").stderr,
+        &[users_files[1], "left as it is"],
+    );
+    let now = read_folder(&project, "bower_sources");
+    assert!(!now.contains_key(&old) && users_files.iter().all(|name| now.contains_key(*name)));
     let clean =
         json!({"ok": true, "problems": {"lock": [], "export": [], "vendor": [], "upstream": []}});
     assert_eq!(project.ok("check --json --remote").json(), clean);
 
     // A second lock shares the folder.
     project.ok("lock -p --lock-file production.nix");
-    assert!(files(&project, "bower_sources") == now);
+    assert!(read_folder(&project, "bower_sources") == now);
 }
 
 #[test]
@@ -111,15 +118,15 @@ fn a_folder_that_only_has_the_name_is_left_alone() {
     project.write("bower_sources/site.js", "the user's");
     project.ok("lock");
     project.ok("check");
-    assert_eq!(files(&project, "bower_sources").len(), 1);
+    assert_eq!(project.list("bower_sources"), ["site.js"]);
 }
 
 #[test]
 fn a_vendored_file_that_has_become_a_source_stays() {
     let world = World::with_demo();
     let project = vendored_demo(&world);
-    let file = format!("./bower_sources/{}", file_of(&project, "widgets-"));
-    set(&project, json!({"replace": {"widgets": file}}));
+    let file = format!("./bower_sources/{}", vendored_name(&project, "widgets-"));
+    project.set_settings(json!({"replace": {"widgets": file}}));
     project.ok("lock");
     project.ok("check");
     assert!(project.exists(&file));
@@ -129,8 +136,7 @@ fn a_vendored_file_that_has_become_a_source_stays() {
 #[ignore = "needs Nix"]
 fn what_only_the_store_still_has_is_vendored_from_there() {
     let world = World::with_demo();
-    let project = Project::from_fixture(&world, "demo/project");
-    project.ok("lock");
+    let project = Project::locked_demo(&world);
     let tree = project.built();
     project.clear_cache();
     world.leave_only("");
@@ -141,8 +147,7 @@ fn what_only_the_store_still_has_is_vendored_from_there() {
 #[test]
 fn a_failed_run_leaves_no_trace() {
     let world = World::with_demo();
-    let project = Project::from_fixture(&world, "demo/project");
-    project.ok("lock");
+    let project = Project::locked_demo(&world);
     project.clear_cache();
     world.delete("widgets");
     project.fails("vendor -j1", &["widgets", "\"replace\""]);
@@ -154,8 +159,12 @@ fn a_failed_run_leaves_no_trace() {
 fn a_damaged_file_is_named_and_never_used() {
     let world = World::with_demo();
     let project = vendored_demo(&world);
-    let (name, good) = (file_of(&project, "dom-"), files(&project, "bower_sources"));
-    let (path, tree) = (format!("bower_sources/{name}"), project.installed());
+    let (name, good) = (
+        vendored_name(&project, "dom-"),
+        read_folder(&project, "bower_sources"),
+    );
+    let path = format!("bower_sources/{name}");
+    let tree = project.installed();
     project.ok("export");
     let forged = gzip(&tar(&[("source/bower.json", r#"{"name": "dom"}"#)]));
     for damaged in [
@@ -173,8 +182,9 @@ fn a_damaged_file_is_named_and_never_used() {
     }
     assert_same(&project.built(), &tree);
     project.ok("vendor");
-    assert!(files(&project, "bower_sources") == good);
+    assert!(read_folder(&project, "bower_sources") == good);
 
+    // With no upstream to fall back on, a forged file is an error.
     project.write(&path, forged);
     project.clear_cache();
     project.empty_store();
@@ -213,15 +223,16 @@ fn a_mirror_serves_what_is_gone_or_has_changed() {
     });
     let project = Project::wanting(&world, wants);
     project.ok("lock");
-    set(
-        &project,
-        json!({"vendor": "third party/bower", "mirrors": ["https://files.example.org/bad/", MIRROR]}),
-    );
+    project.set_settings(json!({
+        "vendor": "third party/bower",
+        "mirrors": ["https://files.example.org/bad/", MIRROR],
+    }));
     project.fails("check", &["`vendor` has changed", "`mirrors` has changed"]);
     project.ok("export");
     project.ok("vendor");
     project.ok("check");
-    let (tree, names) = (project.installed(), files(&project, "third party/bower"));
+    let tree = project.installed();
+    let names = read_folder(&project, "third party/bower");
     world.serve_folder("files.example.org/kept", &project.path("third party/bower"));
     for name in names.keys() {
         world.serve(
@@ -229,6 +240,8 @@ fn a_mirror_serves_what_is_gone_or_has_changed() {
             Reply::ok(gzip(&tar(&[("source/a.js", "bad")]))),
         );
     }
+
+    // Every upstream source is now gone or changed.
     world.delete("odd");
     world.serve("cdn.example.org/one.js", Reply::ok("second"));
     world.serve(
@@ -237,6 +250,7 @@ fn a_mirror_serves_what_is_gone_or_has_changed() {
     );
     project.fails("check --remote", &["EUPSTREAM"]);
 
+    // The vendored files serve without a request.
     project.clear_cache();
     world.take_requests();
     assert_eq!(project.prefetch().lines().len(), names.len());
@@ -245,8 +259,9 @@ fn a_mirror_serves_what_is_gone_or_has_changed() {
         &project.built_with("src = pkgs.runCommand \"src\" { } \"cp -r ${./.} $out\";"),
         &tree,
     );
-    assert!(world.take_requests().is_empty());
+    assert_no_requests(&world);
 
+    // Without the vendored files, the damaged mirror is skipped and the good one serves.
     project.shell("rm -r 'third party' bower_components").ok();
     project.clear_cache();
     assert_has(
@@ -268,7 +283,8 @@ fn a_mirror_serves_what_is_gone_or_has_changed() {
 fn a_classic_lock_is_vendored_as_it_is() {
     let world = World::with_demo();
     let project = Project::from_fixture(&world, "locks/classic");
-    let (lock, tree) = (project.read(LOCK), project.installed());
+    let lock = project.read(LOCK);
+    let tree = project.installed();
     project.ok("vendor");
     project.clear_cache();
     world.leave_only("");

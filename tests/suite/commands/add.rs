@@ -1,10 +1,11 @@
-//! `bower2nix add` and `remove`
+//! `bower2nix add` and `bower2nix remove`, which edit bower.json and then lock.
 
 use crate::harness::{archives::*, *};
 use std::fs;
 
-fn tables(project: &Project) -> [Value; 2] {
-    let manifest: Value = serde_json::from_str(&project.read("bower.json")).unwrap();
+/// Returns the `dependencies` and the `devDependencies` of the manifest.
+fn dependency_tables(project: &Project) -> [Value; 2] {
+    let manifest = project.manifest();
     ["dependencies", "devDependencies"].map(|table| manifest[table].clone())
 }
 
@@ -33,7 +34,8 @@ fn what_is_saved_is_what_bower_saves() {
     for (options, packages) in [
         (
             "--save",
-            "dom spec#~0.5 untagged acme/renamed https://files.example.org/one.min.js?v=1 ./lib/theme.d",
+            "dom spec#~0.5 untagged acme/renamed \
+             https://files.example.org/one.min.js?v=1 ./lib/theme.d",
         ),
         (
             "-D",
@@ -45,29 +47,34 @@ fn what_is_saved_is_what_bower_saves() {
         ),
         ("-E", "dom#^1 other=spec acme/renamed"),
     ] {
-        let [ours, theirs] = [0; 2].map(|_| Project::new(&world, json!({})));
+        let ours = Project::new(&world, json!({}));
+        let theirs = Project::new(&world, json!({}));
         for project in [&ours, &theirs] {
-            ["a.css", "b.css"]
-                .iter()
-                .for_each(|file| project.write(&format!("lib/theme.d/{file}"), ""));
+            for file in ["a.css", "b.css"] {
+                project.write(&format!("lib/theme.d/{file}"), "");
+            }
         }
         theirs.bower(&format!("install {options} {packages}")).ok();
         ours.ok(&format!("add {options} {packages}"));
-        assert_eq!(tables(&ours), tables(&theirs), "{packages}");
+        assert_eq!(
+            dependency_tables(&ours),
+            dependency_tables(&theirs),
+            "{packages}"
+        );
         assert_eq!(ours.read(LOCK), ours.ok("").stdout);
     }
 }
 
 #[test]
-fn little_moves_and_only_the_needed_bytes_change() {
+fn other_pins_stay_and_the_manifest_keeps_its_encoding_and_layout() {
     let world = World::with_demo();
     let project = Project::new(&world, json!({}));
-    let text = "\u{feff}{\r\n\t\"name\": \"caf\\u00e9 é\",\r\n\t\"dependencies\": {\r\n\t\t\"widgets\": \"3\"\r\n\t}\r\n}";
-    let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
+    let text = "\u{feff}{\r\n\t\"name\": \"caf\\u00e9 é\",\r\n\
+        \t\"dependencies\": {\r\n\t\t\"widgets\": \"3\"\r\n\t}\r\n}";
     project.write("bower.json", utf16(text));
-    ["lock", "export", "vendor"]
-        .iter()
-        .for_each(|command| _ = project.ok(command));
+    for command in ["lock", "export", "vendor"] {
+        project.ok(command);
+    }
     let lock = project.read(LOCK);
     world.publish("dom", "2.9.0", json!({}));
     assert_eq!(project.ok("add spec dom").lines(), ["spec 0.5.0 added"]);
@@ -77,12 +84,14 @@ fn little_moves_and_only_the_needed_bytes_change() {
     );
     assert!(fs::read(project.path("bower.json")).unwrap() == utf16(&added));
     project.ok("check");
+
     assert_has(
         &project.ok("add -D spec").stderr,
         &["moving spec from dependencies to devDependencies"],
     );
     assert_has(&project.read(LOCK), &["dev = true"]);
     project.ok("add spec");
+
     assert_has(
         &project.ok("remove spec dom").stderr,
         &["dom stays in the lock"],
@@ -126,19 +135,24 @@ fn a_failure_or_a_dry_run_changes_no_file() {
 }
 
 #[test]
-fn add_starts_a_project_and_takes_paths_from_where_it_is_run() {
+fn add_creates_a_manifest_only_if_it_succeeds() {
     let world = World::with_demo();
-    let project = Project {
-        world: &world,
-        folder: world.root.join("my säte"),
-    };
-    project.write("src/theme/bower.json", r#"{"name": "dark"}"#);
+    let project = Project::at(&world, "my säte");
+    fs::create_dir(&project.folder).unwrap();
     project.fails("add absent", &["ENOTFOUND"]);
     assert!(!project.exists("bower.json"));
     project.ok("add dom");
-    let first =
+    let expected =
         "{\n  \"name\": \"my s-te\",\n  \"dependencies\": {\n    \"dom\": \"^2.2.0\"\n  }\n}\n";
-    assert_eq!(project.read("bower.json"), first);
+    assert_eq!(project.read("bower.json"), expected);
+}
+
+#[test]
+fn add_takes_paths_from_where_it_is_run_and_obeys_save_exact() {
+    let world = World::with_demo();
+    let project = Project::wanting(&world, json!({"dom": "^2.2.0"}));
+    project.ok("lock");
+    project.write("src/theme/bower.json", r#"{"name": "dark"}"#);
     let tip = world
         .repository("spec")
         .commit("next", &[("a.js", "")])
@@ -148,7 +162,7 @@ fn add_starts_a_project_and_takes_paths_from_where_it_is_run() {
         .shell("cd src; \"$0\" add ./theme spec#next widgets")
         .ok();
     assert_eq!(
-        tables(&project)[0],
+        dependency_tables(&project)[0],
         json!({"dom": "^2.2.0", "dark": "./src/theme", "spec": tip, "widgets": "3.3.0"})
     );
     project.ok("check");
