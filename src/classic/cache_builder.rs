@@ -14,7 +14,7 @@ use crate::{
         pin::Pin,
     },
     error::{IoContext, Result, error},
-    files::atomic,
+    files::{atomic, folders},
     lock::ClassicEntry,
     source::Sources,
     text::{self, urls},
@@ -223,5 +223,5 @@ fn write_item(node: &Node, path: &Path) -> Result<()> {
     let staging = TempDir::with_prefix_in(".bower2nix-", parent).cannot("write to", parent)?;
     let fresh = staging.path().join("new");
     disk::write(node, &fresh)?;
-    atomic::swap(&fresh, path, &staging.path().join("old")).cannot("replace", path)
+    folders::swap(&fresh, path, &staging.path().join("old")).cannot("replace", path)
 }

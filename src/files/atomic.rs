@@ -1,11 +1,10 @@
-//! Replaces a file or a folder in one step, so that a reader sees either the old content or the
-//! new. The same holds after a crash.
+//! Replaces a file in one step, so that a reader sees either the old content or the new. The same
+//! holds after a crash.
 
 use crate::{
     error::{IoContext, Result},
     files::paths,
 };
-use rustix::fs::{CWD, RenameFlags, renameat_with};
 use std::{
     fs::{self, File, Permissions},
     io::{self, Write},
@@ -82,33 +81,4 @@ pub fn parent(path: &Path) -> &Path {
     path.parent()
         .filter(|folder| !folder.as_os_str().is_empty())
         .unwrap_or(Path::new("."))
-}
-
-/// Moves `replacement` to `current`. The old content ends up at `replacement`, or at `aside` on a
-/// file system that cannot exchange two names.
-pub fn swap(replacement: &Path, current: &Path, aside: &Path) -> io::Result<()> {
-    if !current.exists() {
-        return fs::rename(replacement, current);
-    }
-    if exchange(replacement, current).is_ok() {
-        return Ok(());
-    }
-    fs::rename(current, aside)?;
-    if let Err(cause) = fs::rename(replacement, current) {
-        // Put the old content back.
-        fs::rename(aside, current)?;
-        return Err(cause);
-    }
-    Ok(())
-}
-
-/// Exchanges two paths in one step. Not every file system can do this.
-pub fn exchange(first: &Path, second: &Path) -> io::Result<()> {
-    Ok(renameat_with(
-        CWD,
-        first,
-        CWD,
-        second,
-        RenameFlags::EXCHANGE,
-    )?)
 }

@@ -2,5 +2,6 @@
 //! step, and telling a file's type from its first bytes. Begin with `paths.rs`.
 
 pub mod atomic;
+pub mod folders;
 pub mod paths;
 pub mod sniff;

@@ -6,7 +6,7 @@
 use super::ownership::{Destination, Ownership, Verdict};
 use crate::{
     error::{IoContext, Result},
-    files::{atomic, paths},
+    files::{atomic, folders, paths},
 };
 use std::{
     fs, io,
@@ -96,7 +96,7 @@ fn replace_whole_folder(staged: &Path, components: &Path) -> io::Result<()> {
         return fs::rename(staged, components);
     };
     fs::set_permissions(staged, metadata.permissions())?;
-    atomic::exchange(staged, components)
+    folders::exchange(staged, components)
 }
 
 /// Carries out the verdicts one at a time. Old packages end up in the staging folder, and are
@@ -114,7 +114,7 @@ fn replace_each_package(
         match verdict {
             Verdict::Write => {
                 let staged = staging.new_packages().join(name);
-                atomic::swap(&staged, &installed, &discarded).cannot("replace", &installed)?;
+                folders::swap(&staged, &installed, &discarded).cannot("replace", &installed)?;
             }
             Verdict::Remove => fs::rename(&installed, discarded).cannot("remove", &installed)?,
             Verdict::AlreadyThere | Verdict::Skip(_) | Verdict::Extraneous | Verdict::Foreign => {}
