@@ -67,6 +67,7 @@ pub struct Project<'a> {
     saved_manifest_bytes: Option<Vec<u8>>,
     /// `None` unless the project vendors its sources.
     vendor_folder: Option<PathBuf>,
+    cache: Cache,
 }
 
 impl<'a> Project<'a> {
@@ -99,6 +100,7 @@ impl<'a> Project<'a> {
         Ok(Self {
             lock_path: lock_path(&options, &folder),
             vendor_folder: vendor_folder::find(&folder, &manifest),
+            cache: Cache::new(cache::user_folder()),
             options,
             report,
             config,
@@ -145,7 +147,7 @@ impl<'a> Project<'a> {
     }
 
     pub fn sources(&self, cache_policy: CachePolicy) -> Sources {
-        self.sources_with(Cache::new(cache::user_folder()), cache_policy)
+        self.sources_with(self.cache.clone(), cache_policy)
     }
 
     /// Sources that neither read nor fill the user's cache.

@@ -16,7 +16,7 @@ use std::{
     env, fs,
     io::{self, Write},
     path::{Path, PathBuf},
-    sync::OnceLock,
+    sync::{Arc, OnceLock},
     time::Duration,
 };
 use tempfile::{NamedTempFile, TempDir};
@@ -28,10 +28,13 @@ const ABANDONED_AFTER: Duration = Duration::from_secs(24 * 60 * 60);
 /// The length of a SHA-256 digest in hexadecimal.
 const DIGEST_LENGTH: usize = 64;
 
+/// Clones share one temporary folder. So when the user's cache cannot be written, what one step of a
+/// run has downloaded is still there for the next step.
+#[derive(Clone)]
 pub struct Cache {
     /// The folder that outlives this run, or `None` for a cache that lasts one run.
     persistent_root: Option<PathBuf>,
-    writable: OnceLock<Result<WritableFolder>>,
+    writable: Arc<OnceLock<Result<WritableFolder>>>,
 }
 
 /// Where this run writes: the persistent folder if it is writable, and otherwise a temporary one.
@@ -93,7 +96,7 @@ impl Cache {
     pub fn new(folder: Option<PathBuf>) -> Self {
         Self {
             persistent_root: folder.map(|folder| folder.join(LAYOUT)),
-            writable: OnceLock::new(),
+            writable: Arc::default(),
         }
     }
 
