@@ -6,9 +6,9 @@ use crate::{
 };
 use std::path::Path;
 
-/// Returns the text of the export, with the paths that it would have at the default place.
+/// Returns the text of the export, for standard output.
 pub fn to_text(project: &Project) -> Result<String> {
-    project.render_export(&project.lock()?, &project.default_export_path())
+    project.render_export(&project.lock()?, &project.printed_export_path())
 }
 
 pub fn to_file(project: &Project, file: Option<&Path>) -> Result<Summary> {

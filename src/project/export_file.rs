@@ -3,7 +3,7 @@
 use super::Project;
 use crate::{
     error::{Result, error},
-    export::{self, Export, Header},
+    export::{self, Export, SavedExport},
     files::{atomic, paths},
     limits,
     lock::Lock,
@@ -18,15 +18,33 @@ impl Project<'_> {
         paths::within(&self.folder, export::FILE_NAME)
     }
 
+    /// Where an export on standard output is taken to end up, which decides the paths in it.
+    ///
+    /// A redirection to a Nix file in the project is believed. Any other file may be a temporary
+    /// one, so the export then gets the paths of the default place, as it does in a pipe.
+    pub fn printed_export_path(&self) -> PathBuf {
+        let output = paths::real(Path::new("/dev/stdout"));
+        let is_nix_file =
+            output.is_file() && output.extension().is_some_and(|suffix| suffix == "nix");
+        if is_nix_file && output.starts_with(paths::real(&self.folder)) {
+            output
+        } else {
+            self.default_export_path()
+        }
+    }
+
     /// The text of an export that is going to be saved at `path`.
     pub fn render_export(&self, lock: &Lock, path: &Path) -> Result<String> {
-        self.with_export(lock, path, |export| export.render())
+        let replaced = read_export(path);
+        self.with_export(lock, path, |export| export.render(replaced.as_ref()))
     }
 
     /// Fails unless `path` is free, empty or an export, so that writing an export there loses nothing.
     pub fn check_may_hold_export(&self, path: &Path) -> Result<()> {
-        let is_replaceable = |text: String| text.trim().is_empty() || export::is_export(&text);
-        if path.is_file() && !read(path).is_some_and(is_replaceable) {
+        let is_replaceable = |bytes: Vec<u8>| {
+            text::decode(&bytes).trim().is_empty() || SavedExport::parse(&bytes).is_some()
+        };
+        if path.is_file() && !read_file(path).is_some_and(is_replaceable) {
             return Err(error!(
                 Exists,
                 "{} is not an export, and would be lost",
@@ -40,46 +58,58 @@ impl Project<'_> {
     /// The path of the default export, if there is one and it does not match `lock`.
     pub fn stale_export(&self, lock: &Lock) -> Option<PathBuf> {
         let path = self.default_export_path();
-        let text = read(&path).filter(|text| export::is_export(text))?;
-        if self.is_export_of_other_lock(&text)
-            || self.with_export(lock, &path, |export| export.is_in_step(&text))
+        let saved = read_export(&path)?;
+        if self.is_export_of_other_lock(&saved, &path)
+            || self.with_export(lock, &path, |export| export.is_in_step(&saved))
         {
             return None;
         }
         Some(path)
     }
 
-    fn is_export_of_other_lock(&self, text: &str) -> bool {
-        let Some((header, _)) = Header::split(text) else {
+    fn is_export_of_other_lock(&self, saved: &SavedExport, path: &Path) -> bool {
+        let Some(lock_path) = saved.lock_path() else {
             return false;
         };
-        let made_from = self.folder.join(header.lock);
+        let made_from = self.export_folder(path).join(lock_path);
         made_from.exists() && !self.is_lock_path(&made_from)
+    }
+
+    /// The folder from which Nix resolves the paths in an export at `path`. If `path` is a link, that
+    /// is the folder of its target. A pipe or a device has no folder.
+    fn export_folder(&self, path: &Path) -> PathBuf {
+        if path.exists() && !path.is_file() {
+            return self.folder.clone();
+        }
+        atomic::parent(&paths::real(path)).to_owned()
     }
 
     fn with_export<T>(&self, lock: &Lock, path: &Path, work: impl FnOnce(&Export) -> T) -> T {
         let sources = self.sources(CachePolicy::Reuse);
-        // A project with a mirror may keep its vendor folder out of git. The export must then be the
-        // same whether or not the folder is there.
-        let has_copies = self.vendor_folder.is_some() || !self.manifest.settings.mirrors.is_empty();
-        let vendor = has_copies.then(|| self.vendor_place());
         work(&Export {
-            project: &self.manifest,
-            lock,
-            supply: &self.trees(&sources),
-            vendor: vendor.as_deref(),
-            is_vendored: self.vendor_folder.is_some(),
-            jobs: self.jobs(),
-            folder: atomic::parent(path),
-            project_folder: &self.folder,
-            manifest_path: &self.manifest_path,
+            manifest: &self.manifest,
             manifest_bytes: &self.manifest_bytes,
+            manifest_path: &self.manifest_path,
+            lock,
             lock_path: &self.lock_path,
+            project_folder: &self.folder,
+            vendor_folder: &self.vendor_place(),
+            is_vendored: self.vendor_folder.is_some(),
+            folder: &self.export_folder(path),
+            trees: &self.trees(&sources),
+            jobs: self.jobs(),
         })
     }
 }
 
-fn read(path: &Path) -> Option<String> {
-    let bytes = text::read_bytes(path, limits::UNPACKED_BYTES).ok()?;
-    Some(text::decode(&bytes))
+fn read_export(path: &Path) -> Option<SavedExport> {
+    SavedExport::parse(&read_file(path)?)
+}
+
+/// Reads only an ordinary file, because reading a pipe or a terminal would wait for ever.
+fn read_file(path: &Path) -> Option<Vec<u8>> {
+    if !path.is_file() {
+        return None;
+    }
+    text::read_bytes(path, limits::UNPACKED_BYTES).ok()
 }

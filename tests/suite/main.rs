@@ -13,6 +13,7 @@ mod command_line;
 mod commands;
 mod configuration;
 mod crashes;
+mod export;
 mod folders;
 mod harness;
 mod hostile;
