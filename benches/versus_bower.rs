@@ -1,7 +1,8 @@
 //! Prints the tables in docs/performance.md. Run it with `scripts/bench`.
 //!
 //! The first tables compare bower2nix with real Bower, on a generated registry that answers with a
-//! fixed delay. The last table shows how bower2nix alone scales from 100 to 1,000 packages.
+//! fixed delay. The last table shows how bower2nix alone scales from 100 to 1,000 packages. With the
+//! argument `nix`, only the table of Nix builds is printed.
 
 #[path = "../tests/support/mod.rs"]
 mod support;
@@ -28,6 +29,11 @@ const ROUND_TRIP_MS: u64 = 30;
 const RUNS: usize = 5;
 /// The depth of the generated dependency graph.
 const LEVELS: usize = 4;
+const BOWER: &str = concat!(
+    env!("CARGO_MANIFEST_DIR"),
+    "/tests/tools/node_modules/.bin/bower"
+);
+const BOWER_INSTALL: [&str; 5] = ["timeout", "300", BOWER, "--allow-root", "install"];
 
 /// A generated registry, and a project that depends on all of its packages.
 struct Bench {
@@ -169,8 +175,13 @@ impl Bench {
         self.run(&["rm", "-rf", "bower_components"]);
     }
 
+    /// Nix also keeps a cache of its own downloads, outside the store.
     fn remove_store(&self) {
-        self.run(&["sh", "-c", "chmod -Rf u+w ../store; rm -rf ../store"]);
+        self.run(&[
+            "sh",
+            "-c",
+            "chmod -Rf u+w ../store; rm -rf ../store ../home/.cache/nix",
+        ]);
     }
 
     /// Returns a Nix expression that builds the project with `buildBowerComponents`.
@@ -192,9 +203,7 @@ impl Bench {
 
 fn print_comparison_with_bower() {
     let bench = Bench::new(52);
-    let program = format!("{CHECKOUT}/tests/tools/node_modules/.bin/bower");
-    let bower = ["timeout", "300", &program, "--allow-root", "install"];
-    println!("| 52 packages | Bower | bower2nix | Ratio | Peak memory |\n|---|---|---|---|---|");
+    println!("\n| 52 packages | Bower | bower2nix | Ratio | Peak memory |\n|---|---|---|---|---|");
     let row = |case: &str, theirs: Cost, ours: Cost| {
         let ratio = theirs.seconds / ours.seconds;
         println!(
@@ -202,19 +211,21 @@ fn print_comparison_with_bower() {
             theirs.seconds, ours.seconds, ours.megabytes
         );
     };
-    let cold = bench.measure(&bower, Bench::remove_components_and_cache);
+    let cold = bench.measure(&BOWER_INSTALL, Bench::remove_components_and_cache);
     let generate = bench.measure(&[BOWER2NIX], Bench::remove_components_and_cache);
     row("generate, empty cache", cold, generate);
 
-    let warm = bench.measure(&bower, Bench::remove_components);
+    let warm = bench.measure(&BOWER_INSTALL, Bench::remove_components);
     row(
         "generate, warm cache",
         warm,
         bench.measure(&[BOWER2NIX], Bench::remove_components),
     );
+    // `check` and `lock` also look at the export, which most projects have.
     bench.run(&[BOWER2NIX, "lock"]);
+    bench.run(&[BOWER2NIX, "export"]);
     let offline = bench.measure(
-        &[&bower[..], &["--offline"]].concat(),
+        &[&BOWER_INSTALL[..], &["--offline"]].concat(),
         Bench::remove_components,
     );
     for arguments in [&["install", "--offline"][..], &["check"], &["lock"]] {
@@ -245,41 +256,50 @@ fn print_comparison_with_bower() {
             seconds * 1000.0 / floor as f64
         );
     }
-    print_builds_from_an_empty_store(
-        &bench,
-        bench.measure(&bower, Bench::remove_components_and_cache),
-    );
 }
 
-fn print_builds_from_an_empty_store(bench: &Bench, bower: Cost) {
+/// Times `nix-build` from an empty store, beside `bower install` with an empty cache.
+fn print_nix_builds() {
+    let bench = Bench::new(52);
+    bench.world.server.use_p256();
+    bench.run(&[BOWER2NIX, "lock"]);
     bench.run(&[BOWER2NIX, "export"]);
+    let bower = bench.measure(&BOWER_INSTALL, Bench::remove_components_and_cache);
     let nixpkgs =
         std::env::var("BOWER2NIX_TEST_NIXPKGS").unwrap_or(format!("{CHECKOUT}/fixtures/nixpkgs"));
-    let export = format!("(import {nixpkgs} {{ }}).callPackage ./bower-components.nix {{ }}");
-    println!("\n| `nix-build`, empty store | `--max-jobs 16` | `--max-jobs 2` |\n|---|---|---|");
-    for (case, call) in [
-        ("the export", export),
+    let export_call = |arguments: &str| {
+        format!("(import {nixpkgs} {{ }}).callPackage ./bower-components.nix {{ {arguments} }}")
+    };
+    let builds = [
+        (
+            "the export, `builtinFetchers = true`",
+            export_call("builtinFetchers = true;"),
+        ),
+        ("the export, stock fetchers", export_call("")),
         ("`buildBowerComponents`", bench.library_call()),
-    ] {
-        let [many, few] = ["16", "2"].map(|jobs| {
-            let cost = bench.measure(
-                &[
-                    "nix-build",
-                    "--no-out-link",
-                    "--max-jobs",
-                    jobs,
-                    "-E",
-                    &call,
-                ],
-                Bench::remove_store,
-            );
-            format!(
-                "{:.2} s, {:.1}×",
-                cost.seconds,
-                bower.seconds / cost.seconds
-            )
-        });
-        println!("| {case} | {many} | {few} |");
+    ];
+
+    println!(
+        "`bower install` with an empty cache takes {:.2} s.\n",
+        bower.seconds
+    );
+    println!("| `nix-build`, empty store | `--max-jobs 1` | `--max-jobs 2` | `--max-jobs 16` |");
+    println!("|---|---|---|---|");
+    for (name, expression) in builds {
+        print!("| {name} |");
+        for jobs in ["1", "2", "16"] {
+            let command = [
+                "nix-build",
+                "--no-out-link",
+                "--max-jobs",
+                jobs,
+                "-E",
+                &expression,
+            ];
+            let seconds = bench.measure(&command, Bench::remove_store).seconds;
+            print!(" {seconds:.2} s, {:.1}× |", bower.seconds / seconds);
+        }
+        println!();
     }
 }
 
@@ -306,6 +326,10 @@ fn measure_steps(count: usize) -> [Cost; 4] {
 }
 
 fn main() {
+    print_nix_builds();
+    if std::env::args().any(|argument| argument == "nix") {
+        return;
+    }
     print_comparison_with_bower();
     println!("\n| Step | 100 packages | 1,000 packages |\n|---|---|---|");
     let steps = [
