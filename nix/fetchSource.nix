@@ -23,13 +23,15 @@
 let
   storeName = import ./storeName.nix;
   classicName = import ./classicName.nix;
+  inherit (import ./hashNotation.nix) toBase32;
 
   # The pin of a classic entry is only a hash. Any other pin is a set.
   isClassic = builtins.isString pin;
   isSubversion = (pin.type or null) == "svn";
 
   # A local folder has no hash, and bower2nix 3 gave such a folder a hash of zeros.
-  hasHash = if isClassic then builtins.match "0+" pin == null else pin ? hash;
+  isZero = hash: builtins.match "0+" hash != null || builtins.match "0+" (toBase32 hash) != null;
+  hasHash = if isClassic then !isZero pin else pin ? hash;
 
   # The request holds only the fields that decide which files are fetched. A new range in bower.json
   # therefore does not change the derivation.

@@ -12,6 +12,8 @@ mod classic_entry;
 pub mod conflict;
 mod document;
 mod hashed_entry;
+#[cfg(test)]
+mod names_in_nix;
 pub mod plan;
 pub mod staleness;
 pub mod syntax;

@@ -7,9 +7,10 @@ use crate::{store, tree::NarHash};
 const DIGEST_LENGTH: usize = 12;
 const EXTENSION: &str = ".tar.gz";
 
-/// This must agree with `nix/vendorName.nix`. Nix cannot convert a hash to another notation, so
-/// `hash` is the text that the lock has.
+/// This must agree with `nix/vendorName.nix`. `hash` is in base 32 for a classic entry and in SRI
+/// for a pinned one, however the lock spells it.
 pub fn of(name: &str, version: &str, hash: &str) -> String {
+    let name = name.trim();
     // Some web servers read a plus as a space.
     let stem = store::legal_name(&format!("{name}-{version}")).replace('+', "_");
     stem + &ending(hash)

@@ -1,14 +1,16 @@
 //! The SHA-256 of a NAR, in the spellings that Nix uses.
 
-use data_encoding::{BASE64, HEXLOWER};
+use data_encoding::{BASE64, HEXLOWER, HEXLOWER_PERMISSIVE};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
 const NIX_DIGITS: &[u8; 32] = b"0123456789abcdfghijklmnpqrsvwxyz";
 const BITS_PER_DIGIT: usize = 5;
+const BASE16_LENGTH: usize = 64;
 const BASE32_LENGTH: usize = 52;
+const BASE64_LENGTH: usize = 44;
 
-/// The hash of a tree. It is read from SRI, base 32 or hexadecimal, and is printed as SRI.
+/// The hash of a tree. It is read from any notation that Nix accepts, and is printed as SRI.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct NarHash(pub [u8; 32]);
@@ -60,17 +62,37 @@ impl NarHash {
         }
         Some(digest)
     }
+
+    /// Reads base 64 as Nix does, which skips line breaks and stops at the first `=`.
+    fn from_base64(text: &str) -> Option<Vec<u8>> {
+        let digits = text.split('=').next()?.replace('\n', "");
+        // The last digit has two bits to spare, which Nix ignores. One more digit makes them part
+        // of a whole byte that can be dropped.
+        let mut digest = BASE64.decode(format!("{digits}A").as_bytes()).ok()?;
+        digest.pop();
+        Some(digest)
+    }
+
+    /// Reads every notation that Nix accepts, as `nix/hashNotation.nix` does.
+    fn from_any_notation(text: &str) -> Option<Vec<u8>> {
+        if let Some(digits) = text.strip_prefix("sha256-") {
+            return Self::from_base64(digits);
+        }
+        let digits = text.strip_prefix("sha256:").unwrap_or(text);
+        match digits.len() {
+            BASE16_LENGTH => HEXLOWER_PERMISSIVE.decode(digits.as_bytes()).ok(),
+            BASE32_LENGTH => Self::from_base32(digits),
+            BASE64_LENGTH => Self::from_base64(digits),
+            _ => None,
+        }
+    }
 }
 
 impl TryFrom<String> for NarHash {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        let digest = match text.strip_prefix("sha256-") {
-            Some(encoded) => BASE64.decode(encoded.as_bytes()).ok(),
-            None if text.len() == BASE32_LENGTH => Self::from_base32(&text),
-            None => HEXLOWER.decode(text.as_bytes()).ok(),
-        };
+        let digest = Self::from_any_notation(&text);
         let digest = digest.and_then(|bytes| bytes.try_into().ok());
         digest
             .map(Self)

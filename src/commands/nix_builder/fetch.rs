@@ -37,10 +37,10 @@ impl FetchRequest {
             FetchOptions::default(),
         );
         let (name, version) = (self.entry.name.clone(), self.entry.version.clone());
-        let copies = |hash: NarHash, hash_in_lock: &str| Copies {
+        let copies = |hash: NarHash, spelled_hash: &str| Copies {
             sources,
             report,
-            file_name: vendor_name::of(&name, &version, hash_in_lock),
+            file_name: vendor_name::of(&name, &version, spelled_hash),
             hash,
             vendored: self.vendored,
             mirrors: &self.mirrors,
