@@ -26,9 +26,11 @@ let
   isAbsolute = path: builtins.match "(/|~/).*" path != null;
 
   gitAddHint = "in a flake, only what git tracks is there, so `git add` it";
+  submoduleHint = "a flake's source has its git submodules only with `?submodules=1`";
   notInSrcMessage =
     entry:
     "the folder ${entry.pin.path or entry.name} is not inside `src`; ${gitAddHint}; "
+    + "${submoduleHint}; "
     + "else set `src` to a folder above both and `bowerJson` to the manifest's path in it, "
     + "or use `overrides`";
 
@@ -134,6 +136,8 @@ let
       fetched
     else if fetched != null then
       buildTree { unpack = "${fetched}"; }
+    else if localSource != null && pathInSrc.isEmptyFolder (besideManifest entry.pin.path) then
+      throw "ENOCACHE: the folder ${entry.pin.path} is empty in `src`; ${submoduleHint}"
     else if localSource != null then
       localSource.whole or (buildTree { join = [ localSource ]; })
     else

@@ -117,9 +117,13 @@ let
           filter = srcFilter;
         };
       };
+
+  # Takes the path of a folder that `src` has. Only the builder can look into an opaque `src`.
+  isEmptyFolder =
+    relativePath: !isOpaque && builtins.readDir (appendSegments root (splitPath relativePath)) == { };
 in
 {
-  inherit isOpaque;
+  inherit isEmptyFolder isOpaque;
   file = locate copyLinkedFile;
   folder = locate copyLinkedFolder;
 }

@@ -2,7 +2,7 @@
 
 use crate::{
     bower::pin::Pin,
-    error::Result,
+    error::{Result, error},
     git, lock,
     source::{
         kind::{self, FetchContext, Source},
@@ -36,11 +36,31 @@ impl LocalSource {
         }
     }
 
+    /// Reads a local folder, which must have files. A flake's source has an empty folder, or
+    /// nothing, in the place of a git submodule.
+    fn read_folder(&self, written: &str) -> Result<Node> {
+        let no_files = || {
+            error!(
+                NoCache,
+                "the folder {written} is empty or absent in `src`; if it is a git submodule, check \
+                 it out with `git submodule update --init`, and build a flake with `?submodules=1`"
+            )
+        };
+        if matches!(self, Self::Whole(path) if !path.exists()) {
+            return Err(no_files());
+        }
+        match self.read_unchecked()? {
+            Node::Folder(files) if files.is_empty() => Err(no_files()),
+            tree => Ok(tree),
+        }
+    }
+
     /// The upstream tree of `pin`, checked against its hash.
     pub fn read(&self, pin: &Pin) -> Result<Node> {
         let scratch = env::temp_dir();
         let tree = match (self, pin) {
-            (Self::Entries(_), _) | (_, Pin::Folder(_)) => return self.read_unchecked(),
+            (_, Pin::Folder(written)) => return self.read_folder(written),
+            (Self::Entries(_), _) => return self.read_unchecked(),
             (Self::Whole(path), Pin::Git(revision, _)) => {
                 Node::Folder(git::read_local(path, &revision.rev, &scratch)?.files)
             }
