@@ -19,7 +19,7 @@ pub struct ManifestSettings {
     pub vendor: Option<String>,
     /// The URLs at which a vendor folder is served, with no slash at the end.
     pub mirrors: Vec<String>,
-    /// Messages about settings that are present but have no effect.
+    /// Messages about settings that have no effect, or that are unsafe.
     pub warnings: Vec<String>,
 }
 
@@ -53,6 +53,9 @@ impl ManifestSettings {
         if let Some(value) = setting("mirrors") {
             settings.mirrors = read_mirrors(value)?;
         }
+        for mirror in &settings.mirrors {
+            settings.warnings.extend(login_warning(mirror));
+        }
         for key in object.keys() {
             if !KNOWN_KEYS.contains(&key.as_str()) {
                 settings.warnings.push(unknown_key_warning(key));
@@ -66,6 +69,19 @@ fn unknown_key_warning(key: &str) -> String {
     let advice = text::did_you_mean(key, KNOWN_KEYS)
         .unwrap_or_else(|| format!("it takes {}", KNOWN_KEYS.join(", ")));
     format!("\"{key}\" in \"{KEY}\" has no effect; {advice}")
+}
+
+/// Warns about a mirror whose URL has a login. A user name alone counts, because it may be a token.
+fn login_warning(mirror: &str) -> Option<String> {
+    let redacted = text::urls::redact(mirror);
+    if redacted == mirror {
+        return None;
+    }
+    Some(format!(
+        "the login in the mirror {redacted} is copied into the lock, the export and the Nix store, \
+         which every user of a machine can read; to keep the login secret, move it to ~/.netrc and \
+         run `bower2nix prefetch` before a Nix build"
+    ))
 }
 
 fn read_replacements(value: &Value) -> Result<Replacements> {
