@@ -8,7 +8,7 @@ use crate::{
         package::Package,
         pin::{Packing, Top},
     },
-    error::{Result, error},
+    error::{IoContext, Result, error},
     lock::{
         ClassicEntry, Lock,
         plan::{self, Candidate, Origin, Plan},
@@ -16,7 +16,7 @@ use crate::{
     parallel, text,
     tree::{case, disk},
 };
-use std::{collections::BTreeMap, path::Path};
+use std::{collections::BTreeMap, fs, path::Path};
 
 pub struct Linker<'a, 'trees> {
     lock: &'a Lock,
@@ -87,7 +87,9 @@ impl<'a, 'trees> Linker<'a, 'trees> {
             .installed_for(candidate.name())
             .unwrap_or(candidate.want);
         let tree = installed::finish(files, meta, want);
-        case::write_for_store(&tree, &folder.join(candidate.name()))
+        let package = folder.join(candidate.name());
+        case::write_for_store(&tree, &package)?;
+        make_meta_file_newest(&package)
     }
 
     /// The files of a package as they get installed, and most of its `.bower.json`.
@@ -170,4 +172,12 @@ impl<'a, 'trees> Linker<'a, 'trees> {
             overridden_by: self.overrides.get(entry.name()),
         }
     }
+}
+
+/// Writes `.bower.json` once more, so that it is the package's newest file, as Bower leaves it. The
+/// shell hook takes any newer file for a hand edit.
+fn make_meta_file_newest(package: &Path) -> Result<()> {
+    let path = package.join(installed::META_FILE);
+    let content = fs::read(&path).cannot("read", &path)?;
+    fs::write(&path, content).cannot("write", &path)
 }

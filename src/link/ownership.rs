@@ -15,8 +15,9 @@ use crate::{
 use std::{
     collections::BTreeSet,
     fs,
+    os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
-    time::SystemTime,
+    time::{Duration, SystemTime},
 };
 
 /// The folder that packages are installed in, and the paths that installing must not harm.
@@ -291,7 +292,11 @@ fn is_unmodified_since(path: &Path, time: SystemTime) -> bool {
         return false;
     };
     if !metadata.is_dir() {
-        return metadata.modified().is_ok_and(|modified| modified <= time);
+        // A file that is copied or moved in can keep an old date, but gets a new change time.
+        let changed = Duration::new(metadata.ctime() as u64, metadata.ctime_nsec() as u32);
+        return time
+            .duration_since(SystemTime::UNIX_EPOCH)
+            .is_ok_and(|limit| changed <= limit);
     }
     let Ok(children) = fs::read_dir(path) else {
         return false;
