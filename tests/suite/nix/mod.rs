@@ -2,4 +2,6 @@
 
 mod calls;
 mod export;
+mod hook;
 mod library;
+mod library_sources;
