@@ -24,12 +24,25 @@
         }
       );
 
-      # In `nix develop`, the hook copies `bowerComponents` to ./bower_components.
       devShells = forEachSystem (
-        system: pkgs: {
-          default = pkgs.mkShell {
-            bowerComponents = self.packages.${system}.default;
-            packages = [ "${./bower-config-hook}" ];
+        system: pkgs:
+        let
+          components = self.packages.${system}.default;
+
+          # An export that is out of date fails to evaluate. The shell still opens, so that you can
+          # fix the export there.
+          isUsable = (builtins.tryEval components.drvPath).success;
+          warning = ''
+            echo 'warning: bower-components.nix cannot be built, so the packages were not renewed.' >&2
+            echo 'Run `bower2nix lock`, or `nix build` to see the cause.' >&2
+          '';
+        in
+        {
+          default = pkgs.mkShellNoCC {
+            # In `nix develop`, the hook copies `bowerComponents` to ./bower_components.
+            bowerComponents = if isUsable then components else null;
+            packages = nixpkgs.lib.optional isUsable "${./bower-config-hook}";
+            shellHook = nixpkgs.lib.optionalString (!isUsable) warning;
           };
         }
       );
