@@ -43,7 +43,7 @@ fn random_notation(random: &mut Rng, hash: NarHash) -> String {
 
 /// Returns a call of `fetchbower`, classic or pinned.
 fn random_call(random: &mut Rng, number: u64) -> String {
-    let is_placeholder = number % 20 == 0;
+    let is_placeholder = number.is_multiple_of(20);
     let hash = NarHash(std::array::from_fn(|_| {
         if is_placeholder { 0 } else { random.u8(..) }
     }));

@@ -146,6 +146,19 @@ fn a_new_project_and_its_dev_shell() {
     project.ok("lock");
     assert_has(&enter(), &["is left as it is"]);
     assert_same(&project.components(), &edited);
+
+    // Git ignores the packages and the link to the result.
+    let mut untracked =
+        project.shell("chmod -R u+w built; rm -r built; git ls-files --others --exclude-standard");
+    assert_eq!(untracked.ok().stdout, "");
+
+    // A stale export stops the build, but not the shell.
+    project.want(json!({"spec": "*"}));
+    on_users_machine(&project, "nix build").breaks(&["ENOCACHE"]);
+    assert_has(&enter(), &["cannot be built", "bower2nix lock"]);
+    project.ok("lock");
+    assert_lacks(&enter(), "cannot be built");
+    assert!(project.exists("bower_components/spec/.bower.json"));
 }
 
 #[test]

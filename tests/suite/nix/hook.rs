@@ -48,11 +48,6 @@ fn wait_for_the_file_clock() {
     thread::sleep(Duration::from_millis(30));
 }
 
-fn names_in(project: &Project, folder: &str) -> Vec<String> {
-    let paths = sorted_entries(&project.path(folder));
-    paths.iter().map(|path| file_name(path).into()).collect()
-}
-
 #[test]
 fn a_shell_renews_its_own_packages_and_keeps_each_kind_of_edit() {
     let world = World::start();
@@ -73,7 +68,7 @@ fn a_shell_renews_its_own_packages_and_keeps_each_kind_of_edit() {
              echo mine > dropped-edited/index.js; echo mine > notes.txt",
         )
         .ok();
-    let before = snapshot(&project.path("bower_components"));
+    let before = project.components();
     let warnings = shell(&project, &new).ok().stderr;
 
     let mut expected = before;
@@ -84,7 +79,7 @@ fn a_shell_renews_its_own_packages_and_keeps_each_kind_of_edit() {
             expected.insert(path, content);
         }
     }
-    assert_same(&snapshot(&project.path("bower_components")), &expected);
+    assert_same(&project.components(), &expected);
     for name in edited {
         assert_has(&warnings, &[&format!("{name} differs from the locked")]);
     }
@@ -123,6 +118,21 @@ fn a_shell_renews_what_install_wrote() {
 }
 
 #[test]
+fn install_too_sees_an_edit_that_has_an_old_date() {
+    let world = World::with_demo();
+    let project = Project::wanting(&world, json!({"dom": "1"}));
+    project.write(".bowerrc", r#"{"directory": "../shared"}"#);
+    project.ok("lock");
+    project.ok("install");
+    wait_for_the_file_clock();
+    project
+        .shell("echo mine > fix.js; touch -d 2015-01-01 fix.js; cp -p fix.js ../shared/dom/dist/dom.js")
+        .ok();
+    project.command("install").ran();
+    assert_eq!(project.read("../shared/dom/dist/dom.js"), "mine\n");
+}
+
+#[test]
 #[ignore = "needs Bower"]
 fn a_shell_renews_what_bower_wrote() {
     check_renewal_after(|project| _ = project.bower("install").ok());
@@ -133,12 +143,11 @@ fn the_hook_finds_the_folder_that_install_uses() {
     let world = World::start();
     world.publish("dial", "1.0.0", json!({}));
     let components = build_result(&world, "built", &["dial"]);
-    let utf16 = "\u{feff}{\"directory\": \"bibliothèque\"}".encode_utf16();
     let cases: [(Vec<u8>, &str); 10] = [
         (b"{\"directory\": \"caf\xe9\"}".into(), "café"),
         (r#"{"directory": "public/lib/"}"#.into(), "public/lib"),
         ("\u{feff}{\r\n\"directory\"\r\n:\t\"a b\"}".into(), "a b"),
-        (utf16.flat_map(u16::to_le_bytes).collect(), "bibliothèque"),
+        (utf16(r#"{"directory": "bibliothèque"}"#), "bibliothèque"),
         (r#"{"directory": "a\/\u00e9\"\\n"}"#.into(), "a/é\"\\n"),
         (r#"{"directory": "$(id)`id`*"}"#.into(), "$(id)`id`*"),
         (r#"{"directory": "${SITE}/${NO}"}"#.into(), "www/${NO}"),
@@ -175,7 +184,7 @@ fn a_shell_reads_the_settings_of_outer_folders_and_a_build_does_not() {
     project.write(".bowerrc", r#"{"cwd": "web"}"#);
     project.write("web/bower.json", "{}");
     shell(&project, &components).ok();
-    assert_eq!(names_in(&project, "web"), ["bower.json", "outer"]);
+    assert_eq!(project.list("web"), ["bower.json", "outer"]);
     build(&project, &components).ok();
     assert!(project.exists("web/bower_components/dial"));
 }
@@ -194,7 +203,7 @@ fn every_spelling_of_bower_directory_is_the_same_folder() {
             let components = build_result(&world, &text, &["dial"]);
             let mut command = run(&project, &components);
             assert_eq!(command.env("bowerDirectory", spelling).ok().stderr, "");
-            assert_eq!(names_in(&project, "lib"), ["dial"]);
+            assert_eq!(project.list("lib"), ["dial"]);
             assert_eq!(project.read("lib/dial/index.js"), text);
         }
     }
@@ -203,10 +212,7 @@ fn every_spelling_of_bower_directory_is_the_same_folder() {
         .env("bowerDirectory", "link")
         .ok();
     assert_eq!(project.read("lib/dial/index.js"), "last");
-    assert_eq!(
-        names_in(&project, "."),
-        [".bowerrc", "bower.json", "lib", "link"]
-    );
+    assert_eq!(project.list("."), [".bowerrc", "bower.json", "lib", "link"]);
 }
 
 #[test]
@@ -218,14 +224,14 @@ fn what_shares_the_folder_with_the_packages_stays() {
     project.write("js/app/main.js", "mine");
     project.write("js/stale/.bower.json", "{}");
     build(&project, &components).ok();
-    assert_eq!(names_in(&project, "js"), ["app", "dial"]);
+    assert_eq!(project.list("js"), ["app", "dial"]);
     build(&project, &components).env("bowerDirectory", ".").ok();
     assert!(project.exists("dial") && project.exists("js/app/main.js"));
 
     project.write(".bowerrc", r#"{"directory": "../shared"}"#);
     shell(&project, &build_result(&world, "other", &["theirs"])).ok();
     shell(&project, &components).ok();
-    assert_eq!(names_in(&project, "../shared"), ["dial", "theirs"]);
+    assert_eq!(project.list("../shared"), ["dial", "theirs"]);
 }
 
 #[test]

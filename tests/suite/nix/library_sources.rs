@@ -3,7 +3,7 @@
 use crate::harness::*;
 use regex_lite::{Captures, Regex};
 
-/// Rewrites each hash in the lock in a notation of `nix-hash` or `nix hash`, after `prefix`.
+/// Rewrites each hash in the lock in a notation of `nix hash`, after `prefix`.
 fn respell_hashes(project: &Project, conversion: &str, prefix: &str) {
     let hash = Regex::new(r#""(sha256[-:][^"]+|[0-9a-z]{52})""#).unwrap();
     let lock = project.read(LOCK);
@@ -28,7 +28,7 @@ fn vendored_files_are_found_however_the_lock_spells_its_hashes() {
     });
     world.leave_only("");
     for project in projects {
-        let expected = snapshot(&project.path("bower_components"));
+        let expected = project.components();
         for (conversion, prefix) in [("to-base16", "sha256:"), ("to-sri", "")] {
             respell_hashes(&project, conversion, prefix);
             assert_same(&project.built(), &expected);
@@ -86,7 +86,7 @@ fn a_login_in_a_mirror_gets_a_warning_that_does_not_show_it() {
                 "the lock, the export and the Nix store",
             ],
         );
-        assert!(!warning.contains("hunter2"), "{warning}");
+        assert_lacks(&warning, "hunter2");
     }
     let public = with_mirror(&world, "https://files.example.org/a@b");
     assert!(!public.ok("lock").stderr.contains("login"));
@@ -120,7 +120,7 @@ fn the_library_sends_a_login_only_to_a_mirror_that_it_trusts() {
         .env_remove("SSL_CERT_FILE")
         .env_remove("NIX_SSL_CERT_FILE")
         .breaks(&["certificate", "files.example.org"]);
-    assert!(!refused.stderr.contains("hunter2"), "{}", refused.stderr);
+    assert_lacks(&refused.stderr, "hunter2");
     assert_eq!(logins_sent(), 0);
 
     assert_same(&project.built(), &expected);
