@@ -11,12 +11,13 @@ use crate::{
     bower::{endpoint::Endpoint, manifest::Scope, package::Package, settings},
     error::Result,
     link::Linker,
-    lock::{Document, plan::Plan},
+    lock::Document,
     parallel,
     text::Object,
     tree::Node,
 };
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
 
 /// The fields of bower.json that map package names to what the project asks for.
@@ -76,22 +77,21 @@ struct PackageUsage<'a> {
 
 impl<'a> DataOutline<'a> {
     fn of(export: &Export<'a>) -> Result<Self> {
-        let linker = Linker::new(export.lock, export.trees, export.jobs);
-        let whole_plan = linker.plan(export.manifest, Scope::All)?;
-        let production_plan = linker.plan(export.manifest, Scope::Production)?;
-        let mut usages = usages(&whole_plan, &production_plan);
+        let mut usages = usages(export)?;
         let mut manifest_fields = compared_manifest_fields(export);
 
         let lock = Document::of(export.lock);
         let mut packages = Vec::new();
         for call in lock.entries {
+            let mut locked = json!({"version": call.version, "target": call.target});
+            locked["pin"] = call.pin;
             let requested = match &mut manifest_fields {
                 Some(fields) => take_requests(fields, &call.name),
                 None => Object::new(),
             };
             packages.push(PackageOutline {
                 requested,
-                locked: json!({"version": call.version, "target": call.target, "pin": call.pin}),
+                locked,
                 usage: usages.remove(call.name.as_str()),
                 name: call.name,
             });
@@ -112,7 +112,15 @@ impl<'a> DataOutline<'a> {
     }
 }
 
-fn usages<'a>(whole: &Plan<'a>, production: &Plan) -> BTreeMap<&'a str, PackageUsage<'a>> {
+fn usages<'a>(export: &Export<'a>) -> Result<BTreeMap<&'a str, PackageUsage<'a>>> {
+    // Planning fetches nothing, so more threads would only cost the time to start them.
+    let linker = Linker::new(export.lock, export.trees, 1);
+    let whole = linker.plan(export.manifest, Scope::All)?;
+    let production = if export.manifest.dev_dependencies.is_empty() {
+        &whole
+    } else {
+        &linker.plan(export.manifest, Scope::Production)?
+    };
     let mut usages = BTreeMap::new();
     for package in whole
         .installed()
@@ -130,7 +138,7 @@ fn usages<'a>(whole: &Plan<'a>, production: &Plan) -> BTreeMap<&'a str, PackageU
             },
         );
     }
-    usages
+    Ok(usages)
 }
 
 /// The fields of bower.json that decide what is installed, or `None` if Nix cannot parse the file.
@@ -185,7 +193,7 @@ impl PackageOutline<'_> {
                     .map_err(|error| error.about(usage.package))?,
             );
         }
-        let checksum = self.checksum(export, block.clone());
+        let checksum = self.checksum(export, &block);
         block.insert("checksum".into(), checksum.into());
         Ok(block.into())
     }
@@ -199,15 +207,22 @@ impl PackageOutline<'_> {
         {
             return self.block(export).is_ok_and(|block| block == *saved_block);
         }
-        let mut fields = saved_block.as_object().cloned().unwrap_or_default();
-        let saved_checksum = fields.shift_remove("checksum");
-        saved_checksum == Some(self.checksum(export, fields).into())
+        let Some(block) = saved_block.as_object() else {
+            return false;
+        };
+        let has_same_requests = match block.get("requested") {
+            Some(requested) => requested.as_object() == Some(&self.requested),
+            None => self.requested.is_empty(),
+        };
+        has_same_requests
+            && saved_block["locked"] == self.locked
+            && saved_block["checksum"] == self.checksum(export, block)
     }
 
-    /// Covers the fields of a block and all that they were generated from. The lock's hash stands
-    /// for the package's files. A hand edit to the block changes the checksum, and so does any change
-    /// to the project that would give another block.
-    fn checksum(&self, export: &Export, fields: Object) -> String {
+    /// Covers the other fields of a block, and the facts that they follow from but do not state. The
+    /// hash in `locked` stands for the package's files. A hand edit to the block changes the
+    /// checksum, and so does a change to the project that would give another record or path.
+    fn checksum(&self, export: &Export, block: &Object) -> String {
         let describe = |want: &Endpoint| json!([want.source, want.target]);
         let usage = self.usage.as_ref().map(|usage| {
             json!({
@@ -216,15 +231,13 @@ impl PackageOutline<'_> {
                 "path": source::local_path(export, &usage.package.pin),
             })
         });
-        let inputs = [
-            json!(self.name),
-            json!(self.requested),
-            self.locked.clone(),
-            usage.into(),
-        ];
-        digest::of_value(Value::Array(
-            inputs.into_iter().chain([fields.into()]).collect(),
-        ))
+        let mut digest = Sha256::new();
+        digest::add_value(&mut digest, &json!([self.name, usage]));
+        digest::add_fields(
+            &mut digest,
+            block.iter().filter(|(key, _)| *key != "checksum"),
+        );
+        digest::shortened(digest)
     }
 }
 

@@ -20,10 +20,43 @@ pub fn shortened(digest: Sha256) -> String {
     HEXLOWER.encode(&digest.finalize()[..16])
 }
 
-/// The digest of a value, whatever the order of its keys.
-pub fn of_value(mut value: Value) -> String {
-    value.sort_all_objects();
-    shortened(Sha256::new_with_prefix(value.to_string()))
+/// Adds a value to a digest. Each part is preceded by its kind and length, so that no two values
+/// add the same bytes.
+pub fn add_value(digest: &mut Sha256, value: &Value) {
+    match value {
+        Value::Object(fields) => add_fields(digest, fields.iter()),
+        Value::Array(items) => {
+            add_prefix(digest, b'[', items.len());
+            for item in items {
+                add_value(digest, item);
+            }
+        }
+        Value::String(text) => add_text(digest, b'"', text),
+        Value::Null | Value::Bool(_) | Value::Number(_) => {
+            add_text(digest, b'=', &value.to_string())
+        }
+    }
+}
+
+/// Adds the fields of an object to a digest, whatever their order.
+pub fn add_fields<'a>(digest: &mut Sha256, fields: impl Iterator<Item = (&'a String, &'a Value)>) {
+    let mut fields: Vec<_> = fields.collect();
+    fields.sort_by_key(|(key, _)| *key);
+    add_prefix(digest, b'{', fields.len());
+    for (key, value) in fields {
+        add_text(digest, b'"', key);
+        add_value(digest, value);
+    }
+}
+
+fn add_text(digest: &mut Sha256, kind: u8, text: &str) {
+    add_prefix(digest, kind, text.len());
+    digest.update(text);
+}
+
+fn add_prefix(digest: &mut Sha256, kind: u8, length: usize) {
+    digest.update([kind]);
+    digest.update((length as u64).to_le_bytes());
 }
 
 /// What `hasDigest` in `function.nix` compares a manifest with. Git may check a text file out with
