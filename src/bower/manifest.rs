@@ -166,11 +166,7 @@ impl Manifest {
     /// only `name`.
     pub fn find(folder: &Folder, name: &str) -> Result<Self> {
         for file_name in ["bower.json", "component.json", ".bower.json"] {
-            let node = match tree::find(folder, file_name) {
-                Some(Node::Link(target)) => tree::find(folder, target),
-                node => node,
-            };
-            let Some(Node::File(file)) = node else {
+            let Some(file) = find_file(folder, file_name) else {
                 continue;
             };
             let json = file.read_small().and_then(|bytes| parse_bytes(&bytes));
@@ -232,6 +228,18 @@ fn ignore_patterns(json: &Object) -> Result<Option<Vec<String>>> {
 
 fn is_allowed_in_name(character: char) -> bool {
     character.is_ascii_alphanumeric() || "_@.- /".contains(character)
+}
+
+/// Finds a manifest at the top of a package. It may be a link to another file of the package.
+pub fn find_file<'a>(folder: &'a Folder, file_name: &str) -> Option<&'a tree::File> {
+    let node = match tree::find(folder, file_name)? {
+        Node::Link(target) => tree::find(folder, target)?,
+        node => node,
+    };
+    match node {
+        Node::File(file) => Some(file),
+        _ => None,
+    }
 }
 
 /// Parses a package's manifest. Bower replaces bytes that are not UTF-8 with U+FFFD, and our
