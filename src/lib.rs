@@ -24,6 +24,7 @@ mod project;
 mod refs;
 mod report;
 mod resolve;
+mod sbom;
 mod source;
 mod store;
 #[cfg(test)]

@@ -43,6 +43,14 @@ pub fn download(sources: &Sources, entry: &ClassicEntry) -> Result<Node> {
     }
 }
 
+/// The package that the entry was made from, if the cache or its source still has it.
+pub fn find_upstream(sources: &Sources, entry: &ClassicEntry) -> Option<Package> {
+    match rebuild(sources, entry) {
+        Ok(Rebuilt::Confirmed(package, _)) => Some(package),
+        _ => None,
+    }
+}
+
 /// Looks in our cache, the Nix store and its binary caches. These may have the only copy.
 pub fn surviving_copy(sources: &Sources, entry: &ClassicEntry) -> Option<Node> {
     // Release 4.0.0 named a classic entry in the store as it named a pinned one.

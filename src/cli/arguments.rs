@@ -1,7 +1,7 @@
 //! The command line of `bower2nix`. The help, the man page and the completions come from this.
 
 use super::{assets, console::OutputFormat};
-use crate::{project::WriteMode, text::date::Date};
+use crate::{project::WriteMode, sbom::GivenName, text::date::Date};
 use clap::{ArgAction, Args, Parser, Subcommand, builder::RangedU64ValueParser};
 use std::path::PathBuf;
 
@@ -160,6 +160,12 @@ pub enum Command {
     Outdated {
         #[command(flatten)]
         output: OutputFlags,
+    },
+    /// Print a CycloneDX bill of materials, for vulnerability scanners
+    Sbom {
+        /// Say which npm package a Bower package is; repeat it for each package
+        #[arg(long, value_name = "NAME=PACKAGE[@VERSION]")]
+        npm: Vec<GivenName>,
     },
     /// Use the components' main files
     Assets(Box<assets::Arguments>),

@@ -4,7 +4,9 @@
 use clap::{Arg, Command};
 
 const LOCKING: [&str; 5] = ["lock", "add", "remove", "update", "migrate"];
-const ALSO_FETCHING: [&str; 5] = ["install", "prefetch", "export", "vendor", "outdated"];
+const ALSO_FETCHING: [&str; 6] = [
+    "install", "prefetch", "export", "vendor", "outdated", "sbom",
+];
 const ONLY_READING: [&str; 3] = ["check", "tree", "why"];
 
 /// Whether `option` has an effect on `command`, which is a path such as `assets list`.

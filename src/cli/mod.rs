@@ -16,6 +16,7 @@ mod install;
 mod invocation;
 mod man;
 mod outdated;
+mod sbom;
 mod summary;
 mod tree;
 mod why;
@@ -140,6 +141,7 @@ fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {
         Command::Tree { output } => tree::run(&open()?, output.format(), console),
         Command::Why { name, output } => why::run(&open()?, name, output.format(), console),
         Command::Outdated { output } => outdated::run(&open()?, output.format(), console),
+        Command::Sbom { npm } => sbom::run(&open()?, npm, console),
         Command::Assets(assets) => assets::run(&open()?, assets, console),
         Command::Cache(action) => cache::run(action, console),
         Command::Completions { shell } => {

@@ -39,7 +39,7 @@ pub fn run(project: &Project, options: InstallOptions) -> Result<Verdicts> {
 }
 
 /// When there are no downloads to wait for, more threads than cores only slow each other down.
-fn thread_count(project: &Project) -> usize {
+pub(super) fn thread_count(project: &Project) -> usize {
     if project.options.offline {
         project.jobs().min(parallel::cores())
     } else {

@@ -15,6 +15,7 @@ pub mod nix_builder;
 pub mod outdated;
 pub mod prefetch;
 pub mod remove;
+pub mod sbom;
 pub mod tree;
 pub mod update;
 pub mod vendor;

@@ -91,6 +91,7 @@ fn imports_run_downward() {
         ("assets", "commands project source"),
         ("classic", "locking project"),
         ("export", "locking project"),
+        ("sbom", "source project"),
         ("locking", "project export"),
         ("project", "commands"),
         ("commands", "cli"),

@@ -7,6 +7,7 @@ mod generate;
 mod install;
 mod lock;
 mod outdated;
+mod sbom;
 mod tree;
 mod update;
 mod vendor;
