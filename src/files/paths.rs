@@ -102,3 +102,11 @@ pub fn locate(project: &Path, place: &str) -> PathBuf {
         _ => project.join(path),
     }
 }
+
+/// Whether `path` is a pipe or a device, or a name such as /dev/stdin that stands for an open file.
+pub fn is_stream(path: &Path) -> bool {
+    let names_open_file = ["/dev/stdin", "/dev/stdout", "/dev/fd"]
+        .iter()
+        .any(|name| path.starts_with(name));
+    names_open_file || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
