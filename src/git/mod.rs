@@ -18,6 +18,7 @@ mod program;
 pub mod protocol;
 mod remote;
 mod stream;
+pub mod work_tree;
 
 pub use dates::DatedRevision;
 pub use local::{paths_outside_commits, read_local};

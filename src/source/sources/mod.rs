@@ -4,6 +4,7 @@
 //! leads, and on `revisions.rs` to choose and fetch a revision of a repository. `locked.rs` gets the
 //! files of a package that is already pinned.
 
+mod history;
 mod locate;
 mod locked;
 mod revisions;
