@@ -22,11 +22,14 @@ pub struct Arguments {
     pub output: Option<PathBuf>,
     /// Print the version
     #[arg(short = 'v', short_alias = 'V', long, action = ArgAction::Version)]
-    version: (),
+    pub version: (),
     #[command(flatten)]
     pub common: Common,
     #[command(subcommand)]
     pub command: Option<Command>,
+    /// The name of a command, if it has been taken for the name of a file in this call.
+    #[arg(skip)]
+    pub command_word_as_file: Option<String>,
 }
 
 #[derive(Args)]
@@ -129,7 +132,11 @@ pub enum Command {
         file: Option<PathBuf>,
     },
     /// Keep a copy of every locked source in the project, one compressed file each
-    Vendor,
+    Vendor {
+        /// Also remove the vendored files that the lock does not need
+        #[arg(long)]
+        prune: bool,
+    },
     /// Put every locked source in the Nix store
     Prefetch {
         /// The Nix store to add them to

@@ -9,7 +9,9 @@ use crate::{
 use anstyle::{AnsiColor, Style};
 use std::{
     collections::HashSet,
+    fs::{File, Metadata},
     io::{self, IsTerminal, Write},
+    os::fd::AsFd,
     process::ExitCode,
     sync::Mutex,
 };
@@ -75,6 +77,12 @@ impl Console {
             }
             _ => Ok(()),
         }
+    }
+
+    /// Describes the file, pipe or terminal that standard output goes to.
+    pub fn standard_output(&self) -> Option<Metadata> {
+        let handle = io::stdout().as_fd().try_clone_to_owned().ok()?;
+        File::from(handle).metadata().ok()
     }
 
     pub fn print_lines(&self, lines: impl IntoIterator<Item = impl AsRef<str>>) -> Result<()> {

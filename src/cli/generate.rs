@@ -1,17 +1,22 @@
 //! The output of `bower2nix [INPUT] [OUTPUT]`.
 
-use super::{arguments::Arguments, console::Console};
+use super::{arguments::Arguments, console::Console, summary};
 use crate::{
     commands::generate,
     error::{Code, Error, Result},
+    files::paths,
     lock,
-    project::Project,
+    project::{Project, WriteMode},
+    report::Report,
     text,
 };
 use clap::CommandFactory;
 use std::path::Path;
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
+    if let Some(word) = &arguments.command_word_as_file {
+        console.note(&format!("taking `{word}` as the file ./{word}; to run the command, use `bower2nix {word} --bower-json .`"));
+    }
     let project = Project::open(arguments.project_options(), console)
         .map_err(|error| explain_input(error, arguments))?;
     let named_lock = arguments
@@ -19,10 +24,26 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
         .lock_file
         .is_some()
         .then_some(project.lock_path.as_path());
-    match arguments.output.as_deref().or(named_lock) {
-        Some(path) if path != Path::new("-") => generate::to_file(&project, path),
-        _ => console.print(&generate::to_text(&project)?),
+    let changes = match arguments.output.as_deref().or(named_lock) {
+        Some(path) if path != Path::new("-") => generate::to_file(&project, path)?,
+        _ if prints_into_lock(&project, console) => {
+            generate::to_redirected_lock(&project, |text| console.print(text))?
+        }
+        _ => return console.print(&generate::to_text(&project)?),
+    };
+    for note in summary::notes(&project, &changes, WriteMode::Write) {
+        console.note(&note);
     }
+    Ok(())
+}
+
+/// Whether the shell has redirected standard output to the project's lock. A manifest that comes
+/// through a pipe has no project files to keep in step.
+fn prints_into_lock(project: &Project, console: &Console) -> bool {
+    !paths::is_stream(&project.manifest_path)
+        && console
+            .standard_output()
+            .is_some_and(|file| project.is_emptied_lock(&file))
 }
 
 /// An INPUT that cannot be read as a manifest is often a lock, or a mistyped command.

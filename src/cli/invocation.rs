@@ -4,7 +4,11 @@ use super::{
     arguments::{Arguments, Command, LockingFlags},
     help,
 };
-use crate::{bower::manifest::Scope, locking::LockingOptions, project::ProjectOptions};
+use crate::{
+    bower::manifest::Scope,
+    locking::LockingOptions,
+    project::{Access, ProjectOptions},
+};
 use clap::{CommandFactory, Parser, error::ErrorKind};
 use std::{ffi::OsString, path::Path};
 
@@ -19,7 +23,10 @@ impl Arguments {
             if NEWER_COMMANDS.iter().any(|name| word == name)
                 && let Some(arguments) = Self::with_file_at(&words, index)
             {
-                return arguments;
+                return Self {
+                    command_word_as_file: Some(word.to_string_lossy().into_owned()),
+                    ..arguments
+                };
             }
         }
         Self::try_parse_from(&words).unwrap_or_else(|error| Self::exit(error, &words))
@@ -69,7 +76,7 @@ impl Arguments {
             Some(Command::Install { bower_style, .. }) if bower_style.is_used() => Some(
                 "`install` takes no package, as it installs what is locked; use `bower2nix add NAME` first",
             ),
-            Some(Command::Vendor) if common.production => {
+            Some(Command::Vendor { .. }) if common.production => {
                 Some("the vendor folder holds the whole lock; make that with `lock --production`")
             }
             Some(command) if common.before.is_some() && !command.chooses_versions() => {
@@ -95,6 +102,7 @@ impl Arguments {
             // With `bower2nix > bower-packages.nix`, the shell would put the lock in the wrong folder.
             search_upwards: self.command.is_some(),
             may_create: matches!(self.command, Some(Command::Add { .. })),
+            access: self.access(),
             offline: common.offline,
             locking: LockingOptions {
                 classic: common.classic,
@@ -103,6 +111,23 @@ impl Arguments {
                 before: common.before,
                 jobs: common.jobs,
             },
+        }
+    }
+
+    fn access(&self) -> Access {
+        match &self.command {
+            // `install` waits for the components folder separately.
+            Some(Command::Install { .. }) => Access::ReadOnce,
+            // The tools that `assets` runs may run bower2nix themselves.
+            Some(Command::Assets(_)) => Access::Unguarded,
+            Some(
+                Command::Check { .. }
+                | Command::Tree { .. }
+                | Command::Why { .. }
+                | Command::Outdated { .. }
+                | Command::Prefetch { .. },
+            ) => Access::Read,
+            _ => Access::Write,
         }
     }
 

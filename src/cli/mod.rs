@@ -24,7 +24,9 @@ mod why;
 pub use fetch_bower::run_fetch_bower;
 
 use crate::{
-    commands::{self, add::SaveOptions, check::Reach, install::InstallOptions},
+    commands::{
+        self, add::SaveOptions, check::Reach, install::InstallOptions, vendor::VendorOptions,
+    },
     error::{Result, error},
     parallel,
     project::{Project, Summary, WriteMode},
@@ -108,9 +110,9 @@ fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {
             let reach = if *remote { Reach::Remote } else { Reach::Local };
             check::run(&open()?, reach, output.format(), console)
         }
-        Command::Vendor => {
+        Command::Vendor { prune } => {
             let mut project = open()?;
-            let summary = commands::vendor::run(&mut project)?;
+            let summary = commands::vendor::run(&mut project, VendorOptions { prune: *prune })?;
             summary::print(
                 &project,
                 &summary,

@@ -45,24 +45,23 @@ pub fn notes(project: &Project, summary: &Summary, mode: WriteMode) -> Vec<Strin
             WriteMode::DryRun => format!("{} would change", path.display()),
         });
     }
-    let (write, remove) = match mode {
-        WriteMode::Write => ("wrote", "removed"),
-        WriteMode::DryRun => ("would write", "remove"),
-    };
+    if summary.vendored_written > 0 {
+        let verb = match mode {
+            WriteMode::Write => "wrote",
+            WriteMode::DryRun => "would write",
+        };
+        let count = summary.vendored_written;
+        let plural = if count == 1 { "" } else { "s" };
+        notes.push(format!(
+            "{verb} {count} file{plural} in {}",
+            project.vendor_place().display()
+        ));
+    }
     for path in &summary.removed {
         notes.push(match mode {
             WriteMode::Write => format!("removed {}", path.display()),
             WriteMode::DryRun => format!("{} would be removed", path.display()),
         });
-    }
-    let (written, removed) = (summary.vendored_written, summary.vendored_removed.len());
-    if written + removed > 0 {
-        let plural = if written == 1 { "" } else { "s" };
-        let folder = project.vendor_place();
-        notes.push(format!(
-            "{write} {written} file{plural} in {}, and {remove} {removed}",
-            folder.display()
-        ));
     }
     notes
 }

@@ -5,7 +5,7 @@ use crate::{
     error::{Result, error},
     lock::{Lock, plan},
     locking::upstream,
-    project::Project,
+    project::{Project, Pruning},
     source::CachePolicy,
 };
 use serde::Serialize;
@@ -57,7 +57,9 @@ fn check_derived_files(project: &Project, lock: &Lock, problems: &mut Problems) 
             .export
             .push(format!("{} is out of step with the lock", path.display()));
     }
-    problems.vendor = project.survey_vendor_folder(lock)?.problems();
+    let vendor_changes = project.vendor_changes(lock, Pruning::Nothing)?;
+    problems.vendor = vendor_changes.lacking.into_values().collect();
+    project.warn_of_uncommitted_vendored_files(lock);
     Ok(())
 }
 

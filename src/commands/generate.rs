@@ -4,7 +4,7 @@ use crate::{
     error::Result,
     lock::Lock,
     locking::NewLock,
-    project::{Project, Transaction, WriteMode},
+    project::{Project, Summary, Transaction, WriteMode},
     source::CachePolicy,
 };
 use std::path::Path;
@@ -14,7 +14,18 @@ pub fn to_text(project: &Project) -> Result<String> {
     Ok(resolve(project)?.render())
 }
 
-pub fn to_file(project: &Project, path: &Path) -> Result<()> {
+/// For `bower2nix > bower-packages.nix`. `print` writes the lock, and the export and the vendor folder
+/// change together with it.
+pub fn to_redirected_lock(
+    project: &Project,
+    print: impl FnOnce(&str) -> Result<()>,
+) -> Result<Summary> {
+    let lock = resolve(project)?;
+    let transaction = Transaction::with_lock(project, NewLock::unchanged(&lock));
+    transaction.finish_with(WriteMode::Write, || print(&lock.render()))
+}
+
+pub fn to_file(project: &Project, path: &Path) -> Result<Summary> {
     let lock = resolve(project)?;
     project.check_may_hold_lock(path)?;
     let transaction = if project.is_lock_path(path) {
@@ -31,8 +42,12 @@ pub fn to_file(project: &Project, path: &Path) -> Result<()> {
         transaction.write_file(path.to_owned(), lock.render());
         transaction
     };
-    transaction.finish(WriteMode::Write)?;
-    Ok(())
+    let mut summary = transaction.finish(WriteMode::Write)?;
+    // The user has named this file, so only the others are news.
+    summary
+        .written
+        .retain(|written| written != path && !project.is_lock_path(written));
+    Ok(summary)
 }
 
 fn resolve(project: &Project) -> Result<Lock> {

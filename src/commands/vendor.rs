@@ -6,7 +6,13 @@ use crate::{
     project::{Project, Summary, Transaction, WriteMode},
 };
 
-pub fn run(project: &mut Project) -> Result<Summary> {
+#[derive(Clone, Copy)]
+pub struct VendorOptions {
+    /// Also remove the vendored files that no lock needs.
+    pub prune: bool,
+}
+
+pub fn run(project: &mut Project, options: VendorOptions) -> Result<Summary> {
     let old = project.lock()?;
     project.plan(&old)?;
     project.start_vendoring();
@@ -18,5 +24,11 @@ pub fn run(project: &mut Project) -> Result<Summary> {
         new.lock.settings.mirrors = project.manifest.settings.mirrors.clone();
         new.differs = new.lock.settings != old.settings;
     }
-    Transaction::with_lock(project, new).finish(WriteMode::Write)
+    let mut transaction = Transaction::with_lock(project, new);
+    if options.prune {
+        transaction.prune_vendor_folder();
+    }
+    let summary = transaction.finish(WriteMode::Write)?;
+    project.warn_of_uncommitted_vendored_files(&old);
+    Ok(summary)
 }

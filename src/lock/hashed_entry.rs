@@ -6,7 +6,7 @@ use crate::{
     store,
     tree::NarHash,
 };
-use std::fmt;
+use std::{collections::BTreeSet, fmt};
 
 #[derive(Clone, Copy)]
 pub enum HashedEntry<'a> {
@@ -28,6 +28,14 @@ impl Lock {
             .filter(|entry| !entry.is_placeholder())
             .map(HashedEntry::Classic);
         pinned.chain(classic).collect()
+    }
+
+    /// The names of the files that a vendor folder holds for this lock.
+    pub fn vendor_names(&self) -> BTreeSet<String> {
+        self.hashed_entries(Scope::All)
+            .into_iter()
+            .map(HashedEntry::vendor_name)
+            .collect()
     }
 }
 

@@ -147,10 +147,8 @@ impl Lock {
     }
 
     pub fn parse(text: &str) -> Result<Self> {
-        if conflict::both_sides(text).is_some_and(|sides| sides.is_ok()) {
-            return Err(error!(Lock, "it has merge conflict markers").hint(
-                "settle any conflict in bower.json, then run `bower2nix lock`, which mends the lock",
-            ));
+        if conflict::has_markers(text) {
+            return Err(conflict::markers_error());
         }
         Self::parse_entries(text)?.with_each_name_once()
     }
@@ -174,7 +172,7 @@ impl Lock {
                 Lock,
                 "the lock is empty, which is what `bower2nix > {FILE_NAME}` leaves when it fails"
             )
-            .hint(REGENERATE));
+            .hint(format!("to get the old versions back, run `git restore {FILE_NAME}`; to choose them again, run `bower2nix lock`")));
         }
         // Nix treats a carriage return as a line end, even inside comments and strings.
         let text = &text.replace("\r\n", "\n").replace('\r', "\n");

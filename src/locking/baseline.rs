@@ -1,17 +1,19 @@
 //! The old lock as the starting point of a new one: its packages go in, and the changes come out.
 
-use super::Locker;
+use super::{Locker, merge};
 use crate::{
     bower::package::Package,
     classic::{Imported, LockFormat, Purpose},
     error::Result,
-    lock::{Lock, changes},
+    lock::{Lock, PinnedEntry, changes, conflict::MergedLock},
 };
 
 /// The lock that a command starts from.
 pub struct OldLock {
     pub lock: Lock,
     pub state: OldLockState,
+    /// The entries that a merge conflict has cut in two, which have to be verified before use.
+    pub cut_entries: Vec<PinnedEntry>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,6 +30,7 @@ impl OldLock {
         Self {
             lock: Lock::default(),
             state: OldLockState::Absent,
+            cut_entries: Vec::new(),
         }
     }
 
@@ -35,6 +38,15 @@ impl OldLock {
         Self {
             lock,
             state: OldLockState::Intact,
+            cut_entries: Vec::new(),
+        }
+    }
+
+    pub fn conflicted(merged: MergedLock) -> Self {
+        Self {
+            lock: merged.lock,
+            state: OldLockState::Conflicted,
+            cut_entries: merged.cut,
         }
     }
 }
@@ -61,29 +73,31 @@ impl NewLock {
 /// An old lock whose entries, of either kind, are available as packages.
 pub(super) struct Baseline<'a> {
     old: &'a OldLock,
+    pinned: Vec<Package>,
     imported: Imported<'a>,
 }
 
 impl<'a> Baseline<'a> {
     pub fn new(locker: &'a Locker, old: &'a OldLock, purpose: Purpose) -> Result<Self> {
         let imported = Imported::new(locker.importer(), &old.lock, purpose)?;
-        Ok(Self { old, imported })
+        let pinned = match old.state {
+            OldLockState::Conflicted => merge::packages(locker, old)?,
+            OldLockState::Absent | OldLockState::Intact => old.lock.packages().cloned().collect(),
+        };
+        Ok(Self {
+            old,
+            pinned,
+            imported,
+        })
     }
 
     /// The winners and losers of the old lock, in the order in which the resolver should try them.
     pub fn packages(&self) -> Vec<Package> {
-        let mut packages: Vec<Package> = self
-            .old
-            .lock
-            .packages()
+        self.pinned
+            .iter()
             .chain(self.imported.packages())
             .cloned()
-            .collect();
-        if self.old.state == OldLockState::Conflicted {
-            // If the versions on both sides of a merge fit, the newer one stays.
-            packages.sort_by(|a, b| b.version.cmp(&a.version));
-        }
-        packages
+            .collect()
     }
 
     pub fn warn_of_doubts(&self, resolved: &Lock) {

@@ -19,6 +19,8 @@ pub struct LockedTrees<'a> {
     pub sources: &'a Sources,
     pub report: &'a dyn Report,
     pub vendor_folder: Option<&'a Path>,
+    /// The folder that the files are still in, if the `vendor` setting has just changed.
+    pub previous_vendor_folder: Option<&'a Path>,
     pub mirrors: &'a [String],
 }
 
@@ -38,10 +40,16 @@ impl LockedTrees<'_> {
     /// The entry's vendored file and its places on the mirrors.
     pub fn copies(&self, entry: HashedEntry) -> Copies<'_> {
         let file_name = entry.vendor_name();
+        let folders = self
+            .vendor_folder
+            .into_iter()
+            .chain(self.previous_vendor_folder);
         Copies {
             sources: self.sources,
             report: self.report,
-            vendored: self.vendor_folder.map(|folder| folder.join(&file_name)),
+            vendored: folders
+                .map(|folder| folder.join(&file_name))
+                .find(|path| path.exists()),
             mirrors: self.mirrors,
             hash: entry.hash(),
             file_name,

@@ -13,6 +13,7 @@ mod from_installed;
 mod goals;
 mod locked_trees;
 mod locker;
+mod merge;
 mod provider;
 pub mod upstream;
 

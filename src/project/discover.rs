@@ -107,10 +107,14 @@ pub fn locks_near(project: &Path) -> impl Iterator<Item = PathBuf> + use<> {
 }
 
 fn is_ordinary_folder(path: &Path) -> bool {
-    let name = file_name(path);
-    let belongs_to_a_tool =
-        name.starts_with('.') || name == "node_modules" || name == "bower_components";
-    path.is_dir() && !belongs_to_a_tool && ProjectManifest::file_in(path).is_none()
+    path.is_dir()
+        && !belongs_to_a_tool(&file_name(path))
+        && ProjectManifest::file_in(path).is_none()
+}
+
+/// Whether a folder with this name holds what a tool put there, rather than the user's own files.
+pub fn belongs_to_a_tool(name: &str) -> bool {
+    name.starts_with('.') || name == "node_modules" || name == "bower_components"
 }
 
 /// The paths in a folder. A folder that cannot be read counts as empty.

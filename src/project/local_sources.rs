@@ -19,6 +19,7 @@ impl Project<'_> {
             .collect();
         protected.extend([self.manifest_path.clone(), self.lock_path.clone()]);
         protected.extend(self.vendor_folder.clone());
+        protected.extend(self.previous_vendor_folder.clone());
         protected
     }
 

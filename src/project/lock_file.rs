@@ -4,12 +4,25 @@ use super::{Project, discover};
 use crate::{
     error::{Code, Result, error},
     files::paths,
+    git::work_tree::WorkTree,
     limits,
-    lock::{self, Lock},
-    locking::{OldLock, OldLockState},
+    lock::{self, Lock, conflict},
+    locking::OldLock,
     text,
 };
-use std::path::Path;
+use std::{
+    fs::{self, Metadata},
+    os::unix::fs::MetadataExt,
+    path::Path,
+};
+
+/// The bytes of the lock, unless it is missing or unreadable, or is a pipe that can only be read once.
+pub fn read_if_regular(path: &Path) -> Option<Vec<u8>> {
+    if !path.is_file() {
+        return None;
+    }
+    text::read_bytes(path, limits::LOCK_BYTES).ok()
+}
 
 impl Project<'_> {
     /// The lock, for a command that cannot work without one.
@@ -40,15 +53,42 @@ impl Project<'_> {
             outcome => outcome?,
         };
         if text.trim().is_empty() {
+            self.report.warn(&format!(
+                "{0} is empty, so all versions are chosen again; to get the old ones back, run `git restore {0}` and then `bower2nix lock`",
+                self.lock_path.display()
+            ));
+        }
+        self.read_old_lock(&text)
+    }
+
+    pub(super) fn read_old_lock(&self, text: &str) -> Result<OldLock> {
+        if text.trim().is_empty() {
             return Ok(OldLock::absent());
         }
-        match lock::conflict::both_sides(&text) {
-            Some(Ok(lock)) => Ok(OldLock {
-                lock,
-                state: OldLockState::Conflicted,
-            }),
-            _ => self.parse_lock(&text).map(OldLock::intact),
+        if !conflict::has_markers(text) {
+            return self.parse_lock(text).map(OldLock::intact);
         }
+        let merged = conflict::read(text, self.sides_of_merge());
+        merged
+            .map(OldLock::conflicted)
+            .map_err(|error| error.about(self.lock_path.display()))
+    }
+
+    /// Whether `file` is the project's lock, and does not hold a lock yet. This is so for standard
+    /// output after `> bower-packages.nix`.
+    pub fn is_emptied_lock(&self, file: &Metadata) -> bool {
+        let is_same_file = |lock: Metadata| (lock.dev(), lock.ino()) == (file.dev(), file.ino());
+        let has_no_entries = |bytes: &Vec<u8>| !text::decode(bytes).contains("fetchbower");
+        fs::metadata(&self.lock_path).is_ok_and(is_same_file)
+            && self.saved_lock_bytes.as_ref().is_some_and(has_no_entries)
+    }
+
+    /// The two locks that git is merging, if it still has them.
+    fn sides_of_merge(&self) -> Option<[Lock; 2]> {
+        let [ours, theirs] =
+            WorkTree::containing(&self.lock_path)?.sides_of_conflict(&self.lock_path)?;
+        let parse = |bytes: &[u8]| Lock::parse(&text::decode(bytes)).ok();
+        Some([parse(&ours)?, parse(&theirs)?])
     }
 
     pub fn is_lock_path(&self, path: &Path) -> bool {
@@ -86,7 +126,11 @@ impl Project<'_> {
     }
 
     fn lock_text(&self) -> Result<String> {
-        let bytes = text::read_bytes(&self.lock_path, limits::LOCK_BYTES)?;
+        let bytes = match &self.saved_lock_bytes {
+            Some(bytes) => bytes.clone(),
+            // This reads a pipe, or else gives the reason why the file cannot be read.
+            None => text::read_bytes(&self.lock_path, limits::LOCK_BYTES)?,
+        };
         if bytes.contains(&0) {
             self.report.warn(&format!(
                 "Nix cannot read {} unless it is saved as UTF-8",

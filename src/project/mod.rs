@@ -12,9 +12,12 @@ mod local_sources;
 mod location;
 mod lock_file;
 mod transaction;
+mod turn;
 mod vendor_folder;
 
 pub use transaction::{Summary, Transaction, WriteMode};
+pub use turn::Access;
+pub use vendor_folder::Pruning;
 
 use crate::{
     assets::AssetProject,
@@ -39,6 +42,7 @@ use crate::{
 };
 use location::ManifestLocation;
 use std::path::{Path, PathBuf};
+use turn::Turn;
 
 /// How the command line names a project, and the options that apply to every command.
 #[derive(Debug, Clone)]
@@ -49,6 +53,7 @@ pub struct ProjectOptions {
     pub search_upwards: bool,
     /// If there is no manifest, start from a blank one.
     pub may_create: bool,
+    pub access: Access,
     pub offline: bool,
     pub locking: LockingOptions,
 }
@@ -68,6 +73,12 @@ pub struct Project<'a> {
     /// `None` unless the project vendors its sources.
     vendor_folder: Option<PathBuf>,
     cache: Cache,
+    /// The folder that the vendored files are still in, if the `vendor` setting has just changed.
+    previous_vendor_folder: Option<PathBuf>,
+    /// The lock as it was when the project was opened, or `None` if it is not a readable file.
+    saved_lock_bytes: Option<Vec<u8>>,
+    /// Keeps other runs out for as long as the project is open.
+    _turn: Option<Turn>,
 }
 
 impl<'a> Project<'a> {
@@ -83,6 +94,15 @@ impl<'a> Project<'a> {
             report.note(&format!("using {}", manifest_path.display()));
         }
 
+        let lock_path = lock_path(&options, &folder);
+        // The other end of a pipe may be a bower2nix in the same project, which must not be kept waiting.
+        let reads_pipe = paths::is_stream(&manifest_path) || paths::is_stream(&lock_path);
+        let access = if reads_pipe {
+            Access::Unguarded
+        } else {
+            options.access
+        };
+        let turn = Turn::take(&folder, access, report);
         let saved_manifest_bytes = match text::read_bytes(&manifest_path, limits::MANIFEST_BYTES) {
             Ok(bytes) => Some(bytes),
             Err(error) if error.code == Code::NoFile && options.may_create => None,
@@ -97,10 +117,13 @@ impl<'a> Project<'a> {
         for warning in &manifest.settings.warnings {
             report.warn(warning);
         }
-        Ok(Self {
-            lock_path: lock_path(&options, &folder),
-            vendor_folder: vendor_folder::find(&folder, &manifest),
+        let mut project = Self {
+            saved_lock_bytes: lock_file::read_if_regular(&lock_path),
+            lock_path,
             cache: Cache::new(cache::user_folder()),
+            vendor_folder: None,
+            previous_vendor_folder: None,
+            _turn: (options.access != Access::ReadOnce).then_some(turn),
             options,
             report,
             config,
@@ -109,7 +132,9 @@ impl<'a> Project<'a> {
             manifest,
             manifest_bytes,
             saved_manifest_bytes,
-        })
+        };
+        project.find_vendor_folders();
+        Ok(project)
     }
 
     pub fn manifest_bytes(&self) -> &[u8] {
@@ -160,6 +185,7 @@ impl<'a> Project<'a> {
             sources,
             report: self.report,
             vendor_folder: self.vendor_folder.as_deref(),
+            previous_vendor_folder: self.previous_vendor_folder.as_deref(),
             mirrors: &self.manifest.settings.mirrors,
         }
     }

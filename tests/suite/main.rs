@@ -18,6 +18,7 @@ mod folders;
 mod harness;
 mod hostile;
 mod layout;
+mod life;
 mod manual;
 mod network;
 mod nix;

@@ -1,84 +1,59 @@
-//! The vendor folder: where it is, and how it differs from a lock.
+//! The vendor folder, which holds one compressed file for each locked source.
+//!
+//! A vendored file may be the last copy of its source anywhere. So files are added freely, but are
+//! removed only under the rules in `removal.rs`. Begin with [`Project::vendor_changes`] below.
+//! `place.rs` finds the folder, and `git_status.rs` warns if its files will not be committed.
 
-use super::{
-    Project,
-    discover::{self, file_name},
-};
+mod git_status;
+mod other_locks;
+mod place;
+mod removal;
+
+pub use removal::Pruning;
+
+use super::{Project, discover};
 use crate::{
-    bower::manifest::{ProjectManifest, Scope},
-    error::{IoContext, Result, error},
-    files::{atomic::Staged, paths},
-    limits,
-    lock::{HashedEntry, Lock, vendor_name},
+    bower::manifest::Scope,
+    error::{Result, error},
+    files::atomic::{self, Staged},
+    lock::{HashedEntry, Lock},
+    locking::LockedTrees,
     parallel,
-    source::{
-        CachePolicy, Sources,
-        vendored::{self, UncheckedTree},
-    },
-    text,
+    source::{CachePolicy, vendored},
 };
 use std::{
-    collections::{BTreeMap, BTreeSet},
+    collections::BTreeMap,
     fs,
     path::{Path, PathBuf},
 };
 
-const DEFAULT_NAME: &str = "bower_sources";
-
-/// How the vendor folder differs from a lock.
+/// How the vendor folder has to change to follow a lock.
 #[derive(Default)]
-pub struct VendorSurvey {
+pub struct VendorChanges {
     /// The files to write, each with a description of what is wrong now.
     pub lacking: BTreeMap<PathBuf, String>,
-    /// Files that bower2nix wrote and that no lock needs.
-    pub leftover: Vec<PathBuf>,
-}
-
-impl VendorSurvey {
-    pub fn problems(&self) -> Vec<String> {
-        let leftover = self
-            .leftover
-            .iter()
-            .map(|path| format!("{} has left the lock", path.display()));
-        self.lacking.values().cloned().chain(leftover).collect()
-    }
-}
-
-/// The vendor folder, if the project has one. A folder that merely has the default name and holds
-/// other things does not count.
-pub fn find(project_folder: &Path, manifest: &ProjectManifest) -> Option<PathBuf> {
-    let folder = place(project_folder, manifest);
-    let entries = fs::read_dir(&folder).ok()?.flatten();
-    let names: Vec<String> = entries.map(|entry| file_name(&entry.path())).collect();
-    let is_vendor_folder = manifest.settings.vendor.is_some()
-        || names.iter().all(|name| name.starts_with('.'))
-        || names.iter().any(|name| vendor_name::has_form(name));
-    is_vendor_folder.then_some(folder)
-}
-
-fn place(project_folder: &Path, manifest: &ProjectManifest) -> PathBuf {
-    let setting = manifest.settings.vendor.as_deref().unwrap_or(DEFAULT_NAME);
-    let path = paths::locate(project_folder, setting);
-    paths::within(Path::new("."), path.strip_prefix(".").unwrap_or(&path))
+    pub to_remove: Vec<PathBuf>,
 }
 
 impl Project<'_> {
-    /// Where the vendor folder is, or would be.
-    pub fn vendor_place(&self) -> PathBuf {
-        place(&self.folder, &self.manifest)
-    }
-
-    /// Makes the project a vendored one, even if its vendor folder does not exist yet.
-    pub fn start_vendoring(&mut self) {
-        self.vendor_folder = Some(self.vendor_place());
-    }
-
-    pub fn survey_vendor_folder(&self, lock: &Lock) -> Result<VendorSurvey> {
+    /// Works out the changes, and reports the files that stay although `lock` does not need them.
+    pub fn vendor_changes(&self, lock: &Lock, pruning: Pruning) -> Result<VendorChanges> {
         let Some(folder) = &self.vendor_folder else {
-            return Ok(VendorSurvey::default());
+            self.warn_of_missing_vendor_folder(lock);
+            return Ok(VendorChanges::default());
         };
+        Ok(VendorChanges {
+            lacking: self.lacking_files(lock, folder)?,
+            to_remove: self.removable_files(lock, folder, pruning),
+        })
+    }
+
+    fn lacking_files(&self, lock: &Lock, folder: &Path) -> Result<BTreeMap<PathBuf, String>> {
         let sources = self.sources(CachePolicy::Reuse);
-        let trees = self.trees(&sources);
+        let trees = LockedTrees {
+            previous_vendor_folder: None,
+            ..self.trees(&sources)
+        };
         let examine = |entry: &HashedEntry| {
             let path = folder.join(entry.vendor_name());
             let problem = match trees.copies(*entry).vendored_tree() {
@@ -94,29 +69,15 @@ impl Project<'_> {
             || {},
             examine,
         )?;
-
-        let mut leftover = Vec::new();
-        for path in self.unneeded_files(lock, folder) {
-            if was_written_by_us(&path, &sources) {
-                leftover.push(path);
-            } else {
-                self.report.warn(&format!(
-                    "{} is not in the lock, and is left as it is: it is damaged, or not ours",
-                    path.display()
-                ));
-            }
-        }
-        Ok(VendorSurvey {
-            lacking: problems.into_iter().flatten().collect(),
-            leftover,
-        })
+        Ok(problems.into_iter().flatten().collect())
     }
 
-    /// Fetches the lacking sources, and packs each into a temporary file.
+    /// Fetches the lacking sources, and packs each into a temporary file in `staging`.
     pub(super) fn stage_vendored_files(
         &self,
-        survey: &VendorSurvey,
+        changes: &VendorChanges,
         lock: &Lock,
+        staging: &Path,
     ) -> Result<Vec<Staged>> {
         let Some(folder) = &self.vendor_folder else {
             return Ok(Vec::new());
@@ -124,7 +85,7 @@ impl Project<'_> {
         let sources = self.sources(CachePolicy::Reuse);
         let mut entries = lock.hashed_entries(Scope::All);
         entries.retain(|entry| {
-            survey
+            changes
                 .lacking
                 .contains_key(&folder.join(entry.vendor_name()))
         });
@@ -139,56 +100,22 @@ impl Project<'_> {
                     .tree_in_nix_store(&entry.store_name(), entry.hash())
                     .ok_or_else(|| error.about(entry))
             })?;
-            fs::create_dir_all(folder).cannot("create", folder)?;
-            Staged::new(&path, |file| vendored::write(&tree, file))
+            Staged::in_folder(staging, &path, |file| vendored::write(&tree, file))
         };
         parallel::try_map(&entries, self.jobs(), || sources.cancel(), pack)
     }
 
-    /// The files that are named like vendored files, and that no lock nearby needs.
-    fn unneeded_files(&self, lock: &Lock, folder: &Path) -> Vec<PathBuf> {
-        // A folder outside the project may serve projects that we cannot see.
-        if !paths::real(folder).starts_with(paths::real(&self.folder)) {
-            return Vec::new();
-        }
-        let mut files = discover::sorted_entries(folder);
-        files.retain(|path| vendor_name::has_form(&file_name(path)));
-        leave_out_needed(&mut files, lock);
-        // bower.json may name a vendored file as a source once its upstream is gone.
-        let sources: Vec<PathBuf> = self
-            .protected_paths(lock)
+    /// Removes the part-written files that a killed run may have left in the vendor folder.
+    pub(super) fn remove_temporary_files(&self) {
+        for path in self
+            .vendor_folder
             .iter()
-            .map(|path| paths::real(path))
-            .collect();
-        files.retain(|path| !sources.contains(&paths::real(path)));
-        if files.is_empty() {
-            return files;
-        }
-        for path in discover::locks_near(&self.folder).filter(|path| !self.is_lock_path(path)) {
-            if let Ok(bytes) = text::read_bytes(&path, limits::LOCK_BYTES)
-                && let Ok(other) = Lock::parse(&text::decode(&bytes))
-            {
-                leave_out_needed(&mut files, &other);
+            .flat_map(|folder| discover::sorted_entries(folder))
+        {
+            if atomic::is_temporary_name(&discover::file_name(&path)) {
+                // If this fails, the next run tries again.
+                let _ = fs::remove_file(path);
             }
         }
-        files
     }
-}
-
-fn leave_out_needed(files: &mut Vec<PathBuf>, lock: &Lock) {
-    let needed: BTreeSet<String> = lock
-        .hashed_entries(Scope::All)
-        .into_iter()
-        .map(HashedEntry::vendor_name)
-        .collect();
-    files.retain(|path| !needed.contains(&file_name(path)));
-}
-
-fn was_written_by_us(path: &Path, sources: &Sources) -> bool {
-    let content = sources
-        .cache()
-        .scratch()
-        .and_then(|scratch| UncheckedTree::open(path, scratch));
-    !path.is_symlink()
-        && content.is_ok_and(|content| vendor_name::holds_hash(&file_name(path), content.hash))
 }

@@ -70,15 +70,18 @@ fn the_folder_follows_the_lock_and_loses_only_our_own_files() {
     world.publish("dom", "2.3.0", json!({}));
     assert_has(
         &project.ok("update --dry-run").stderr,
-        &["would write 1 file in bower_sources, and remove 1"],
+        &[
+            "would write 1 file in bower_sources",
+            &format!("{old} would be removed"),
+        ],
     );
-    project.shell("\"$0\" > bower-packages.nix").ok();
+    project.write(LOCK, project.ok("").stdout);
     project.fails(
         "check",
         &[
             "ENOCACHE",
             "dom 2.3.0: there is no",
-            &format!("{old} has left"),
+            &format!("does not need {old}"),
             "bower2nix vendor",
         ],
     );
@@ -93,11 +96,11 @@ fn the_folder_follows_the_lock_and_loses_only_our_own_files() {
             .as_array()
             .unwrap()
             .len(),
-        2
+        1
     );
 
     assert_has(
-        &project.ok("lock").stderr,
+        &project.ok("vendor --prune").stderr,
         &[users_files[1], "left as it is"],
     );
     let now = read_folder(&project, "bower_sources");
