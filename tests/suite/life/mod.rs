@@ -1,6 +1,7 @@
 //! A project over its life: merges, several runs at once, failed writes, and other users.
 
 mod merges;
+mod state_machine;
 mod transactions;
 mod vendored_files;
 
