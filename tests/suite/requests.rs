@@ -1,7 +1,6 @@
 //! Which requests a run makes, and how many of them at a time.
 //!
-//! These tests assert only what holds on a machine of any speed. How soon a connection is reused
-//! depends on timing, so that is left to the benchmark.
+//! These tests assert only what holds on a machine of any speed.
 
 use crate::harness::*;
 use std::{
@@ -135,6 +134,22 @@ fn each_host_gets_several_requests_at_once_but_no_more_than_the_limit() {
             "{hosts:?}"
         );
     }
+}
+
+#[test]
+fn requests_that_follow_each_other_share_connections() {
+    let world = World::start();
+    let mut dependencies = json!({});
+    for number in 0..100 {
+        let address = format!("cdn.example.org/{number}.js");
+        world.serve(&address, Reply::ok("script"));
+        dependencies[format!("p{number}")] = json!(format!("https://{address}"));
+    }
+    Project::wanting(&world, dependencies).ok("-j1");
+
+    // Only one request is under way at a time, so the pool has a free connection for nearly all.
+    assert_eq!(world.take_requests().len(), 100);
+    assert!(world.server.connections.load(SeqCst) <= 50);
 }
 
 #[test]
