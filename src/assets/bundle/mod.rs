@@ -12,12 +12,12 @@ mod listing;
 mod settings;
 mod tags;
 
-use super::{Components, Tools, files, lenient_json};
+use super::{Components, Tools, files, lenient_json, web};
 use crate::error::{Error, Result, error};
-use build::BundleBuilder;
+use build::{BundleBuilder, BundleFile};
 use listing::BundleListing;
 use settings::BundlerSettings;
-use std::{collections::HashSet, path::Path};
+use std::{collections::HashMap, path::Path};
 
 /// The options of one `assets bundle` command.
 pub struct Bundler<'a> {
@@ -43,7 +43,7 @@ impl Bundler<'_> {
         listing::recognise_listed_files(self.out, &mut outputs, &maker);
 
         let mut listing = BundleListing::default();
-        let mut used_paths = HashSet::new();
+        let mut claims = HashMap::new();
         for (name, definition) in lenient_json::read(&definitions)? {
             let builder = BundleBuilder {
                 bundler: self,
@@ -55,13 +55,9 @@ impl Bundler<'_> {
             listing.add(&name, &bundle_files);
 
             for bundle_file in bundle_files {
-                let path = bundle_file.path;
-                // Some file systems ignore case.
-                if !used_paths.insert(path.to_lowercase()) {
-                    return Err(error!(Asset, "two bundles would both go to {path}"));
-                }
+                claim_path(&mut claims, &name, &bundle_file)?;
                 outputs.note_inputs(&bundle_file.inputs);
-                let destination = files::destination(self.out, &path)?;
+                let destination = files::destination(self.out, &bundle_file.path)?;
                 outputs.add(&destination, bundle_file.content, &maker)?;
             }
         }
@@ -79,4 +75,37 @@ impl Bundler<'_> {
             outputs.write()
         }
     }
+}
+
+/// The first bundle that wanted a path in the output folder, and what it writes there.
+struct BundlePathClaim {
+    bundle: String,
+    path: String,
+    sha256: String,
+}
+
+/// Fails if another bundle writes something else to the path of `file`. Bundles may share a file,
+/// as they do when they list the same CDN entry.
+fn claim_path(
+    claims: &mut HashMap<String, BundlePathClaim>,
+    bundle: &str,
+    file: &BundleFile,
+) -> Result<()> {
+    let sha256 = web::content_hash(&file.content);
+    // Some file systems ignore case, so paths that differ only in case clash too.
+    let first = claims
+        .entry(file.path.to_lowercase())
+        .or_insert_with(|| BundlePathClaim {
+            bundle: bundle.to_owned(),
+            path: file.path.clone(),
+            sha256: sha256.clone(),
+        });
+    if first.path == file.path && first.sha256 == sha256 {
+        return Ok(());
+    }
+    Err(error!(
+        Asset,
+        "the bundles {} and {bundle} would write different files to {}", first.bundle, file.path
+    )
+    .hint("rename one of the bundles, or give one CDN entry another \"production\" name"))
 }

@@ -140,3 +140,49 @@ fn a_derivation_makes_a_bundle_with_the_binary_alone() {
         &snapshot(&project.path("expected/js")),
     );
 }
+
+fn cdn_entry(development: &str) -> Value {
+    json!({
+        "development": format!("bower_components/{development}"),
+        "production": "lib.min.js",
+        "cdnUrl": "https://cdn.example.org/lib.js",
+        "cdnSuccessTest": "window.lib",
+    })
+}
+
+#[test]
+fn two_bundles_can_share_a_cdn_entry() {
+    let world = World::start();
+    let project = Project::wanting(&world, json!({"a": "*"}));
+    component(&project, "a", json!({}), &["a.js"]);
+    let entry = cdn_entry("a/a.js");
+    project.write(
+        "B.json",
+        json!({"shop": [entry], "admin": [entry]}).to_string(),
+    );
+    project.ok("assets bundle B.json");
+    project.ok("assets bundle B.json --check");
+    assert_eq!(project.read("js/lib.min.js"), "/* a/a.js */");
+    let listing: Value = serde_json::from_str(&project.read("bundles.json")).unwrap();
+    assert_eq!(listing["shop"]["files"][0]["path"], "js/lib.min.js");
+    assert_eq!(listing["shop"], listing["admin"]);
+}
+
+#[test]
+fn two_bundles_cannot_write_different_files_to_one_path() {
+    let world = World::start();
+    let project = Project::wanting(&world, json!({"a": "*"}));
+    component(&project, "a", json!({}), &["a.js", "b.js"]);
+    let same_file = ["bower_components/a/a.js"];
+    for definitions in [
+        json!({"shop": [cdn_entry("a/a.js")], "Shop": [cdn_entry("a/b.js")]}),
+        json!({"shop": same_file, "Shop": same_file}),
+    ] {
+        project.write("B.json", definitions.to_string());
+        project.fails(
+            "assets bundle B.json",
+            &["the bundles shop and Shop would write different files to js/"],
+        );
+        assert!(!project.exists("js"));
+    }
+}
