@@ -3,11 +3,12 @@
 //! Each tool is a shell command that reads standard input and writes standard output. No file name
 //! is passed, so text from a package never becomes part of a command.
 
-use super::{asset::Asset, files, kind::AssetKind};
+use super::{asset::Asset, files, kind::AssetKind, tokens::tokens};
 use crate::{
     error::{Error, Result, error},
     files::{atomic, paths},
     net::trace,
+    report::Report,
 };
 use std::{
     collections::HashMap,
@@ -48,7 +49,7 @@ impl Tools {
 
     /// Compiles the asset, if a compiler is named for its extension. The compiler runs in the
     /// file's folder, so that it finds the files that this one imports.
-    pub fn convert(&self, asset: Asset) -> Result<Asset> {
+    pub fn convert(&self, asset: Asset, report: &dyn Report) -> Result<Asset> {
         let Some(command_line) = self.converters.get(&files::extension(&asset.path)) else {
             return Ok(asset);
         };
@@ -59,16 +60,36 @@ impl Tools {
         if let Some(search_path) = absolute_search_path() {
             shell.env("PATH", search_path);
         }
-        pipe(shell, command_line, asset)
+        let had_code = has_code(&asset);
+        let compiled = pipe(shell, command_line, asset)?;
+        // This is no error, because a source that only declares variables or types compiles to nothing.
+        if had_code && compiled.text.trim().is_empty() {
+            report.warn(&format!(
+                "`{command_line}` printed nothing for {}",
+                compiled.path.display()
+            ));
+        }
+        Ok(compiled)
     }
 
     /// Minifies the asset, if a minifier is named for its kind.
     pub fn minify(&self, asset: Asset) -> Result<Asset> {
-        match self.minifiers.get(&asset.kind) {
-            Some(command_line) => pipe(shell(command_line), command_line, asset),
-            None => Ok(asset),
+        let Some(command_line) = self.minifiers.get(&asset.kind) else {
+            return Ok(asset);
+        };
+        let had_code = has_code(&asset);
+        let minified = pipe(shell(command_line), command_line, asset)?;
+        if had_code && minified.text.trim().is_empty() {
+            return Err(error!(Command, "the minifier `{command_line}` printed nothing for {}", minified.path.display())
+                .hint("the command must write its result to standard output; if the file is not needed, leave it out with --exclude"));
         }
+        Ok(minified)
     }
+}
+
+/// False if the asset has only comments and white space, which a minifier rightly removes.
+fn has_code(asset: &Asset) -> bool {
+    tokens(&asset.text).next().is_some()
 }
 
 /// Puts `$FROM`, the user's working folder, before a program that is named by a relative path.

@@ -136,7 +136,7 @@ impl BundleBuilder<'_> {
     fn compile_and_minify(&self, path: &Path, kind: AssetKind) -> Result<Asset> {
         let tools = self.bundler.tools;
         let source = Asset::read(path.to_owned(), kind)?;
-        tools.minify(tools.convert(source)?)
+        tools.minify(tools.convert(source, self.bundler.components.report())?)
     }
 
     /// Joins the assets, with relative URLs that work from the bundle's folder.

@@ -40,7 +40,7 @@ impl WiredepBlock<'_> {
                 let path = component.path(&file);
                 links.outputs.note_inputs([&path]);
                 let link = if let Some(kind) = self.asset_kind() {
-                    let asset = tools.convert(Asset::read(path, kind)?)?;
+                    let asset = tools.convert(Asset::read(path, kind)?, components.report())?;
                     links.link_asset(&component.name, asset, self.old_content)?
                 } else if self.is_read_by_browser() {
                     links.link_other_file(path)?

@@ -185,3 +185,55 @@ fn a_file_larger_than_a_pipes_buffer_passes_through_the_minifier() {
     project.ok("assets inject page.html --minify js=cat");
     assert_eq!(project.read("page.bind-1.js"), large + ";\n");
 }
+
+#[test]
+fn a_minifier_that_prints_nothing_for_code_is_an_error() {
+    let world = World::start();
+    let project = with_files(
+        &world,
+        &[("a.js", b"var a;"), ("a.css", b"a { color: red }")],
+    );
+    project.write("B.json", r#"{"all": ["bower_components/a/a.js"]}"#);
+    let page = "<!-- @bind:css minified a -->";
+    project.write("page.html", page);
+    // `true` prints nothing at all, and `echo` prints an empty line.
+    project.fails(
+        "assets bundle B.json --minify js=true",
+        &[
+            "ECMDERR",
+            "`true` printed nothing for bower_components/a/a.js",
+        ],
+    );
+    project.fails(
+        "assets inject page.html --minify css=echo",
+        &[
+            "ECMDERR",
+            "`echo` printed nothing for bower_components/a/a.css",
+        ],
+    );
+    assert!(!project.exists("js"));
+    assert_eq!(project.read("page.html"), page);
+}
+
+#[test]
+fn a_minifier_may_print_nothing_for_a_file_without_code() {
+    let world = World::start();
+    let project = with_files(&world, &[("a.js", b""), ("b.js", b"// to do\n/* later */")]);
+    project.write("B.json", r#"{"all": ["bower_components/a/*.js"]}"#);
+    assert_eq!(
+        project.ok("assets bundle B.json --minify js=true").stderr,
+        ""
+    );
+}
+
+#[test]
+fn a_compiler_that_prints_nothing_gets_a_warning() {
+    let world = World::start();
+    let project = with_files(&world, &[("a.less", b"@main: red;")]);
+    project.write("B.json", r#"{"all": ["bower_components/a/a.less"]}"#);
+    let ran = project.ok("assets bundle B.json --convert less=true");
+    assert_has(
+        &ran.stderr,
+        &["warning: `true` printed nothing for bower_components/a/a.less"],
+    );
+}

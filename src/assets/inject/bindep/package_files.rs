@@ -120,7 +120,10 @@ pub fn prepare(
             json!(context)
         ));
     }
-    let asset = links.options.tools.convert(asset)?;
+    let asset = links
+        .options
+        .tools
+        .convert(asset, links.components.report())?;
     if binding.minified {
         minify(links, component, file, asset)
     } else {
