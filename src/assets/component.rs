@@ -18,6 +18,8 @@ pub struct Component {
     pub manifest: Object,
     /// Whether the project's bower.json chose this `main`. Such a `main` is never second-guessed.
     pub is_main_from_project: bool,
+    /// Whether the files are the project's own, and not those of an installed package.
+    pub is_project: bool,
 }
 
 impl Component {
@@ -30,6 +32,7 @@ impl Component {
             folder,
             manifest,
             is_main_from_project: overrides.is_some_and(|fields| fields.contains_key("main")),
+            is_project: false,
         })
     }
 

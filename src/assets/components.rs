@@ -3,7 +3,7 @@
 use super::{
     component::{Component, names_in},
     files,
-    filter::Filter,
+    filter::{Filter, FilterPath, PatternRoots},
     outputs::Outputs,
 };
 use crate::{
@@ -92,6 +92,11 @@ impl<'a> Components<'a> {
             &selection.extensions,
             &selection.patterns,
             &selection.excluded,
+            &PatternRoots {
+                project: project.folder,
+                components: &dir,
+                usual_components: &project.config.directory,
+            },
         )?;
         Ok(Self {
             project,
@@ -149,6 +154,7 @@ impl<'a> Components<'a> {
             folder: self.project.folder.to_owned(),
             manifest,
             is_main_from_project: true,
+            is_project: true,
         }
     }
 
@@ -193,7 +199,7 @@ impl<'a> Components<'a> {
             return Ok(None);
         }
         if !self.dir.join(name).is_dir() {
-            if self.filter.excludes(name) {
+            if self.filter.excludes(&FilterPath::in_components(name)) {
                 return Ok(None);
             }
             if self.selection.skip_missing {

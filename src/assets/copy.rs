@@ -1,6 +1,8 @@
 //! `assets copy`: copies main files into a vendor folder, in the layouts of mimosa-bower.
 
-use super::{Components, component::Component, files, guess, outputs::StaleFiles};
+use super::{
+    Components, component::Component, files, filter::FilterPath, guess, outputs::StaleFiles,
+};
 use crate::{
     error::{IoContext, Result, error},
     files::paths,
@@ -146,7 +148,7 @@ fn plan(
             let source = component.path(&file);
             let is_excluded = components
                 .filter
-                .excludes(&format!("{}/{file}", component.name));
+                .excludes(&FilterPath::of(component, &file));
             if !is_excluded && !is_earlier_copy(&source) {
                 plan.add(files::confined(&to)?, source)?;
             }
@@ -179,7 +181,7 @@ fn copies_of(
         components.main_files(component, |_| true)?
     };
     selected.retain(|file| {
-        components.filter.selects(&component.name, file)
+        components.filter.selects(component, file)
             && !copies.iter().any(|mapped| mapped.file == *file)
     });
     for file in selected {

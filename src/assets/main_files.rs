@@ -3,7 +3,9 @@
 use super::{
     component::{Component, names_in},
     components::{Components, MissingMains},
-    files, guess,
+    files,
+    filter::FilterPath,
+    guess,
 };
 use crate::{
     error::{Result, error},
@@ -28,10 +30,13 @@ impl Components<'_> {
         component: &Component,
         is_wanted: impl Fn(&str) -> bool,
     ) -> Result<Vec<String>> {
-        if self.filter.excludes(&component.name) {
+        if self
+            .filter
+            .excludes(&FilterPath::in_components(&component.name))
+        {
             return Ok(Vec::new());
         }
-        let is_used = |file: &str| self.filter.selects(&component.name, file) && is_wanted(file);
+        let is_used = |file: &str| self.filter.selects(component, file) && is_wanted(file);
         let entries = self.main_entries(component)?;
         let Expansion { mut found, missing } = self.expand(component, &entries)?;
 
@@ -115,9 +120,8 @@ impl Components<'_> {
     /// Warns about patterns that matched nothing, and fails if main files were missing. A command
     /// calls this after it has asked for all its files, and before it prints or writes anything.
     pub fn report_problems(&self) -> Result<()> {
-        for pattern in self.filter.unused_patterns() {
-            self.report()
-                .warn(&format!("--match {pattern} matches no main file"));
+        for warning in self.filter.unused_pattern_warnings() {
+            self.report().warn(&warning);
         }
 
         let missing_mains = self.missing_mains.borrow();
@@ -150,8 +154,7 @@ impl Components<'_> {
         let mut corrected = HashSet::new();
         for MissingMains { component, .. } in missing_mains {
             // `overrides` does not apply to the project's own `main`.
-            let is_project = component.folder == self.project.folder;
-            if is_project || !corrected.insert(&component.name) {
+            if component.is_project || !corrected.insert(&component.name) {
                 continue;
             }
             let fields = overrides.entry(&component.name).or_insert(Value::Null);

@@ -5,7 +5,9 @@ use super::{
     tags::{self, TagSubject},
 };
 use crate::{
-    assets::{asset::Asset, bundle::Bundler, files, join::join, kind::AssetKind, web},
+    assets::{
+        asset::Asset, bundle::Bundler, files, filter::FilterPath, join::join, kind::AssetKind, web,
+    },
     error::{Result, error},
     files::{atomic, paths},
     text::{self, Object},
@@ -200,13 +202,18 @@ impl BundleBuilder<'_> {
                 inputs.push(path);
             }
         }
-        if inputs.is_empty() && !components.filter.excludes(&in_root) {
+        let is_excluded = |path: &str| {
+            let path = if root == components.dir {
+                FilterPath::in_components(path)
+            } else {
+                FilterPath::in_project(path)
+            };
+            components.filter.excludes(&path)
+        };
+        if inputs.is_empty() && !is_excluded(&in_root) {
             return Err(error!(Asset, "{pattern} is missing"));
         }
-        inputs.retain(|path| {
-            let from_root = paths::relative(root, path);
-            !components.filter.excludes(&from_root.to_string_lossy())
-        });
+        inputs.retain(|path| !is_excluded(&paths::relative(root, path).to_string_lossy()));
         Ok(inputs)
     }
 

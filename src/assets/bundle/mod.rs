@@ -62,6 +62,8 @@ impl Bundler<'_> {
             }
         }
 
+        self.components.report_problems()?;
+
         let listing_path = files::destination(self.out, listing::FILE_NAME)?;
         // Release 4.0.0 wrote no debug tags, and that alone does not make its listing stale.
         let is_old_listing_current =

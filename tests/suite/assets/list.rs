@@ -225,3 +225,95 @@ fn a_match_that_finds_nothing_gets_a_warning() {
         &["--match *.jsx matches no main file"],
     );
 }
+
+/// Two packages with a `gauge` folder each, a name that looks like a glob, and a file of the project's.
+fn with_files_to_exclude(world: &World) -> Project<'_> {
+    let manifest = json!({"main": "src/app.js", "dependencies": {"gauge": "*", "panel": "*"}});
+    let project = Project::new(world, manifest);
+    project.write("src/app.js", "");
+    let files = ["a.js", "b[1].js"];
+    component(&project, "gauge", json!({"main": files}), &files);
+    component(
+        &project,
+        "panel",
+        json!({"main": "gauge/a.js"}),
+        &["gauge/a.js"],
+    );
+    project
+}
+
+#[test]
+fn exclude_takes_every_path_that_list_prints() {
+    let world = World::start();
+    let project = with_files_to_exclude(&world);
+    project.shell("cp -r bower_components moved").ok();
+    let absolute_dir = format!("--dir {}", project.path("moved").display());
+    for (folder, options) in [
+        ("", ""),
+        ("src", ""),
+        ("", "--dir ./moved"),
+        ("", &absolute_dir),
+    ] {
+        let list = |more: &str| {
+            let mut command = project.command(&format!("assets list --self {options} {more}"));
+            command.current_dir(project.path(folder)).ok()
+        };
+        let all = list("");
+        assert_eq!(all.lines().len(), 4);
+        for path in all.lines() {
+            let ran = list(&format!("--exclude {path}"));
+            let mut expected = all.lines();
+            expected.retain(|other| *other != path);
+            assert_eq!(ran.lines(), expected);
+            assert!(!ran.stderr.contains("warning"), "{}", ran.stderr);
+        }
+    }
+}
+
+#[test]
+fn a_pattern_may_start_with_the_components_folder() {
+    let world = World::start();
+    let project = with_files_to_exclude(&world);
+    project.shell("cp -r bower_components moved").ok();
+    for (options, expected) in [
+        ("--exclude ./bower_components/gauge/", "panel/gauge/a.js"),
+        (
+            "--exclude bower_components/*/a.js",
+            "gauge/b[1].js panel/gauge/a.js",
+        ),
+        (
+            "--exclude bower_components/gauge --dir moved",
+            "moved/panel/gauge/a.js",
+        ),
+        ("--match bower_components/gauge/a.js", "gauge/a.js"),
+        ("--match !bower_components/gauge/*", "panel/gauge/a.js"),
+        // This pattern is for names in the components folder, and does not match the folder itself.
+        ("--exclude b*", "gauge/a.js panel/gauge/a.js"),
+    ] {
+        assert_eq!(listed(&project, options), expected, "{options}");
+    }
+}
+
+#[test]
+fn every_command_warns_of_an_exclude_that_matches_nothing() {
+    let world = World::start();
+    let project = with_files_to_exclude(&world);
+    project.write("page.html", "<!-- bower:js --><!-- endbower -->");
+    project.write("B.json", r#"{"all": ["bower_components/gauge/*.js"]}"#);
+    let options = "--exclude bower_components/gauge/a.js --exclude gauge/a.js --exclude guage";
+    for command in [
+        "list",
+        "list --ext css",
+        "copy out",
+        "requirejs",
+        "inject page.html",
+        "bundle B.json",
+    ] {
+        assert_eq!(
+            project.ok(&format!("assets {command} {options}")).stderr,
+            "warning: --exclude guage matches nothing that this command would use\n",
+            "{command}"
+        );
+    }
+    assert_eq!(project.read("js/all.js"), "/* gauge/b[1].js */\n;\n");
+}

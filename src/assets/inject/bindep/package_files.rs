@@ -11,6 +11,7 @@ use crate::{
         asset::Asset,
         component::Component,
         files,
+        filter::FilterPath,
         inject::{InjectOptions, links::PageLinks},
         kind::AssetKind,
         main_files::{Expansion, without_compiled_sources},
@@ -52,9 +53,9 @@ pub fn sources(
         let module_files = listed_files(components, component, &module.fields["main"])
             .map_err(|error| error.about(format!("the module {}", module.name)))?;
         for file in module_files {
-            if is_source_of(kind, &file)
+            if components.filter.selects(component, &file)
+                && is_source_of(kind, &file)
                 && !found.contains(&file)
-                && components.filter.selects(name, &file)
             {
                 found.push(file);
             }
@@ -210,7 +211,11 @@ fn copy_resources_to(
     let owner = links.options.out.as_ref().unwrap_or(&folder);
     let maker = links.outputs.maker("inject", owner);
     for file in listed_files(links.components, component, entries)? {
-        if links.components.filter.excludes(&format!("{name}/{file}")) {
+        if links
+            .components
+            .filter
+            .excludes(&FilterPath::of(component, &file))
+        {
             continue;
         }
         let source = component.path(&file);
