@@ -4,6 +4,7 @@ use super::{
     component::{Component, names_in},
     files,
     filter::{Filter, FilterPath, PatternRoots},
+    omissions::Omissions,
     outputs::Outputs,
 };
 use crate::{
@@ -66,6 +67,8 @@ pub struct Components<'a> {
     pub(super) dir: PathBuf,
     /// Missing main files are collected here, so that one error can name them all.
     pub(super) missing_mains: RefCell<Vec<MissingMains>>,
+    /// The other main files that this run has left out.
+    pub(super) omissions: RefCell<Omissions>,
 }
 
 /// The entries of a component's `main` that a command needed and that lead to no file.
@@ -104,6 +107,7 @@ impl<'a> Components<'a> {
             filter,
             dir,
             missing_mains: RefCell::default(),
+            omissions: RefCell::default(),
         })
     }
 

@@ -5,7 +5,7 @@ use crate::{
     bower::{glob::Glob, ignore::normalise},
     error::{IoContext, Result, error},
     files::atomic,
-    tree::{self, Node, disk},
+    tree::{self, Folder, Node, disk},
 };
 use std::{
     collections::HashSet,
@@ -13,6 +13,33 @@ use std::{
     hash::Hash,
     path::{Path, PathBuf},
 };
+
+/// Folder names that only say which language a file is in, or whether it has been built.
+const LAYOUT_FOLDERS: [&str; 23] = [
+    "assets",
+    "build",
+    "dist",
+    "lib",
+    "out",
+    "release",
+    "source",
+    "src",
+    "css",
+    "less",
+    "sass",
+    "scss",
+    "styl",
+    "styles",
+    "stylesheets",
+    "stylus",
+    "coffee",
+    "es6",
+    "javascripts",
+    "js",
+    "jsx",
+    "scripts",
+    "ts",
+];
 
 /// Whether `text` has a character that is special in a glob.
 pub fn is_pattern(text: &str) -> bool {
@@ -28,9 +55,22 @@ pub fn confined(path: &str) -> Result<String> {
     Ok(normalised)
 }
 
+/// What a path or a glob matches, relative to the folder that was searched.
+#[derive(Default)]
+pub struct FileMatches {
+    pub files: Vec<String>,
+    /// The symbolic links that a glob matched, or that are in a matched folder. They are not followed.
+    pub links: Vec<String>,
+}
+
 /// The files under `base` that a path or a glob names, in order and relative to `base`. A folder
 /// stands for all the files in it. As in a shell, a wildcard does not match hidden names.
 pub fn expand(base: &Path, pattern: &str) -> Result<Vec<String>> {
+    Ok(find_matches(base, pattern)?.files)
+}
+
+/// Like [`expand`], and also returns the symbolic links that were skipped.
+pub fn find_matches(base: &Path, pattern: &str) -> Result<FileMatches> {
     let pattern = confined(pattern)?;
     let names: Vec<&str> = pattern.split('/').filter(|name| !name.is_empty()).collect();
     // A file that exists is taken literally, even if its name looks like a glob.
@@ -45,7 +85,7 @@ pub fn expand(base: &Path, pattern: &str) -> Result<Vec<String>> {
     let mut start = base.to_owned();
     start.extend(literal_names);
     if !start.exists() {
-        return Ok(Vec::new());
+        return Ok(FileMatches::default());
     }
     refuse_link_out_of(base, &start)?;
 
@@ -62,19 +102,45 @@ pub fn expand(base: &Path, pattern: &str) -> Result<Vec<String>> {
     };
     let folder = match disk::read_levels(&start, depth)? {
         Node::Folder(folder) => folder,
-        _ if is_literal => return Ok(vec![literal_path]),
-        _ => return Ok(Vec::new()),
+        _ if is_literal => {
+            return Ok(FileMatches {
+                files: vec![literal_path],
+                links: Vec::new(),
+            });
+        }
+        _ => return Ok(FileMatches::default()),
     };
 
     let glob = Glob::parse(&glob_text)?;
     let wants_hidden = has_hidden_name(&glob_text);
-    let mut found = Vec::new();
-    for path in tree::file_paths(&folder) {
-        if glob.matches(&path) && (wants_hidden || !has_hidden_name(&path)) {
-            found.push(normalise(&format!("{literal_path}/{path}")));
+    let matching = |paths: Vec<String>| {
+        paths
+            .into_iter()
+            .filter(|path| glob.matches(path) && (wants_hidden || !has_hidden_name(path)))
+            .map(|path| normalise(&format!("{literal_path}/{path}")))
+            .collect()
+    };
+    Ok(FileMatches {
+        files: matching(tree::file_paths(&folder)),
+        links: matching(link_paths(&folder)),
+    })
+}
+
+fn link_paths(folder: &Folder) -> Vec<String> {
+    let mut paths = Vec::new();
+    for (name, node) in folder {
+        let name = name.to_string_lossy();
+        match node {
+            Node::Link(_) => paths.push(name.into_owned()),
+            Node::Folder(inner) => paths.extend(
+                link_paths(inner)
+                    .iter()
+                    .map(|path| format!("{name}/{path}")),
+            ),
+            Node::File(_) => {}
         }
     }
-    Ok(found)
+    paths
 }
 
 fn refuse_link_out_of(base: &Path, path: &Path) -> Result<()> {
@@ -112,6 +178,19 @@ pub fn file_name(path: &str) -> &str {
 /// The part of `path` before its file name, with the final slash. It is empty for a bare name.
 pub fn folder_prefix(path: &str) -> &str {
     &path[..path.len() - file_name(path).len()]
+}
+
+/// A name that is the same for a source and for the file that it compiles to. `less/x.less`,
+/// `scss/_x.scss` and `dist/css/x.min.css` all give `x`, but `themes/x.less` gives `themes/x`.
+pub fn neutral_name(package: &str, file: &str) -> String {
+    let mut names: Vec<&str> = folder_prefix(file)
+        .split_terminator('/')
+        .filter(|folder| *folder != package && !LAYOUT_FOLDERS.contains(folder))
+        .collect();
+    let name = file_name(file);
+    let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
+    names.push(stem.trim_start_matches('_').trim_end_matches(".min"));
+    names.join("/")
 }
 
 /// Keeps only the first occurrence of each item.

@@ -3,7 +3,7 @@
 use super::{
     component::{Component, names_in},
     components::{Components, MissingMains},
-    files,
+    files::{self, FileMatches},
     filter::FilterPath,
     guess,
 };
@@ -12,7 +12,7 @@ use crate::{
     text::Object,
 };
 use serde_json::{Value, json};
-use std::{collections::HashSet, path::Path};
+use std::collections::HashSet;
 
 /// The result of expanding a list of paths, globs and `!globs` in a component's folder.
 #[derive(Default)]
@@ -42,8 +42,13 @@ impl Components<'_> {
 
         let mut needed = Vec::new();
         for entry in missing {
-            if is_used(&files::confined(&entry)?) {
+            let file = files::confined(&entry)?;
+            if is_used(&file) {
                 needed.push(entry);
+            } else if self.may_select(component, &file) {
+                // The command has no use for this name, but the entry may stand for a script or a folder.
+                let warning = missing_file_complaint(component, &entry);
+                self.omissions.borrow_mut().add_missing(warning);
             }
         }
         if !needed.is_empty() {
@@ -54,6 +59,13 @@ impl Components<'_> {
         }
         found.retain(|file| is_used(file));
         Ok(found)
+    }
+
+    /// Whether the options select a missing file, or the script that a name without `.js` stands for.
+    fn may_select(&self, component: &Component, file: &str) -> bool {
+        self.filter.selects(component, file)
+            || files::extension(file).is_empty()
+                && self.filter.selects(component, &format!("{file}.js"))
     }
 
     /// The entries of `main` for the chosen environment, or what the options supply instead.
@@ -100,8 +112,19 @@ impl Components<'_> {
         let mut expansion = Expansion::default();
         for entry in entries.iter().filter(|entry| !entry.is_empty()) {
             let negated = entry.strip_prefix('!');
-            let matched = files::expand(&component.folder, negated.unwrap_or(entry))
+            let FileMatches {
+                files: matched,
+                links,
+            } = matches_of_entry(component, negated.unwrap_or(entry))
                 .map_err(|error| error.about(name))?;
+            for link in links {
+                if negated.is_none()
+                    && !entries.contains(&link)
+                    && self.filter.selects(component, &link)
+                {
+                    self.report().warn(&format!("{name}: {link} is left out, because it is a symbolic link; to include it, name it under \"overrides\" in bower.json"));
+                }
+            }
             if negated.is_some() {
                 expansion.found.retain(|file| !matched.contains(file));
             } else if !matched.is_empty() {
@@ -117,8 +140,9 @@ impl Components<'_> {
         Ok(expansion)
     }
 
-    /// Warns about patterns that matched nothing, and fails if main files were missing. A command
-    /// calls this after it has asked for all its files, and before it prints or writes anything.
+    /// Reports the patterns that matched nothing and the main files that were left out, and fails if
+    /// needed main files were missing. A command calls this after it has asked for all its files,
+    /// and before it prints or writes anything.
     pub fn report_problems(&self) -> Result<()> {
         for warning in self.filter.unused_pattern_warnings() {
             self.report().warn(&warning);
@@ -128,11 +152,11 @@ impl Components<'_> {
         let mut complaints = Vec::new();
         for MissingMains { component, entries } in missing_mains.iter() {
             for entry in entries {
-                let name = &component.name;
-                complaints.push(format!("{name}: its main file {entry} is missing"));
+                complaints.push(missing_file_complaint(component, entry));
             }
         }
         files::remove_repeats(&mut complaints);
+        self.omissions.borrow().report(self.report(), &complaints);
         if complaints.is_empty() || self.selection.skip_missing {
             for complaint in &complaints {
                 self.report().warn(complaint);
@@ -189,6 +213,22 @@ impl Components<'_> {
     }
 }
 
+/// Expands one entry of `main`. An AMD or Node package may name its script without `.js`.
+fn matches_of_entry(component: &Component, entry: &str) -> Result<FileMatches> {
+    let mut matches = files::find_matches(&component.folder, entry)?;
+    if matches.files.is_empty() {
+        let script = files::confined(&format!("{entry}.js"))?;
+        if files::exists_inside(&component.folder, &script) {
+            matches.files.push(script);
+        }
+    }
+    Ok(matches)
+}
+
+fn missing_file_complaint(component: &Component, entry: &str) -> String {
+    format!("{}: its main file {entry} is missing", component.name)
+}
+
 /// Formats `overrides` for pasting into bower.json, with one line for each package.
 fn overrides_as_lines(overrides: &Object) -> Vec<String> {
     if overrides.is_empty() {
@@ -201,17 +241,4 @@ fn overrides_as_lines(overrides: &Object) -> Vec<String> {
     }
     lines.push("}".to_owned());
     lines
-}
-
-/// Many packages list both `x.less` and the `x.css` that it compiles to. This keeps only the latter.
-pub fn without_compiled_sources(mut main_files: Vec<String>) -> Vec<String> {
-    let is_compiled = |file: &str| matches!(files::extension(file).as_str(), "js" | "css");
-    let stem = |file: &str| Path::new(file).file_stem().map(ToOwned::to_owned);
-    let compiled_stems: Vec<_> = main_files
-        .iter()
-        .filter(|file| is_compiled(file))
-        .map(|file| stem(file))
-        .collect();
-    main_files.retain(|file| is_compiled(file) || !compiled_stems.contains(&stem(file)));
-    main_files
 }

@@ -7,7 +7,7 @@ use super::{
     references::Link,
 };
 use crate::{
-    assets::{asset::Asset, files, kind::AssetKind, main_files::without_compiled_sources},
+    assets::{asset::Asset, component::Component, files, kind::AssetKind, loadable::LoadableFiles},
     error::{Result, error},
 };
 use regex_lite::Regex;
@@ -27,16 +27,10 @@ impl WiredepBlock<'_> {
         let components = links.components;
         let tools = &links.options.tools;
         let template = self.template(links.options)?;
-        let is_wanted = |file: &str| {
-            files::extension(file) == self.block_type
-                || self
-                    .asset_kind()
-                    .is_some_and(|kind| tools.kind_of(file) == Some(kind))
-        };
 
         let mut lines = Vec::new();
         for component in components.ordered()? {
-            for file in without_compiled_sources(components.main_files(&component, is_wanted)?) {
+            for file in self.files_of(links, &component)? {
                 let path = component.path(&file);
                 links.outputs.note_inputs([&path]);
                 let link = if let Some(kind) = self.asset_kind() {
@@ -51,6 +45,30 @@ impl WiredepBlock<'_> {
             }
         }
         Ok(lines)
+    }
+
+    /// The component's main files that belong in this block.
+    fn files_of(&self, links: &PageLinks, component: &Component) -> Result<Vec<String>> {
+        let components = links.components;
+        if let Some(kind) = AssetKind::of_extension(self.block_type) {
+            let tools = self.is_read_by_browser().then_some(&links.options.tools);
+            return LoadableFiles {
+                components,
+                component,
+                kind,
+                tools,
+            }
+            .main_files();
+        }
+        let found =
+            components.main_files(component, |file| files::extension(file) == self.block_type)?;
+        for file in &found {
+            components
+                .omissions
+                .borrow_mut()
+                .mark_source_used(component, file);
+        }
+        Ok(found)
     }
 
     /// False for a style sheet's imports or a list of files. A build tool reads those, and it finds

@@ -1,7 +1,9 @@
 //! Gives each component's scripts their module ids, as `paths`, `packages` and `shim`.
 
 use crate::{
-    assets::{Components, component::Component, files, web},
+    assets::{
+        Components, component::Component, files, kind::AssetKind, loadable::LoadableFiles, web,
+    },
     error::{Result, error},
     text::{self, Object},
 };
@@ -15,6 +17,8 @@ struct ModuleSettings<'a> {
     paths: Object,
     packages: Vec<Value>,
     shim: Object,
+    /// The URL that each module id has been given.
+    urls: HashMap<String, String>,
 }
 
 /// The `paths`, `packages` and `shim` for all the components, with URLs relative to `base`.
@@ -24,11 +28,18 @@ pub fn settings(components: &Components, base: &Path) -> Result<Object> {
         paths: Object::new(),
         packages: Vec::new(),
         shim: Object::new(),
+        urls: HashMap::new(),
     };
     // For each component, the modules that its dependents have to wait for.
     let mut modules_of: HashMap<String, Vec<String>> = HashMap::new();
     for component in components.ordered()? {
-        let scripts = components.main_files(&component, |file| files::extension(file) == "js")?;
+        let scripts = LoadableFiles {
+            components,
+            component: &component,
+            kind: AssetKind::Script,
+            tools: None,
+        }
+        .main_files()?;
         let mut prerequisites = Vec::new();
         for dependency in component.dependencies() {
             prerequisites.extend(modules_of.get(&dependency).cloned().unwrap_or_default());
@@ -37,10 +48,10 @@ pub fn settings(components: &Components, base: &Path) -> Result<Object> {
         let modules = if scripts.is_empty() {
             prerequisites
         } else if has_module_type(&component, "node") && !has_module_type(&component, "amd") {
-            vec![settings.add_package(&component, &scripts[0])]
-        } else if let Some(folder) = main_folder(components, &component)? {
+            vec![settings.add_package(&component, &scripts[0])?]
+        } else if let Some(folder) = main_folder(components, &component, &scripts)? {
             // The folder's modules are `NAME/file`. NAME itself is not a module to wait for.
-            settings.add_folder(&component, &folder);
+            settings.add_folder(&component, &folder)?;
             prerequisites
         } else {
             settings.add_scripts(&component, &scripts, prerequisites)?
@@ -55,19 +66,35 @@ pub fn settings(components: &Components, base: &Path) -> Result<Object> {
 }
 
 impl ModuleSettings<'_> {
-    /// Adds a Node-style package, and returns its module id.
-    fn add_package(&mut self, component: &Component, main: &str) -> String {
-        let id = module_id(&component.name);
-        let location = web::relative_url(self.base, &component.folder);
-        self.packages
-            .push(json!({"name": id, "main": main, "location": location}));
-        id
+    /// Fails if the id already belongs to another file, which would then be lost.
+    fn reserve_id(&mut self, id: &str, url: &str) -> Result<()> {
+        match self.urls.insert(id.to_owned(), url.to_owned()) {
+            Some(other) => Err(
+                error!(Asset, "{other} and {url} would both be the module {id}").hint(
+                    "leave one of them out with --exclude, or under \"overrides\" in bower.json",
+                ),
+            ),
+            None => Ok(()),
+        }
     }
 
-    fn add_folder(&mut self, component: &Component, folder: &str) {
+    /// Adds a Node-style package, and returns its module id.
+    fn add_package(&mut self, component: &Component, main: &str) -> Result<String> {
+        let id = module_id(&component.name);
+        let location = web::relative_url(self.base, &component.folder);
+        self.reserve_id(&id, &location)?;
+        self.packages
+            .push(json!({"name": id, "main": main, "location": location}));
+        Ok(id)
+    }
+
+    fn add_folder(&mut self, component: &Component, folder: &str) -> Result<()> {
+        let id = module_id(&component.name);
         let url = web::relative_url(self.base, &component.path(folder));
         let url = if url.is_empty() { "." } else { &url };
-        self.paths.insert(module_id(&component.name), url.into());
+        self.reserve_id(&id, url)?;
+        self.paths.insert(id, url.into());
+        Ok(())
     }
 
     /// Adds a path for each script, and returns their module ids. A package's only script is named
@@ -86,12 +113,8 @@ impl ModuleSettings<'_> {
             };
             let url = web::relative_url(self.base, &component.path(script));
             let path = url.strip_suffix(".js").unwrap_or(&url);
-            if let Some(other) = self.paths.insert(id.clone(), path.into()) {
-                return Err(
-                    error!(Asset, "{other} and {url} would both be the module {id}")
-                        .hint("choose one under \"overrides\" in bower.json"),
-                );
-            }
+            self.reserve_id(&id, &url)?;
+            self.paths.insert(id.clone(), path.into());
             // A plain script cannot tell RequireJS what has to run before it.
             if !has_module_type(component, "amd") && !prerequisites.is_empty() {
                 self.shim.insert(id.clone(), json!({"deps": prerequisites}));
@@ -104,17 +127,26 @@ impl ModuleSettings<'_> {
 }
 
 /// The folder that `main` names, if `main` names exactly one folder and no script besides.
-fn main_folder(components: &Components, component: &Component) -> Result<Option<String>> {
+fn main_folder(
+    components: &Components,
+    component: &Component,
+    scripts: &[String],
+) -> Result<Option<String>> {
     let environment = components.selection.environment.as_deref();
     let mut entries = component.main(environment)?.unwrap_or_default();
     let is_folder =
         |entry: &str| files::confined(entry).is_ok_and(|path| component.path(&path).is_dir());
     entries
         .retain(|entry| !entry.is_empty() && (is_folder(entry) || files::extension(entry) == "js"));
-    match &entries[..] {
-        [only] if is_folder(only) => files::confined(only).map(Some),
-        _ => Ok(None),
-    }
+    let folder = match &entries[..] {
+        [only] if is_folder(only) => files::confined(only)?,
+        _ => return Ok(None),
+    };
+    // A glob, or a name without `.js`, may have found a script elsewhere.
+    let has_all_scripts = scripts
+        .iter()
+        .all(|script| Path::new(script).starts_with(&folder));
+    Ok(has_all_scripts.then_some(folder))
 }
 
 fn has_module_type(component: &Component, wanted: &str) -> bool {

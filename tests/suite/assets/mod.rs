@@ -5,6 +5,7 @@ mod bundles;
 mod copy;
 mod inject;
 mod joining;
+mod left_out;
 mod list;
 mod other_tools;
 mod peers;

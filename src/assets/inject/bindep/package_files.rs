@@ -14,7 +14,8 @@ use crate::{
         filter::FilterPath,
         inject::{InjectOptions, links::PageLinks},
         kind::AssetKind,
-        main_files::{Expansion, without_compiled_sources},
+        loadable::LoadableFiles,
+        main_files::Expansion,
     },
     error::{Result, error},
     text, tree,
@@ -32,15 +33,19 @@ pub fn sources(
     let components = links.components;
     let component = &package.component;
     let name = &component.name;
-    let is_loadable = |file: &str| links.options.tools.kind_of(file).is_some();
+    let loadable = LoadableFiles {
+        components,
+        component,
+        kind,
+        tools: Some(&links.options.tools),
+    };
 
     // The filters on a block's line apply to the package that it names, and not to dependencies.
     let is_filtered = *name == package_line.name && package_line.has_filters();
     let mut found = components.main_files(component, |file| {
         let path = component.path(file);
         let is_admitted = !is_filtered || package_line.admits(file, &path.to_string_lossy());
-        // A source without a compiler only gets a warning, so it is no error if it is missing.
-        is_source_of(kind, file) && is_admitted && (is_loadable(file) || path.exists())
+        is_admitted && loadable.is_candidate(file)
     })?;
     if is_filtered && found.is_empty() {
         components.report().warn(&format!(
@@ -54,7 +59,7 @@ pub fn sources(
             .map_err(|error| error.about(format!("the module {}", module.name)))?;
         for file in module_files {
             if components.filter.selects(component, &file)
-                && is_source_of(kind, &file)
+                && loadable.is_candidate(&file)
                 && !found.contains(&file)
             {
                 found.push(file);
@@ -62,24 +67,7 @@ pub fn sources(
         }
     }
 
-    let mut loadable = Vec::new();
-    for file in without_compiled_sources(found) {
-        if is_loadable(&file) {
-            loadable.push(file);
-        } else {
-            components.report().warn(&format!(
-                "{name}: {file} is left out; name its compiler with --convert {}=COMMAND",
-                files::extension(&file)
-            ));
-        }
-    }
-    Ok(loadable)
-}
-
-/// Whether `file` is an asset of this kind, or compiles to one.
-fn is_source_of(kind: AssetKind, file: &str) -> bool {
-    let extension = files::extension(file);
-    extension == kind.extension() || AssetKind::compiled_from(&extension) == Some(kind)
+    Ok(loadable.choose(&found))
 }
 
 /// Expands a list of files other than the package's `main`, such as a module's or a resource's.
