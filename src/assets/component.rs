@@ -71,6 +71,15 @@ impl Component {
         }
     }
 
+    /// Whether this package works differently if `other` has run first, without depending on it.
+    /// AngularJS uses jQuery if it is already there, and falls back to its own jqLite if not.
+    pub fn prefers_to_follow(&self, other: &Component) -> bool {
+        let is_angular = ["angular", "angularjs"].contains(&self.name.to_lowercase().as_str());
+        is_angular
+            && other.name.eq_ignore_ascii_case("jquery")
+            && !other.dependencies().contains(&self.name)
+    }
+
     /// The path of one of the package's files from the working folder, without a leading `./`.
     pub fn path(&self, file: &str) -> PathBuf {
         let folder = self.folder.strip_prefix(".").unwrap_or(&self.folder);

@@ -12,6 +12,7 @@
 mod bindep;
 mod blocks;
 mod file_types;
+mod line_order;
 mod links;
 mod markers;
 mod options;
@@ -106,7 +107,7 @@ fn fill_page(
     let mut filled = Vec::new();
     let mut copied_to = 0;
     for block in &blocks {
-        let old_content = &outline[block.content()];
+        let old_content = &page.text(block.content());
         let lines = match &block.dialect {
             Dialect::Wiredep { block_type } => WiredepBlock {
                 block_type,

@@ -40,7 +40,7 @@ impl PageReferences<'_> {
     }
 
     /// The URL or the plain path by which the page refers to `path`.
-    fn reference(&self, path: &Path, syntax: PathSyntax) -> String {
+    pub fn reference(&self, path: &Path, syntax: PathSyntax) -> String {
         let spell = |path: &str| match syntax {
             PathSyntax::Url => web::encode_path(path),
             _ => path.to_owned(),

@@ -2,6 +2,7 @@
 
 use super::{
     file_types::{FileType, PathSyntax},
+    line_order::{self, BlockLine},
     links::PageLinks,
     options::InjectOptions,
     references::Link,
@@ -29,8 +30,9 @@ impl WiredepBlock<'_> {
         let template = self.template(links.options)?;
 
         let mut lines = Vec::new();
-        for component in components.ordered()? {
-            for file in self.files_of(links, &component)? {
+        let ordered = components.ordered()?;
+        for (index, component) in ordered.iter().enumerate() {
+            for file in self.files_of(links, component)? {
                 let path = component.path(&file);
                 links.outputs.note_inputs([&path]);
                 let link = if let Some(kind) = self.asset_kind() {
@@ -41,10 +43,21 @@ impl WiredepBlock<'_> {
                 } else {
                     Link::to_existing(path)?
                 };
-                lines.push(links.references().line(self.file_type, &template, &link)?);
+                let references = links.references();
+                lines.push(BlockLine {
+                    text: references.line(self.file_type, &template, &link)?,
+                    component: index,
+                    file,
+                    reference: references.reference(&link.path, self.file_type.path_syntax),
+                });
             }
         }
-        Ok(lines)
+        Ok(line_order::arrange(
+            &lines,
+            &ordered,
+            self.old_content,
+            components.report(),
+        ))
     }
 
     /// The component's main files that belong in this block.

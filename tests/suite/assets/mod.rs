@@ -6,6 +6,7 @@ mod copy;
 mod inject;
 mod joining;
 mod left_out;
+mod line_order;
 mod list;
 mod other_tools;
 mod peers;
