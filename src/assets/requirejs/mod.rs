@@ -4,16 +4,19 @@
 //! each id is, and `shim`, which says what has to run before a script that is not an AMD module.
 //! Begin with [`configuration`]. `modules.rs` generates those three settings. The user's own
 //! configuration is laid over them, here if it is JSON and in `user_script.rs` if it is JavaScript.
+//! With `--autoload` the result is a *main script*, which also loads every package.
 
+mod autoload;
 mod modules;
 mod user_script;
 
 use super::{Components, lenient_json, web};
 use crate::{
-    error::Result,
+    error::{Result, error},
     text::{self, Object},
 };
-use serde_json::Value;
+use modules::{ModuleLoading, ModuleTable};
+use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 use user_script::UserScript;
 
@@ -22,6 +25,8 @@ use user_script::UserScript;
 pub enum ConfigForm {
     /// A script that configures RequireJS.
     Script,
+    /// A script that configures RequireJS, and then loads the user's `deps` and every package.
+    MainScript,
     /// The configuration object alone.
     Json,
 }
@@ -32,13 +37,9 @@ pub fn configuration(
     components: &Components,
     user_file: Option<&Path>,
     base: Option<&Path>,
-    as_json: bool,
+    form: impl Into<ConfigForm>,
 ) -> Result<String> {
-    let form = if as_json {
-        ConfigForm::Json
-    } else {
-        ConfigForm::Script
-    };
+    let form = form.into();
     let mut user_json = Object::new();
     let mut user_code = String::new();
     if let Some(path) = user_file {
@@ -54,13 +55,42 @@ pub fn configuration(
         None => base_folder(&user_json, &user_script)?,
     };
 
-    let mut settings = modules::settings(components, &base)?;
+    let loading = match form {
+        ConfigForm::MainScript => ModuleLoading::Automatic,
+        ConfigForm::Script | ConfigForm::Json => ModuleLoading::OnDemand,
+    };
+    let modules = ModuleTable::build(components, &base, loading)?;
     components.report_problems()?;
+    let mut settings = modules.settings();
     merge(&mut settings, user_json);
     match form {
         ConfigForm::Json => Ok(web::javascript(&settings.into()) + "\n"),
         ConfigForm::Script => user_script.with_defaults(settings),
+        ConfigForm::MainScript => {
+            let mut user_deps = take_deps(&mut settings)?;
+            user_deps.extend(user_script.deps()?);
+            let mut script = user_script.with_defaults(settings)?;
+            if !user_code.is_empty() {
+                // The line break ends a final comment of the user's, and the semicolon a final statement.
+                script += "\n;\n";
+            }
+            Ok(script + &autoload::loading_code(&user_deps, modules.main_modules()))
+        }
     }
+}
+
+/// Removes `deps` from the settings, and returns its ids as JavaScript string literals.
+fn take_deps(settings: &mut Object) -> Result<Vec<String>> {
+    let Some(deps) = settings.shift_remove("deps") else {
+        return Ok(Vec::new());
+    };
+    let ids = text::strings(&deps).ok_or_else(|| {
+        error!(
+            Invalid,
+            "\"deps\" in your configuration must be a list of module ids"
+        )
+    })?;
+    Ok(ids.iter().map(|id| web::javascript(&json!(id))).collect())
 }
 
 /// The folder that the user's `baseUrl` stands for, taking the working folder as the site's root.

@@ -1,5 +1,6 @@
 //! Gives each component's scripts their module ids, as `paths`, `packages` and `shim`.
 
+use super::autoload;
 use crate::{
     assets::{
         Components, component::Component, files, kind::AssetKind, loadable::LoadableFiles, web,
@@ -10,62 +11,155 @@ use crate::{
 use serde_json::{Value, json};
 use std::{collections::HashMap, path::Path};
 
-/// The three settings, while they are being built.
-struct ModuleSettings<'a> {
-    /// The folder that every URL starts from.
-    base: &'a Path,
-    paths: Object,
-    packages: Vec<Value>,
-    shim: Object,
-    /// The URL that each module id has been given.
-    urls: HashMap<String, String>,
+/// Who asks RequireJS for the modules.
+#[derive(Clone, Copy, PartialEq)]
+pub enum ModuleLoading {
+    /// The application asks for the ones that it needs.
+    OnDemand,
+    /// The generated script asks for all of them.
+    Automatic,
 }
 
-/// The `paths`, `packages` and `shim` for all the components, with URLs relative to `base`.
-pub fn settings(components: &Components, base: &Path) -> Result<Object> {
-    let mut settings = ModuleSettings {
-        base,
-        paths: Object::new(),
-        packages: Vec::new(),
-        shim: Object::new(),
-        urls: HashMap::new(),
-    };
-    // For each component, the modules that its dependents have to wait for.
-    let mut modules_of: HashMap<String, Vec<String>> = HashMap::new();
-    for component in components.ordered()? {
+/// The modules of all the components.
+pub struct ModuleTable<'a> {
+    components: &'a Components<'a>,
+    /// The folder that every URL starts from.
+    base: &'a Path,
+    loading: ModuleLoading,
+    paths: Object,
+    packages: Vec<Value>,
+    /// For each script that is not known to be an AMD module, the modules that must run before it.
+    shims: Vec<ModuleShim>,
+    /// The URL that each module id has been given.
+    urls: HashMap<String, String>,
+    /// For each component, the modules that its dependents have to wait for.
+    modules_of: HashMap<String, Vec<String>>,
+    /// The id of every main module, each after its dependencies.
+    main_modules: Vec<String>,
+}
+
+struct ModuleShim {
+    package: String,
+    id: String,
+    deps: Vec<String>,
+}
+
+impl<'a> ModuleTable<'a> {
+    pub fn build(
+        components: &'a Components<'a>,
+        base: &'a Path,
+        loading: ModuleLoading,
+    ) -> Result<Self> {
+        let mut table = Self {
+            components,
+            base,
+            loading,
+            paths: Object::new(),
+            packages: Vec::new(),
+            shims: Vec::new(),
+            urls: HashMap::new(),
+            modules_of: HashMap::new(),
+            main_modules: Vec::new(),
+        };
+        let ordered = components.ordered()?;
+        for component in &ordered {
+            table.add_component(component)?;
+        }
+        if loading == ModuleLoading::Automatic {
+            table.add_preferred_order(&ordered);
+        }
+        Ok(table)
+    }
+
+    /// The `paths`, `packages` and `shim` of a configuration.
+    pub fn settings(&self) -> Object {
+        let mut shim = Object::new();
+        for ModuleShim { id, deps, .. } in &self.shims {
+            // In a file that r.js builds, a plain script without a shim would run at once, before
+            // the user's `deps`. So a main script has a shim even where nothing has to be waited for.
+            if !deps.is_empty() || self.loading == ModuleLoading::Automatic {
+                shim.insert(id.clone(), json!({"deps": deps}));
+            }
+        }
+        Object::from_iter([
+            ("paths".to_owned(), self.paths.clone().into()),
+            ("packages".to_owned(), self.packages.clone().into()),
+            ("shim".to_owned(), shim.into()),
+        ])
+    }
+
+    pub fn main_modules(&self) -> &[String] {
+        &self.main_modules
+    }
+
+    fn add_component(&mut self, component: &Component) -> Result<()> {
+        let components = self.components;
         let scripts = LoadableFiles {
             components,
-            component: &component,
+            component,
             kind: AssetKind::Script,
             tools: None,
         }
         .main_files()?;
         let mut prerequisites = Vec::new();
         for dependency in component.dependencies() {
-            prerequisites.extend(modules_of.get(&dependency).cloned().unwrap_or_default());
+            prerequisites.extend(
+                self.modules_of
+                    .get(&dependency)
+                    .cloned()
+                    .unwrap_or_default(),
+            );
         }
 
-        let modules = if scripts.is_empty() {
-            prerequisites
-        } else if has_module_type(&component, "node") && !has_module_type(&component, "amd") {
-            vec![settings.add_package(&component, &scripts[0])?]
-        } else if let Some(folder) = main_folder(components, &component, &scripts)? {
-            // The folder's modules are `NAME/file`. NAME itself is not a module to wait for.
-            settings.add_folder(&component, &folder)?;
+        let is_automatic = self.loading == ModuleLoading::Automatic;
+        let modules = if scripts.is_empty() || is_automatic && autoload::is_loader(component) {
+            Vec::new()
+        } else if self.is_node_package(component) {
+            self.add_node_package(component, &scripts)?
+        } else if let Some(folder) = main_folder(components, component, &scripts)? {
+            self.add_folder(component, &folder)?;
+            Vec::new()
+        } else if let [script] = &scripts[..]
+            && is_automatic
+            && autoload::needs_package_entry(&component.path(script))?
+        {
+            vec![self.add_package(component, script)?]
+        } else {
+            self.add_scripts(component, &scripts, prerequisites.clone())?
+        };
+
+        self.main_modules.extend(modules.iter().cloned());
+        // The dependents of a package without a main module still wait for what that package needs.
+        let awaited = if modules.is_empty() {
             prerequisites
         } else {
-            settings.add_scripts(&component, &scripts, prerequisites)?
+            modules
         };
-        modules_of.insert(component.name, modules);
+        self.modules_of.insert(component.name.clone(), awaited);
+        Ok(())
     }
-    Ok(Object::from_iter([
-        ("paths".to_owned(), settings.paths.into()),
-        ("packages".to_owned(), settings.packages.into()),
-        ("shim".to_owned(), settings.shim.into()),
-    ]))
-}
 
-impl ModuleSettings<'_> {
+    /// RequireJS runs unrelated scripts in the order in which they happen to arrive. This makes
+    /// AngularJS wait for jQuery.
+    fn add_preferred_order(&mut self, ordered: &[Component]) {
+        for component in ordered {
+            for earlier in ordered
+                .iter()
+                .filter(|other| component.prefers_to_follow(other))
+            {
+                for shim in self
+                    .shims
+                    .iter_mut()
+                    .filter(|shim| shim.package == component.name)
+                {
+                    shim.deps
+                        .extend(self.modules_of[&earlier.name].iter().cloned());
+                    files::remove_repeats(&mut shim.deps);
+                }
+            }
+        }
+    }
+
     /// Fails if the id already belongs to another file, which would then be lost.
     fn reserve_id(&mut self, id: &str, url: &str) -> Result<()> {
         match self.urls.insert(id.to_owned(), url.to_owned()) {
@@ -78,7 +172,8 @@ impl ModuleSettings<'_> {
         }
     }
 
-    /// Adds a Node-style package, and returns its module id.
+    /// Adds an entry to `packages`, and returns its module id. The package's other files are the
+    /// modules `NAME/path`.
     fn add_package(&mut self, component: &Component, main: &str) -> Result<String> {
         let id = module_id(&component.name);
         let location = web::relative_url(self.base, &component.folder);
@@ -88,11 +183,52 @@ impl ModuleSettings<'_> {
         Ok(id)
     }
 
+    /// Adds a package whose `moduleType` is `node`, and returns the ids of its main modules.
+    fn add_node_package(
+        &mut self,
+        component: &Component,
+        scripts: &[String],
+    ) -> Result<Vec<String>> {
+        let package_id = self.add_package(component, &scripts[0])?;
+        if self.loading == ModuleLoading::OnDemand {
+            return Ok(vec![package_id]);
+        }
+        let mut ids = Vec::new();
+        for (index, script) in scripts.iter().enumerate() {
+            if !autoload::mentions_define(&component.path(script))? {
+                self.components.report().warn(&format!("{}: {script} is not loaded, because it is a Node module, which a browser cannot run", component.name));
+            } else if index == 0 {
+                ids.push(package_id.clone());
+            } else {
+                ids.push(format!(
+                    "{package_id}/{}",
+                    script.strip_suffix(".js").unwrap_or(script)
+                ));
+            }
+        }
+        Ok(ids)
+    }
+
+    /// Whether the package goes under `packages` because of its `moduleType`.
+    fn is_node_package(&self, component: &Component) -> bool {
+        // A script that also sets globals is loaded as a plain script, because r.js cannot combine a
+        // shim with an entry in `packages`.
+        let is_loaded_for_globals =
+            self.loading == ModuleLoading::Automatic && has_module_type(component, "globals");
+        has_module_type(component, "node")
+            && !has_module_type(component, "amd")
+            && !is_loaded_for_globals
+    }
+
+    /// Adds a path for a folder. Its modules are `NAME/file`, and NAME itself is not a module.
     fn add_folder(&mut self, component: &Component, folder: &str) -> Result<()> {
         let id = module_id(&component.name);
         let url = web::relative_url(self.base, &component.path(folder));
         let url = if url.is_empty() { "." } else { &url };
         self.reserve_id(&id, url)?;
+        if self.loading == ModuleLoading::Automatic {
+            self.components.report().warn(&format!("{} is not loaded, because its main is a folder; add the modules that you need to \"deps\", as {id}/FILE", component.name));
+        }
         self.paths.insert(id, url.into());
         Ok(())
     }
@@ -112,12 +248,16 @@ impl ModuleSettings<'_> {
                 _ => module_id(files::file_name(script)),
             };
             let url = web::relative_url(self.base, &component.path(script));
-            let path = url.strip_suffix(".js").unwrap_or(&url);
             self.reserve_id(&id, &url)?;
+            let path = url.strip_suffix(".js").unwrap_or(&url);
             self.paths.insert(id.clone(), path.into());
             // A plain script cannot tell RequireJS what has to run before it.
-            if !has_module_type(component, "amd") && !prerequisites.is_empty() {
-                self.shim.insert(id.clone(), json!({"deps": prerequisites}));
+            if !has_module_type(component, "amd") {
+                self.shims.push(ModuleShim {
+                    package: component.name.clone(),
+                    id: id.clone(),
+                    deps: prerequisites.clone(),
+                });
             }
             prerequisites.push(id.clone());
             ids.push(id);

@@ -50,6 +50,83 @@ impl<'a> UserScript<'a> {
         }
     }
 
+    /// The ids under `deps` in the script's configuration, as the string literals that it has.
+    pub fn deps(&self) -> Result<Vec<String>> {
+        if self.bare_object().is_some() {
+            return Err(error!(Unsupported, "--autoload cannot use a build file or `var require = {{…}}`, because a main script runs after RequireJS has loaded")
+ .hint("pass the same object to `requirejs.config(…)`, or write it as JSON"));
+        }
+        let computed = || {
+            error!(Asset, "your configuration computes `deps`, and bower2nix does not run JavaScript")
+ .hint("write `deps` as a list of strings in the object that you pass to `requirejs.config`")
+        };
+        let mentions_deps = (0..self.tokens.len()).any(|index| self.key_at(index) == "deps");
+
+        let mut deps = Vec::new();
+        for index in 0..self.tokens.len() {
+            if self.has_tokens_at(index, &[".", "deps"]) {
+                return Err(computed());
+            }
+            let Some(argument) = self.config_argument(index) else {
+                continue;
+            };
+            let object = match self.object_literal_of(argument) {
+                Some(object) => object,
+                None if mentions_deps => return Err(computed()),
+                None => continue,
+            };
+            for key in self.keys_of(object) {
+                if self.key_at(key) == "deps" {
+                    deps.extend(self.string_list_at(key + 2).ok_or_else(computed)?);
+                }
+            }
+        }
+        Ok(deps)
+    }
+
+    /// If a call that configures RequireJS starts at `index`, the position of its argument.
+    fn config_argument(&self, index: usize) -> Option<usize> {
+        if !matches!(self.text_at(index), "require" | "requirejs") {
+            None
+        } else if self.has_tokens_at(index + 1, &[".", "config", "("]) {
+            Some(index + 4)
+        } else if self.has_tokens_at(index + 1, &["(", "{"]) {
+            Some(index + 2)
+        } else {
+            None
+        }
+    }
+
+    /// The opening brace of the object that an argument is, or that was assigned to its variable.
+    fn object_literal_of(&self, argument: usize) -> Option<usize> {
+        if self.text_at(argument) == "{" {
+            return Some(argument);
+        }
+        if self.text_at(argument + 1) != ")" {
+            return None;
+        }
+        let assignment = [self.text_at(argument), "=", "{"];
+        let variable = (0..argument).rfind(|&index| self.has_tokens_at(index, &assignment))?;
+        Some(variable + 2)
+    }
+
+    /// The literals in the list at `opening`. Returns `None` unless the value is just a list of strings.
+    fn string_list_at(&self, opening: usize) -> Option<Vec<String>> {
+        if self.text_at(opening) != "[" {
+            return None;
+        }
+        let mut literals = Vec::new();
+        let mut index = opening + 1;
+        while self.text_at(index) != "]" {
+            if self.text_at(index) != "," {
+                self.string_at(index)?;
+                literals.push(self.text_at(index).to_owned());
+            }
+            index += 1;
+        }
+        matches!(self.text_at(index + 1), "," | "}").then_some(literals)
+    }
+
     /// The script with the generated settings added, in a way that lets the script's own win.
     pub fn with_defaults(&self, generated: Object) -> Result<String> {
         let Some(object) = self.bare_object() else {
@@ -92,8 +169,7 @@ impl<'a> UserScript<'a> {
         }
         let variable = (0..self.tokens.len()).find(|&index| {
             matches!(self.text_at(index), "require" | "requirejs")
-                && self.text_at(index + 1) == "="
-                && self.text_at(index + 2) == "{"
+                && self.has_tokens_at(index + 1, &["=", "{"])
         })?;
         Some(variable + 2)
     }
@@ -154,6 +230,13 @@ impl<'a> UserScript<'a> {
 
     fn is_key(&self, index: usize) -> bool {
         matches!(self.text_at(index - 1), "{" | ",") && self.text_at(index + 1) == ":"
+    }
+
+    fn has_tokens_at(&self, start: usize, expected: &[&str]) -> bool {
+        expected
+            .iter()
+            .zip(start..)
+            .all(|(text, index)| self.text_at(index) == *text)
     }
 
     /// The text of a token, which is empty past the end of the script.

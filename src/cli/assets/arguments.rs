@@ -5,6 +5,7 @@ use crate::assets::{
     AssetKind, Selection, Tools,
     copy::{Layout, LayoutChoice, PathMapping},
     inject::{InjectOptions, LineTemplate},
+    requirejs::ConfigForm,
 };
 use clap::{Args, Subcommand, ValueEnum};
 use std::path::PathBuf;
@@ -66,9 +67,8 @@ pub enum AssetsCommand {
         /// The folder that baseUrl stands for [default: baseUrl of --config, or .]
         #[arg(long, value_name = "DIR")]
         base: Option<PathBuf>,
-        /// Print JSON rather than a script
-        #[arg(long)]
-        json: bool,
+        #[command(flatten)]
+        json: ConfigFormArguments,
         #[command(flatten)]
         filter: SelectionArguments,
     },
@@ -90,6 +90,16 @@ pub enum AssetsCommand {
         #[command(flatten)]
         pipes: ToolArguments,
     },
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct ConfigFormArguments {
+    /// Print the configuration as JSON instead of a script
+    #[arg(long)]
+    json: bool,
+    /// Print a main script, which also loads your "deps" and then every package
+    #[arg(long, conflicts_with = "json")]
+    autoload: bool,
 }
 
 #[derive(Args)]
@@ -198,6 +208,18 @@ impl AssetsArguments {
             guess_main: arguments.guess_main,
             default_main: arguments.default_main.clone(),
             skip_missing: arguments.skip_missing,
+        }
+    }
+}
+
+impl From<ConfigFormArguments> for ConfigForm {
+    fn from(arguments: ConfigFormArguments) -> Self {
+        if arguments.json {
+            Self::Json
+        } else if arguments.autoload {
+            Self::MainScript
+        } else {
+            Self::Script
         }
     }
 }

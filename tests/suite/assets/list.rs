@@ -317,3 +317,20 @@ fn every_command_warns_of_an_exclude_that_matches_nothing() {
     }
     assert_eq!(project.read("js/all.js"), "/* gauge/b[1].js */\n;\n");
 }
+
+#[test]
+fn an_override_with_an_empty_main_drops_the_files_and_keeps_the_dependencies() {
+    for main in [json!([]), json!("")] {
+        let world = World::start();
+        let manifest = json!({"dependencies": {"a": "*"}, "overrides": {"a": {"main": main}}});
+        let project = Project::new(&world, manifest);
+        component(
+            &project,
+            "a",
+            json!({"main": "a.js", "dependencies": {"b": "*"}}),
+            &["a.js"],
+        );
+        component(&project, "b", json!({"main": "b.js"}), &["b.js"]);
+        assert_eq!(listed(&project, ""), "b/b.js");
+    }
+}

@@ -1,5 +1,6 @@
 //! The `assets` commands.
 
+mod autoload;
 mod bindep;
 mod bundles;
 mod copy;
