@@ -114,7 +114,7 @@ fn report_stale_files(components: &Components, stale: &StaleFiles, target: &Path
     }
     for path in &stale.edited {
         report.warn(&format!(
-            "{} is stale, but has been edited, and is left as it is",
+            "{} is no longer needed, but was kept because it has been edited",
             shown(path).display()
         ));
     }
@@ -208,7 +208,7 @@ impl CopyPlan {
                 other.display(),
                 source.display()
             )
-            .hint("give one of them another --layout, a --map or an --exclude"));
+            .hint("move one of them with --layout or --map, or leave it out with --exclude"));
         }
         self.sources.insert(to, source);
         Ok(())
@@ -239,7 +239,7 @@ impl PathMapping {
         let mapped_path = files::confined(in_package)?;
         let found = files::expand(&component.folder, in_package)?;
         if found.is_empty() {
-            return Err(error!(Asset, "{from}, which --map names, is missing"));
+            return Err(error!(Asset, "--map names {from}, which does not exist"));
         }
 
         let mut copies = Vec::new();
@@ -272,8 +272,8 @@ impl CopyRules {
         for name in in_layouts.chain(in_mappings) {
             if !known.contains(&name) {
                 let hint = text::did_you_mean(name, known)
-                    .unwrap_or_else(|| "a devDependency needs --dev".to_owned());
-                return Err(error!(Asset, "{name} is not among the components").hint(hint));
+                    .unwrap_or_else(|| "if it is a devDependency, pass --dev".to_owned());
+                return Err(error!(Asset, "{name} is not one of the project's packages").hint(hint));
             }
         }
         Ok(())

@@ -208,7 +208,7 @@ pub fn destination(target: &Path, relative: &str) -> Result<PathBuf> {
         if path.is_symlink() {
             return Err(error!(
                 Unsafe,
-                "{} is a link, and nothing is written through one",
+                "{} is a symbolic link, and bower2nix does not write through links",
                 path.display()
             ));
         }

@@ -99,7 +99,7 @@ impl Components<'_> {
                 component.name
             );
             if !guessed.is_empty() {
-                warning += &format!(", or let --guess-main take {}", guessed.join(", "));
+                warning += &format!(", or pass --guess-main to use {}", guessed.join(", "));
             }
             self.report().warn(&warning);
         }
@@ -168,7 +168,7 @@ impl Components<'_> {
         Err(error!(Asset, "main files are missing")
             .details(complaints)
             .details(overrides_as_lines(&overrides))
-            .hint("correct them in bower.json, where the files above are guesses to check; or pass --skip-missing"))
+            .hint("correct \"main\" in bower.json, or pass --skip-missing; any \"overrides\" above are guesses, so check them before you paste them"))
     }
 
     /// The project's `overrides`, with a working `main` for each package that has missing files.

@@ -126,7 +126,7 @@ impl Outputs {
         if stale.is_empty() {
             return Ok(());
         }
-        Err(error!(Asset, "these files are stale or missing")
+        Err(error!(Asset, "these files are out of date or missing")
             .details(stale)
             .hint("run the same command without --check"))
     }
@@ -199,7 +199,7 @@ impl Outputs {
         }
         Err(error!(Exists, "nothing was written, because these files would be lost")
             .details(objections)
-            .hint("write to another folder or under another name; or delete the ones that are only old output"))
+            .hint("choose another output folder or name, or delete these files if they are only old output"))
     }
 
     /// Says why `maker` may not write to `path`, in words that follow the file's name.
@@ -209,7 +209,7 @@ impl Outputs {
         }
         if let Some(file) = path.ancestors().skip(1).find(|above| above.is_file()) {
             return Some(format!(
-                "would have the file {} for a folder",
+                "cannot be created, because {} is a file and not a folder",
                 file.display()
             ));
         }
@@ -227,7 +227,7 @@ impl Outputs {
             return Some("has been edited since it was made".to_owned());
         }
         Some(format!(
-            "is not known to have been made by `assets {}`",
+            "already exists, and there is no record that `assets {}` made it",
             maker.command
         ))
     }

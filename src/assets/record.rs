@@ -149,9 +149,12 @@ fn read(path: &Path) -> Result<BTreeMap<String, RecordedOutput>> {
             .hint("restore it from version control, or delete it")
     })?;
     if format != FORMAT {
-        return Err(
-            error!(Invalid, "{} is in format {format}", path.display()).hint("upgrade bower2nix")
-        );
+        return Err(error!(
+            Invalid,
+            "{} is in format {format}, which this release cannot read",
+            path.display()
+        )
+        .hint("upgrade bower2nix"));
     }
     Ok(files)
 }

@@ -260,7 +260,7 @@ impl BundleBuilder<'_> {
 /// Checks that a bundle's name can be a file name, and removes `.js` or `.css` from its end.
 fn file_stem(kind: AssetKind, name: &str) -> Result<&str> {
     if !tree::is_plain_name(name.as_bytes()) || name.contains('\\') {
-        return Err(error!(Unsafe, "{name} cannot be a file's name"));
+        return Err(error!(Unsafe, "{name} cannot be used as a file name"));
     }
     let suffix = format!(".{}", kind.extension());
     Ok(name.strip_suffix(&suffix).unwrap_or(name))

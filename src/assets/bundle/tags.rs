@@ -74,6 +74,10 @@ impl TagSubject<'_> {
 }
 
 pub fn required_field<'a>(cdn_entry: &'a Object, name: &str) -> Result<&'a str> {
-    field(cdn_entry, name)
-        .ok_or_else(|| error!(Invalid, "its tag needs \"{name}\", a string in a CDN entry"))
+    field(cdn_entry, name).ok_or_else(|| {
+        error!(
+            Invalid,
+            "its tag needs a CDN entry that has the string \"{name}\""
+        )
+    })
 }

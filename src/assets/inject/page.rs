@@ -42,7 +42,7 @@ impl Page {
         };
         let bytes = bytes
             .filter(|bytes| !bytes.contains(&0))
-            .ok_or_else(|| error!(Asset, "it is not text"))?;
+            .ok_or_else(|| error!(Asset, "this is not a text file"))?;
 
         let outline = outline_of(&bytes);
         let declared = if is_wide || bytes.starts_with(BYTE_ORDER_MARK) {
@@ -123,10 +123,11 @@ impl Page {
     /// Encodes new text so that it can be put among [`Self::bytes`].
     pub fn encode(&self, text: &str) -> Result<Vec<u8>> {
         if let Some(lost) = text.chars().find(|character| !self.can_encode(*character)) {
-            return Err(
-                error!(Asset, "its encoding lacks `{lost}`, which a block holds")
-                    .hint("save it as UTF-8"),
-            );
+            return Err(error!(
+                Asset,
+                "a block needs the character `{lost}`, which the page's encoding does not have"
+            )
+            .hint("save the page as UTF-8"));
         }
         let (encoded, ..) = self.encoding.unwrap_or(UTF_8).encode(text);
         Ok(encoded.into_owned())

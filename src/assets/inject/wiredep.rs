@@ -105,10 +105,10 @@ impl WiredepBlock<'_> {
         let Some(default) = self.file_type.default_template(block_type) else {
             return Err(error!(
                 Unsupported,
-                "there is no line for a {block_type} block in this type of file"
+                "bower2nix does not know how to refer to a {block_type} file in this type of page"
             )
             .hint(format!(
-                "give one with --template {block_type}='… {{{{filePath}}}} …'"
+                "give the line to write with --template {block_type}='… {{{{filePath}}}} …'"
             )));
         };
         let reference = self.file_type.reference_pattern(block_type)?;

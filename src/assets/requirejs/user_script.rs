@@ -44,9 +44,9 @@ impl<'a> UserScript<'a> {
             Some(url) if is_whole_value => Ok(Some(url)),
             _ => Err(error!(
                 Asset,
-                "the configuration works out baseUrl in JavaScript, which is not run"
+                "your configuration computes `baseUrl`, and bower2nix does not run JavaScript"
             )
-            .hint("name the same folder with --base")),
+            .hint("pass the folder that `baseUrl` stands for with --base")),
         }
     }
 
@@ -201,9 +201,9 @@ impl<'a> UserScript<'a> {
             _ => {
                 return Err(error!(
                     Asset,
-                    "the configuration works out `{key}` in JavaScript, which is not run"
+                    "your configuration computes `{key}`, and bower2nix does not run JavaScript"
                 )
-                .hint("write it out in place, or pass the object to `requirejs.config`"));
+                .hint("write the value as a literal, or pass the object to `requirejs.config`"));
             }
         }
         Ok(ScriptInsertion {

@@ -16,10 +16,10 @@ pub use self::{
 
 #[derive(Args)]
 pub struct AssetsArguments {
-    /// The components folder [default: "directory" in .bowerrc, or bower_components]
+    /// Read the packages from this folder [default: "directory" in .bowerrc, or bower_components]
     #[arg(long, global = true, value_name = "DIR", display_order = 100)]
     pub dir: Option<PathBuf>,
-    /// Leave out the packages, folders and files that match
+    /// Leave out a package, folder or file, given as a name, as NAME/path or as `list` prints it
     #[arg(long, global = true, value_name = "GLOB", display_order = 100)]
     pub exclude: Vec<String>,
     #[command(subcommand)]
@@ -28,9 +28,9 @@ pub struct AssetsArguments {
 
 #[derive(Subcommand)]
 pub enum AssetsCommand {
-    /// Print the main files, dependencies first
+    /// Print the main files of your packages, with dependencies first
     List {
-        /// Print JSON
+        /// Print JSON, with the package and version of each file
         #[arg(long)]
         json: bool,
         #[command(flatten)]
@@ -41,19 +41,19 @@ pub enum AssetsCommand {
         /// The folder to copy into
         #[arg(value_name = "DIR")]
         target: PathBuf,
-        /// package, flat, tree or together; for one package if it is named [default: package]
+        /// Arrange the copies as package, flat, tree or together; NAME= sets this for one package [default: package]
         #[arg(long, value_name = "[NAME=]LAYOUT", value_parser = parse_layout)]
         layout: Vec<LayoutChoice>,
         /// Drop this folder name from paths
         #[arg(long, value_name = "PART")]
         strip: Vec<String>,
-        /// Copy a file or folder, main or not, to a place of your choice
+        /// Copy any file or folder of a package to the path TO in the target folder
         #[arg(long, value_name = "NAME/FROM=TO", value_parser = parse_mapping)]
         map: Vec<PathMapping>,
-        /// Copy all of a package that has no main
+        /// Copy every file of a package that has no main
         #[arg(long)]
         all_if_no_main: bool,
-        /// Remove the unedited copies of earlier runs that this one does not make
+        /// Remove earlier copies that are no longer needed, unless you have edited them
         #[arg(long)]
         clean: bool,
         #[command(flatten)]
@@ -61,7 +61,7 @@ pub enum AssetsCommand {
     },
     /// Print a RequireJS configuration
     Requirejs {
-        /// Your own configuration, JSON or JavaScript, which wins over the generated one
+        /// Add your own configuration, in JSON or JavaScript; its settings win over the generated ones
         #[arg(long, value_name = "FILE")]
         config: Option<PathBuf>,
         /// The folder that baseUrl stands for [default: baseUrl of --config, or .]
@@ -72,19 +72,19 @@ pub enum AssetsCommand {
         #[command(flatten)]
         filter: SelectionArguments,
     },
-    /// Fill the wiredep and bindep blocks in pages
+    /// Write tags for your packages into the wiredep and bindep blocks of pages
     Inject(Box<InjectArguments>),
-    /// Concatenate the bundles of a BowerBundles.json
+    /// Join files into the bundles that a BowerBundles.json defines
     Bundle {
-        /// The definitions, or a BundlerForBower.json that names them
+        /// The file that defines the bundles, or a BundlerForBower.json that names that file
         file: PathBuf,
-        /// Where js/, css/ and bundles.json go
+        /// Write js/, css/ and bundles.json into this folder
         #[arg(long, value_name = "DIR", default_value = ".")]
         out: PathBuf,
-        /// The URL of that folder, for the tags in bundles.json
+        /// The URL at which the --out folder is served, for the tags in bundles.json
         #[arg(long, value_name = "URL")]
         url_prefix: Option<String>,
-        /// Write nothing, and fail if a file is missing or a bundle is stale
+        /// Write nothing, and fail if a source is missing or a bundle is out of date
         #[arg(long)]
         check: bool,
         #[command(flatten)]
@@ -113,28 +113,28 @@ pub struct InjectArguments {
     /// Add an integrity attribute to each link
     #[arg(long)]
     integrity: bool,
-    /// The URL of the components folder, or of --out [default: its path from the page]
+    /// The URL at which the components folder, or the --out folder, is served [default: its path from the page]
     #[arg(long, value_name = "URL")]
     url_prefix: Option<String>,
-    /// Drop this from the start of each path
+    /// Drop this text from the start of each path
     #[arg(long, value_name = "TEXT", conflicts_with = "url_prefix")]
     strip_prefix: Option<String>,
-    /// The line for a type of block, with {{filePath}} in it
+    /// Use this line for each file in a block of this type; {{filePath}} stands for the file
     #[arg(long, value_name = "TYPE=LINE", value_parser = parse_template)]
     template: Vec<LineTemplate>,
-    /// Write the pages and all that they link to into this folder, and not in place
+    /// Write the pages and the files that they link to into this folder, instead of editing the pages
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Link each file of a bindep block by itself, and minify none
+    /// Link to each file of a bindep block separately, and minify nothing
     #[arg(long)]
     development: bool,
-    /// The folder for a type of bindep resource [default: TYPE in --out]
+    /// Copy bindep resources of this type into this folder [default: TYPE in --out]
     #[arg(long, value_name = "TYPE=DIR", value_parser = parse_resource_folder)]
     resources: Vec<(String, PathBuf)>,
-    /// A file of the project's for bindep blocks to name, or a JSON file of localDependencies
+    /// Give one of your own files a name for bindep blocks, or read such names from a JSON file
     #[arg(long, value_name = "NAME=FILE|JSON")]
     local: Vec<String>,
-    /// Write nothing, and fail if a page is stale
+    /// Write nothing, and fail if a page is out of date
     #[arg(long)]
     check: bool,
     #[command(flatten)]
@@ -145,10 +145,10 @@ pub struct InjectArguments {
 
 #[derive(Args)]
 pub struct ToolArguments {
-    /// The minifier for js or css: a shell command from standard input to standard output
+    /// Minify js or css with this shell command, which reads standard input and writes standard output
     #[arg(long, value_name = "TYPE=COMMAND", value_parser = parse_minifier)]
     minify: Vec<(AssetKind, String)>,
-    /// The compiler for an extension such as less or scss, likewise; it runs in the file's folder
+    /// Compile files with an extension such as less by piping them through this shell command, in each file's folder
     #[arg(long, value_name = "EXT=COMMAND", value_parser = parse_converter)]
     convert: Vec<(String, String)>,
 }
@@ -156,25 +156,25 @@ pub struct ToolArguments {
 #[derive(Args, Default)]
 #[command(next_help_heading = "Which files")]
 pub struct SelectionArguments {
-    /// Only files with this extension
+    /// Keep only the files with this extension
     #[arg(long = "ext", value_name = "EXT", value_delimiter = ',')]
     extensions: Vec<String>,
-    /// Only files whose NAME/path matches; without a slash, whose file name does; !GLOB negates
+    /// Keep only the files whose name or path matches; !GLOB drops them instead
     #[arg(long = "match", value_name = "GLOB")]
     patterns: Vec<String>,
     /// Include devDependencies
     #[arg(long)]
     dev: bool,
-    /// Take devDependencies alone
+    /// Take only devDependencies
     #[arg(long)]
     only_dev: bool,
-    /// Only the packages in this list under "group" in bower.json; !NAME for the others
+    /// Take only the packages in this list under "group" in bower.json; !NAME takes the others
     #[arg(long = "group", value_name = "NAME")]
     groups: Vec<String>,
-    /// Include the project's own main files, last
+    /// Add your project's own main files at the end
     #[arg(long = "self")]
     with_project: bool,
-    /// Which main to take where there is one for each environment
+    /// Choose the environment, for packages that have a main for each
     #[arg(
         long = "env",
         value_name = "NAME",
@@ -182,13 +182,13 @@ pub struct SelectionArguments {
         hide_env_values = true
     )]
     environment: Option<String>,
-    /// For a package with no main, go by package.json, scripts and styles, or NAME.js
+    /// Guess the files of a package that has no main, from its package.json or its file names
     #[arg(long)]
     guess_main: bool,
-    /// The main of a package that has none
+    /// Use this as the main of a package that has none
     #[arg(long, value_name = "GLOB")]
     default_main: Vec<String>,
-    /// Only warn of a main file or a package that is missing
+    /// Warn about a missing main file or package, instead of failing
     #[arg(long)]
     skip_missing: bool,
 }
@@ -256,7 +256,7 @@ impl ToolArguments {
 fn split_assignment(text: &str) -> Result<(String, String), &'static str> {
     match text.split_once('=') {
         Some((key, value)) if !value.is_empty() => Ok((key.to_owned(), value.to_owned())),
-        _ => Err("expected `=` and a value"),
+        _ => Err("expected a name, then `=`, then a value"),
     }
 }
 
@@ -283,19 +283,19 @@ fn parse_resource_folder(text: &str) -> Result<(String, PathBuf), &'static str> 
 
 fn parse_template(text: &str) -> Result<LineTemplate, &'static str> {
     let (block_type, line) = split_assignment(text)?;
-    LineTemplate::new(block_type, line).ok_or("the line needs {{filePath}}")
+    LineTemplate::new(block_type, line).ok_or("the line must contain {{filePath}} or {{file}}")
 }
 
 fn parse_minifier(text: &str) -> Result<(AssetKind, String), &'static str> {
     let (extension, command) = split_assignment(text)?;
-    let kind = AssetKind::of_extension(&extension).ok_or("TYPE is js or css")?;
+    let kind = AssetKind::of_extension(&extension).ok_or("TYPE must be js or css")?;
     Ok((kind, command))
 }
 
 fn parse_converter(text: &str) -> Result<(String, String), &'static str> {
     let (extension, command) = split_assignment(text)?;
     if AssetKind::compiled_from(&extension).is_none() {
-        return Err("EXT is less, sass, scss, styl, coffee, ts, tsx, jsx or es6");
+        return Err("EXT must be less, sass, scss, styl, coffee, ts, tsx, jsx or es6");
     }
     Ok((extension, command))
 }

@@ -156,7 +156,7 @@ fn a_wrong_block_is_reported_with_its_line() {
     project.shell("rm -r bower_components/random").ok();
     for (block, expected) in [
         ("player (shuffle)", "requires the module list"),
-        ("player (lists)", "it has list, shuffle"),
+        ("player (lists)", "its modules are list, shuffle"),
         ("player (list, shuffle)", "bower2nix add random"),
         ("base (other)", "absent.js is missing"),
         ("player preprocess (size:big)", "is not of the form"),

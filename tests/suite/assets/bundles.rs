@@ -57,7 +57,7 @@ fn check_fails_on_a_missing_or_stale_bundle_and_on_a_missing_source() {
     project.ok(&check);
 
     project.write("bower_components/dom/dist/dom.js", "changed");
-    project.fails(&check, &["stale", "public/js/vendor.js"]);
+    project.fails(&check, &["out of date", "public/js/vendor.js"]);
     fs::remove_file(project.path("bower_components/dom/dist/dom.js")).unwrap();
     project.fails(
         &check,
@@ -73,7 +73,7 @@ fn a_bundles_name_cannot_leave_the_output_folder() {
         "BowerBundles.json",
         r#"{"../../x": ["bower_components/spec/spec.js"]}"#,
     );
-    project.fails(BUNDLE, &["EUNSAFE", "cannot be a file"]);
+    project.fails(BUNDLE, &["EUNSAFE", "cannot be used as a file name"]);
 }
 
 #[test]

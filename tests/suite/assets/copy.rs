@@ -103,7 +103,7 @@ fn clean_removes_its_own_stale_copies_and_nothing_else() {
         &ran.stderr,
         &[
             "removed vendor/stylesheets/widgets/widgets.css",
-            "spec.js is stale, but has been edited",
+            "spec.js is no longer needed, but was kept because it has been edited",
         ],
     );
     let left = Vec::from_iter(

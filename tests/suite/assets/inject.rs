@@ -20,7 +20,7 @@ fn ordinary_comments_stay_and_check_finds_a_stale_page() {
     );
     project.fails(
         "assets inject page.html karma.js --check",
-        &["stale", "page.html", "karma.js"],
+        &["out of date", "page.html", "karma.js"],
     );
     project.ok("assets inject page.html karma.js");
     project.ok("assets inject page.html karma.js --check");

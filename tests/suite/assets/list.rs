@@ -198,7 +198,7 @@ fn a_guess_is_only_offered_without_guess_main() {
     assert_has(
         &plain.stderr,
         &[
-            "let --guess-main take lib/index.js",
+            "pass --guess-main to use lib/index.js",
             "only for these environments: test",
         ],
     );

@@ -37,7 +37,7 @@ pub fn evaluate(expression: &str, variables: &PreprocessorVariables) -> Result<O
     if tokens.len() > MAX_TOKENS {
         return Err(error!(
             Limit,
-            "an expression is past the limit of {MAX_TOKENS} tokens"
+            "an expression is longer than the limit of {MAX_TOKENS} tokens"
         ));
     }
     tokens.pop_if(|last| *last == ";");
@@ -50,7 +50,7 @@ pub fn evaluate(expression: &str, variables: &PreprocessorVariables) -> Result<O
     match evaluator.whole_expression() {
         None => Err(error!(
             Unsupported,
-            "`{expression}` is more than literals, names and operators, and code from a package is never run"
+            "`{expression}` may have only literals, variables and operators, because code from a package is never run"
         )),
         Some(Operand::Undefined { name }) => Err(error!(Asset, "{name} has no value")
             .hint(format!("give it one in the block: preprocess ({name}:1)"))),

@@ -49,7 +49,7 @@ pub fn sources(
     })?;
     if is_filtered && found.is_empty() {
         components.report().warn(&format!(
-            "the filter of {name} admits none of its {} files",
+            "the filter of {name} matches none of its {} files",
             kind.extension()
         ));
     }
@@ -134,7 +134,7 @@ fn minify(links: &mut PageLinks, component: &Component, file: &str, asset: Asset
         return Asset::read(path, asset.kind);
     }
     links.components.report().warn(&format!(
-        "{} is not minified, as no .min file fits; name a minifier with --minify {}=COMMAND",
+        "{} is not minified, because its package has no matching .min file; name a minifier with --minify {}=COMMAND",
         asset.path.display(),
         asset.kind.extension()
     ));

@@ -177,7 +177,7 @@ impl BoundPackageCollector<'_> {
             return error;
         }
         error.hint(format!(
-            "{} needs it for a module or an import, which nothing installs by itself; `bower2nix add {needed}`",
+            "{} needs {needed} for a module or an import, and those are not installed automatically; run `bower2nix add {needed}`",
             dependent.name
         ))
     }
@@ -272,9 +272,9 @@ fn find_module(component: &Component, name: &str, chosen: &[String]) -> Result<P
     let Some(fields) = modules.and_then(|modules| modules.get(name)) else {
         let known = names_in(modules);
         let hint = if known.is_empty() {
-            "it has none".to_owned()
+            format!("{package} has no modules")
         } else {
-            format!("it has {}", known.join(", "))
+            format!("its modules are {}", known.join(", "))
         };
         return Err(error!(Asset, "{package} has no module {name}").hint(hint));
     };

@@ -165,7 +165,7 @@ impl Preprocessor<'_> {
         } else {
             let previous = conditions
                 .pop()
-                .ok_or_else(|| error!(Asset, "#{name} follows no #if"))?;
+                .ok_or_else(|| error!(Asset, "#{name} has no #if before it"))?;
             previous == OpenCondition::Searching
         };
         if name == "endif" {
@@ -199,7 +199,7 @@ impl Preprocessor<'_> {
         if expression.is_empty() || !name.chars().all(is_word_character) {
             return Err(error!(
                 Unsupported,
-                "#define takes only NAME = VALUE, as code from a package is never run"
+                "#define takes only NAME = VALUE, because code from a package is never run"
             ));
         }
         let value = evaluate(expression, &self.variables)?;
@@ -217,7 +217,7 @@ impl Preprocessor<'_> {
         let in_package = format!("{}{pattern}", self.include_base);
         let found = files::expand(self.package_folder, &in_package)?;
         if found.is_empty() {
-            return Err(error!(Asset, "{pattern}, which it includes, is missing"));
+            return Err(error!(Asset, "the included file {pattern} is missing"));
         }
 
         let mut output = String::new();
@@ -230,7 +230,7 @@ impl Preprocessor<'_> {
             if self.include_count > MAX_INCLUDES || depth >= MAX_INCLUDE_DEPTH {
                 return Err(error!(
                     Limit,
-                    "includes are past the limit of {MAX_INCLUDES}, or of {MAX_INCLUDE_DEPTH} deep"
+                    "there are more than {MAX_INCLUDES} includes, or they are nested more than {MAX_INCLUDE_DEPTH} deep"
                 ));
             }
             let source = text::decode(&files::read(&self.package_folder.join(&file))?);

@@ -84,7 +84,7 @@ impl Binding {
                 ('[' | '(', None) => {
                     return Err(error!(
                         Asset,
-                        "`{first}` in a @bind block follows no package"
+                        "`{first}` in a @bind block must follow a package's name"
                     ));
                 }
                 _ => binding.parse_word(rest)?,
@@ -130,7 +130,7 @@ fn kind_of_marker(marker: &str) -> Result<AssetKind> {
     AssetKind::of_extension(&block_type).ok_or_else(|| {
         error!(
             Unsupported,
-            "a @bind block is for js or css, not {block_type}"
+            "a @bind block must be for js or css, not {block_type}"
         )
     })
 }
@@ -160,9 +160,12 @@ impl PackageLine {
 
     /// Reads a list of modules after its opening bracket: `one, two)`.
     fn parse_modules<'a>(&mut self, text: &'a str) -> Result<&'a str> {
-        let (list, rest) = text
-            .split_once(')')
-            .ok_or_else(|| error!(Asset, "the modules of {} have no `)`", self.name))?;
+        let (list, rest) = text.split_once(')').ok_or_else(|| {
+            error!(
+                Asset,
+                "the list of modules after {} has no closing `)`", self.name
+            )
+        })?;
         let names = list.split(is_separator).filter(|name| !name.is_empty());
         self.modules = Some(names.map(str::to_owned).collect());
         Ok(rest)
@@ -173,7 +176,7 @@ impl PackageLine {
         let malformed = || {
             error!(
                 Asset,
-                "the preprocess of {} is not of the form (size:1 mode:\"text\" debug:true)",
+                "`preprocess` after {} is not of the form (size:1 mode:\"text\" debug:true)",
                 self.name
             )
         };
