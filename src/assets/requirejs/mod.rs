@@ -10,7 +10,7 @@ mod autoload;
 mod modules;
 mod user_script;
 
-use super::{Components, lenient_json, web};
+use super::{Components, files, lenient_json, web};
 use crate::{
     error::{Result, error},
     text::{self, Object},
@@ -43,7 +43,7 @@ pub fn configuration(
     let mut user_json = Object::new();
     let mut user_code = String::new();
     if let Some(path) = user_file {
-        if form == ConfigForm::Json || path.extension() == Some("json".as_ref()) {
+        if form == ConfigForm::Json || files::extension(path) == "json" {
             user_json = lenient_json::read(path)?;
         } else {
             user_code = text::read(path)?;

@@ -256,3 +256,12 @@ fn a_package_whose_main_is_a_folder_is_not_loaded_and_gets_a_warning() {
         ran.stdout
     );
 }
+
+#[test]
+fn a_json_configuration_is_recognised_by_its_extension_in_any_case() {
+    let world = World::start();
+    let project = with_config_script(&world, "");
+    project.write("CONFIG.JSON", r#"{"deps": ["setup"]}"#);
+    let ran = project.ok("assets requirejs --autoload --config CONFIG.JSON");
+    assert_has(&ran.stdout, &["});\nrequire([\"setup\"], function () {"]);
+}
