@@ -15,8 +15,6 @@ use std::{
     path::{Path, PathBuf},
 };
 
-pub use CopyRules as Rules;
-
 /// Where a package's `dist/file.js` goes in the target folder.
 #[derive(Debug, Clone, Copy, Default, PartialEq, ValueEnum)]
 pub enum Layout {

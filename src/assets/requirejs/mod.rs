@@ -37,9 +37,8 @@ pub fn configuration(
     components: &Components,
     user_file: Option<&Path>,
     base: Option<&Path>,
-    form: impl Into<ConfigForm>,
+    form: ConfigForm,
 ) -> Result<String> {
-    let form = form.into();
     let mut user_json = Object::new();
     let mut user_code = String::new();
     if let Some(path) = user_file {

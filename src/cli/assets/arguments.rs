@@ -10,10 +10,6 @@ use crate::assets::{
 use clap::{Args, Subcommand, ValueEnum};
 use std::path::PathBuf;
 
-pub use self::{
-    AssetsArguments as Arguments, AssetsCommand as Command, SelectionArguments as Filter,
-};
-
 #[derive(Args)]
 pub struct AssetsArguments {
     /// Read the packages from this folder [default: "directory" in .bowerrc, or bower_components]
@@ -68,7 +64,7 @@ pub enum AssetsCommand {
         #[arg(long, value_name = "DIR")]
         base: Option<PathBuf>,
         #[command(flatten)]
-        json: ConfigFormArguments,
+        form: ConfigFormArguments,
         #[command(flatten)]
         filter: SelectionArguments,
     },
@@ -88,11 +84,11 @@ pub enum AssetsCommand {
         #[arg(long)]
         check: bool,
         #[command(flatten)]
-        pipes: ToolArguments,
+        tools: ToolArguments,
     },
 }
 
-#[derive(Args, Clone, Copy)]
+#[derive(Args)]
 pub struct ConfigFormArguments {
     /// Print the configuration as JSON instead of a script
     #[arg(long)]
@@ -138,7 +134,7 @@ pub struct InjectArguments {
     #[arg(long)]
     check: bool,
     #[command(flatten)]
-    pipes: ToolArguments,
+    tools: ToolArguments,
     #[command(flatten)]
     pub filter: SelectionArguments,
 }
@@ -212,14 +208,14 @@ impl AssetsArguments {
     }
 }
 
-impl From<ConfigFormArguments> for ConfigForm {
-    fn from(arguments: ConfigFormArguments) -> Self {
-        if arguments.json {
-            Self::Json
-        } else if arguments.autoload {
-            Self::MainScript
+impl ConfigFormArguments {
+    pub fn form(&self) -> ConfigForm {
+        if self.json {
+            ConfigForm::Json
+        } else if self.autoload {
+            ConfigForm::MainScript
         } else {
-            Self::Script
+            ConfigForm::Script
         }
     }
 }
@@ -232,7 +228,7 @@ impl InjectArguments {
             url_prefix: self.url_prefix.clone(),
             strip_prefix: self.strip_prefix.clone(),
             templates: self.template.clone(),
-            tools: self.pipes.tools(),
+            tools: self.tools.tools(),
             development: self.development,
             out: self.out.clone(),
             resource_folders: self.resources.iter().cloned().collect(),

@@ -1,8 +1,9 @@
-//! `bower2nix assets`
+//! `bower2nix assets`. `arguments.rs` defines its command line, and [`run`] calls the module in
+//! `crate::assets` for the subcommand and prints the result.
 
 mod arguments;
 
-pub use arguments::Arguments;
+pub use arguments::AssetsArguments as Arguments;
 
 use super::console::Console;
 use crate::{
@@ -10,20 +11,23 @@ use crate::{
     error::Result,
     project::Project,
 };
-use arguments::{Command, Filter};
+use arguments::{AssetsArguments, AssetsCommand, SelectionArguments};
 use serde_json::json;
 
-pub fn run(project: &Project, arguments: &Arguments, console: &Console) -> Result<()> {
-    let select =
-        |filter: &Filter| Components::new(project.for_assets(), arguments.selection(filter));
+pub fn run(project: &Project, arguments: &AssetsArguments, console: &Console) -> Result<()> {
+    let select = |filter: &SelectionArguments| {
+        Components::new(project.for_assets(), arguments.selection(filter))
+    };
     match &arguments.command {
-        Command::List { json: true, filter } => {
-            console.print_json(&json!(list::list(&select(filter)?)?))
+        AssetsCommand::List { json, filter } => {
+            let rows = list::list(&select(filter)?)?;
+            if *json {
+                console.print_json(&json!(rows))
+            } else {
+                console.print_lines(rows.iter().map(|row| &row.path))
+            }
         }
-        Command::List { filter, .. } => {
-            console.print_lines(list::list(&select(filter)?)?.iter().map(|row| &row.path))
-        }
-        Command::Copy {
+        AssetsCommand::Copy {
             target,
             layout,
             strip,
@@ -32,43 +36,49 @@ pub fn run(project: &Project, arguments: &Arguments, console: &Console) -> Resul
             clean,
             filter,
         } => {
-            let rules = copy::Rules {
+            let rules = copy::CopyRules {
                 layouts: layout.clone(),
                 strip: strip.clone(),
                 mappings: map.clone(),
                 all_if_no_main: *all_if_no_main,
                 clean: *clean,
             };
-            console.print_lines(
-                copy::copy(&select(filter)?, &rules, target)?
-                    .iter()
-                    .map(|path| path.to_string_lossy()),
-            )
+            let copies = copy::copy(&select(filter)?, &rules, target)?;
+            console.print_lines(copies.iter().map(|path| path.to_string_lossy()))
         }
-        Command::Requirejs {
+        AssetsCommand::Requirejs {
             config,
             base,
-            json,
+            form,
             filter,
-        } => console.print(&requirejs::configuration(
-            &select(filter)?,
-            config.as_deref(),
-            base.as_deref(),
-            *json,
-        )?),
-        Command::Inject(given) => {
-            inject::inject(&select(&given.filter)?, &given.options(), &given.pages)
+        } => {
+            let components = select(filter)?;
+            let text = requirejs::configuration(
+                &components,
+                config.as_deref(),
+                base.as_deref(),
+                form.form(),
+            )?;
+            console.print(&text)
         }
-        Command::Bundle {
+        AssetsCommand::Inject(inject_arguments) => {
+            let components = select(&inject_arguments.filter)?;
+            inject::inject(
+                &components,
+                &inject_arguments.options(),
+                &inject_arguments.pages,
+            )
+        }
+        AssetsCommand::Bundle {
             file,
             out,
             url_prefix,
             check,
-            pipes,
+            tools,
         } => {
             let bundler = Bundler {
-                components: &select(&Filter::default())?,
-                tools: &pipes.tools(),
+                components: &select(&SelectionArguments::default())?,
+                tools: &tools.tools(),
                 out,
                 url_prefix: url_prefix.as_deref().unwrap_or_default(),
                 check: *check,
