@@ -175,7 +175,7 @@ pub enum Command {
         npm: Vec<GivenName>,
     },
     /// Use the components' main files
-    Assets(Box<assets::Arguments>),
+    Assets(Box<assets::AssetsArguments>),
     /// Show or empty the download cache
     #[command(subcommand)]
     Cache(CacheAction),

@@ -3,7 +3,7 @@
 
 mod arguments;
 
-pub use arguments::AssetsArguments as Arguments;
+pub use arguments::AssetsArguments;
 
 use super::console::Console;
 use crate::{
