@@ -11,7 +11,7 @@ use crate::{
     error::Result,
     project::Project,
 };
-use arguments::{AssetsArguments, AssetsCommand, SelectionArguments};
+use arguments::{AssetsCommand, SelectionArguments};
 use serde_json::json;
 
 pub fn run(project: &Project, arguments: &AssetsArguments, console: &Console) -> Result<()> {
