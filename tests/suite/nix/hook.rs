@@ -147,7 +147,10 @@ fn the_hook_finds_the_folder_that_install_uses() {
         (b"{\"directory\": \"caf\xe9\"}".into(), "café"),
         (r#"{"directory": "public/lib/"}"#.into(), "public/lib"),
         ("\u{feff}{\r\n\"directory\"\r\n:\t\"a b\"}".into(), "a b"),
-        (utf16(r#"{"directory": "bibliothèque"}"#), "bibliothèque"),
+        (
+            utf16("\u{feff}{\"directory\": \"bibliothèque\"}"),
+            "bibliothèque",
+        ),
         (r#"{"directory": "a\/\u00e9\"\\n"}"#.into(), "a/é\"\\n"),
         (r#"{"directory": "$(id)`id`*"}"#.into(), "$(id)`id`*"),
         (r#"{"directory": "${SITE}/${NO}"}"#.into(), "www/${NO}"),
