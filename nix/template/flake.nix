@@ -20,7 +20,11 @@
       packages = forEachSystem (
         _system: pkgs: {
           # `bower2nix add`, `lock` and `update` keep bower-components.nix in step with bower.json.
-          default = pkgs.callPackage ./bower-components.nix { };
+          default = pkgs.callPackage ./bower-components.nix {
+            # Nix itself downloads from GitHub, which is faster. Set this to false for Hydra, or if
+            # you rely on a binary cache.
+            builtinFetchers = true;
+          };
         }
       );
 
