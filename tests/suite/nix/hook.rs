@@ -264,13 +264,10 @@ fn a_shell_without_home_still_renews() {
     assert!(home.join(".local/state/bower2nix").is_dir());
 }
 
-/// Builds a derivation that runs the `shellHook` of `mkShellNoCC { ARGUMENTS }` in its output.
-fn after_entering(project: &Project, arguments: &str) -> PathBuf {
-    project.nix_build(&format!(
-        r#"pkgs.mkShellNoCC {{ {arguments} buildCommand = ''
-             mkdir $out; cd $out; touch bower.json; eval "$shellHook"; touch opened ''; }}"#
-    ))
-}
+/// Makes the derivation of a shell run its `shellHook` in its output folder.
+const ENTER_SHELL: &str = r#"buildCommand = ''
+  mkdir $out; cd $out; touch bower.json; eval "$shellHook"; touch opened
+'';"#;
 
 #[test]
 #[ignore = "needs Nix"]
@@ -309,9 +306,26 @@ fn the_hook_works_beside_other_hooks_and_through_inputs_from() {
             ["own", "opened"],
         ),
     ] {
-        let folder = after_entering(&project, &arguments);
+        let folder =
+            project.nix_build(&format!("pkgs.mkShellNoCC {{ {arguments} {ENTER_SHELL} }}"));
         for path in expected {
             assert!(folder.join(path).exists(), "no {path} with {arguments}");
         }
     }
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn the_manuals_example_builds_a_site_and_fills_its_shell() {
+    let world = World::with_demo();
+    let project = Project::locked_demo(&world);
+    let expected = project.exported();
+    let example = documented("docs/nix.md", "bowerConfigHook", "nix");
+    let outputs = format!(
+        "(let components = pkgs.callPackage ./{EXPORT} {{ }}; \
+         inherit (pkgs) stdenv mkShellNoCC; in {example})"
+    );
+    assert_same(&project.built_from(&format!("{outputs}.site")), &expected);
+    let entered = format!("{outputs}.shell.overrideAttrs (_: {{ {ENTER_SHELL} }})");
+    assert_same(&project.built_from(&entered), &expected);
 }
