@@ -144,6 +144,15 @@ impl Error {
         self
     }
 
+    /// Puts a better next step in front of the hint that the error already has.
+    pub fn hint_first(self, better: &str) -> Self {
+        let hint = match &self.hint {
+            Some(other) => format!("{better}; or {other}"),
+            None => better.to_owned(),
+        };
+        self.hint(hint)
+    }
+
     pub fn details(mut self, lines: impl IntoIterator<Item = String>) -> Self {
         self.details.extend(lines);
         self

@@ -14,6 +14,8 @@ pub struct Argument {
     pub source: String,
     /// The target, which is `*` if the user gave none.
     pub target: String,
+    /// Whether the target was `latest`. Bower reads that as `*`, which a locked version also fits.
+    pub asks_for_latest: bool,
 }
 
 impl Argument {
@@ -30,6 +32,7 @@ impl Argument {
             name: name.map(str::to_owned),
             source: source.to_owned(),
             target: normalise_target(target.trim()).to_owned(),
+            asks_for_latest: target.trim() == "latest",
         })
     }
 

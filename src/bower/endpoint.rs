@@ -85,6 +85,15 @@ impl Endpoint {
         }
     }
 
+    /// The value as the manifest has it, with another target. The source keeps its spelling.
+    pub fn written_with_target(&self, target: &str) -> String {
+        match self.written.split_once('#') {
+            Some((source, _)) => format!("{source}#{target}"),
+            None if self.source == self.name => target.to_owned(),
+            None => format!("{}#{target}", self.source),
+        }
+    }
+
     /// What is wanted, for a message. This includes the source, unless the source is just the name.
     pub fn wanted(&self) -> &str {
         if self.source == self.name {

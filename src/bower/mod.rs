@@ -9,8 +9,8 @@
 //! (`ignore.rs`, `glob/`).
 //!
 //! `config/` reads `.bowerrc`, `settings.rs` and `replace.rs` read our own settings in bower.json,
-//! and `argument.rs` reads a package from the command line. Begin with `endpoint.rs` and
-//! `package.rs`.
+//! `argument.rs` reads a package from the command line, and `saved_range.rs` writes a range for
+//! bower.json. Begin with `endpoint.rs` and `package.rs`.
 
 pub mod argument;
 pub mod config;
@@ -25,6 +25,7 @@ pub mod pin;
 mod pin_fields;
 pub mod range;
 pub mod replace;
+pub mod saved_range;
 pub mod settings;
 pub mod target;
 

@@ -48,6 +48,11 @@ impl Replacement {
         }
     }
 
+    /// Whether the replacement names a target, which then overrides the range in every request.
+    pub fn has_target(&self) -> bool {
+        self.target.is_some()
+    }
+
     /// The request that takes the place of `want`.
     pub fn apply(&self, want: &Endpoint) -> Endpoint {
         let target = self.target.as_ref().unwrap_or(&want.target).clone();
@@ -61,15 +66,23 @@ impl Replacement {
     }
 }
 
-/// Suggests a replacement if `error` may mean that the source of `name` no longer exists.
-pub fn suggest_if_gone(error: Error, name: &str) -> Error {
+/// Whether `error` may mean that a source no longer exists.
+pub fn is_gone(error: &Error) -> bool {
     // 451 is what a host answers after a takedown notice.
-    let is_gone = matches!(error.code, Code::NotFound | Code::Auth)
+    matches!(error.code, Code::NotFound | Code::Auth)
         || matches!(
             error.cause,
             Cause::Missing | Cause::UnknownHost | Cause::HttpStatus(404 | 451)
-        );
-    if is_gone { suggest(error, name) } else { error }
+        )
+}
+
+/// Suggests a replacement if `error` may mean that the source of `name` no longer exists.
+pub fn suggest_if_gone(error: Error, name: &str) -> Error {
+    if is_gone(&error) {
+        suggest(error, name)
+    } else {
+        error
+    }
 }
 
 /// Like [`suggest_if_gone`], for a locked package. Its commit may have disappeared from a repository

@@ -11,8 +11,9 @@ use crate::{
         package::Package,
         pin::{Pin, Unlocated},
         range::parse_version,
+        replace,
     },
-    error::{Code, Result, error},
+    error::{Code, Error, Result, error},
     lock::{ClassicEntry, HashedEntry},
     report::Report,
     source::{Sources, copies::Copies},
@@ -90,6 +91,10 @@ impl Importer<'_> {
                 return Ok(EntryOutcome::Substituted(None, reason));
             }
             (Ok(Rebuilt::Empty(_)), _) => return Ok(EntryOutcome::Released),
+            // An update cannot replace an entry whose source is gone, so its vendored file is used.
+            (Err(error), Purpose::Update(_)) if self.is_lost_but_vendored(entry, &error) => {
+                Err(error)
+            }
             (_, Purpose::Update(names)) if names.is_empty() || names.contains(&entry.want.name) => {
                 return Ok(EntryOutcome::Released);
             }
@@ -107,6 +112,11 @@ impl Importer<'_> {
             Purpose::Migrate => substitute(today, trouble),
             Purpose::Keep | Purpose::Update(_) => self.leave_entry(entry, today, &trouble),
         }
+    }
+
+    fn is_lost_but_vendored(&self, entry: &ClassicEntry, error: &Error) -> bool {
+        let copies = self.pinned_side.copies(HashedEntry::Classic(entry));
+        replace::is_gone(error) && matches!(copies.vendored_tree(), Ok(Some(_)))
     }
 
     /// Looks in the vendor folder, the caches, the Nix store and the mirrors.

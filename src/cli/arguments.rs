@@ -107,6 +107,9 @@ pub enum Command {
         /// The packages to move [default: all]
         #[arg(value_name = "NAME")]
         names: Vec<String>,
+        /// Move past the ranges in bower.json to the latest releases, and rewrite the ranges
+        #[arg(long)]
+        latest: bool,
         #[command(flatten)]
         locking: LockingFlags,
     },

@@ -76,11 +76,20 @@ fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {
         } => run_locking(open()?, &locking.preview, console, |project, mode| {
             commands::lock::run_from_installed(project, mode)
         }),
-        Command::Update { names, locking } => {
-            run_locking(open()?, &locking.preview, console, |project, mode| {
-                commands::update::run(project, names, mode)
-            })
-        }
+        Command::Update {
+            names,
+            latest: true,
+            locking,
+        } => run_locking(open()?, &locking.preview, console, |project, mode| {
+            commands::update::run_latest(project, names, mode)
+        }),
+        Command::Update {
+            names,
+            latest: false,
+            locking,
+        } => run_locking(open()?, &locking.preview, console, |project, mode| {
+            commands::update::run(project, names, mode)
+        }),
         Command::Migrate { locking } => {
             run_locking(open()?, &locking.preview, console, |project, mode| {
                 commands::migrate::run(project, mode)

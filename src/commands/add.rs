@@ -2,12 +2,16 @@
 
 use crate::{
     bower::{
-        argument::Argument, endpoint::Endpoint, installed::Contents, location::Location,
+        argument::Argument,
+        endpoint::Endpoint,
+        installed::Contents,
+        location::Location,
         manifest::Scope,
+        package::{Elected, Package},
+        range, saved_range,
     },
     error::Result,
     files::paths,
-    lock::Lock,
     locking::OldLock,
     project::{Project, Summary, Transaction, WriteMode},
     refs,
@@ -24,6 +28,17 @@ pub struct SaveOptions {
     pub dev: bool,
     /// Save the exact version instead of a range.
     pub exact: bool,
+}
+
+impl SaveOptions {
+    /// The table to save in, and the other one.
+    fn tables(self) -> (&'static str, &'static str) {
+        if self.dev {
+            ("devDependencies", "dependencies")
+        } else {
+            ("dependencies", "devDependencies")
+        }
+    }
 }
 
 /// One package from the command line, with the name that it gets in bower.json.
@@ -44,26 +59,27 @@ pub fn run(
     for text in arguments {
         additions.push(parse_addition(project, &sources, text).map_err(|error| error.about(text))?);
     }
-    save_in_manifest(project, &additions, options)?;
     let old = project.old_lock()?;
+    let moving = aim_at_latest(project, &sources, &old, &mut additions)?;
+    save_in_manifest(project, &additions, options)?;
 
     // The range to save can depend on the version that wins, so that has to be found first.
-    if options.exact
-        || additions
-            .iter()
-            .any(|addition| addition.argument.target == "*")
-    {
-        let trial = trial_lock(project, &sources, &old, options)?;
-        for addition in &mut additions {
-            if let Some(target) = target_to_save(&trial, addition, options) {
-                addition.argument.target = target;
-            }
+    let elected = preview(project, &sources, &old, &additions, &moving, options)?;
+    for addition in &mut additions {
+        if let Some(target) = target_to_save(project, &elected, addition, options) {
+            addition.argument.target = target;
         }
-        save_in_manifest(project, &additions, options)?;
     }
+    save_in_manifest(project, &additions, options)?;
 
-    let new = project.locker(&sources).keep(&old)?;
-    Transaction::with_lock(project, new).finish(mode)
+    let new = if moving.is_empty() {
+        project.locker(&sources).keep(&old)?
+    } else {
+        project.locker(&sources).update(&old, &moving)?
+    };
+    let summary = Transaction::with_lock(project, new).finish(mode)?;
+    note_saved_ranges(project, &additions, options, mode);
+    Ok(summary)
 }
 
 fn parse_addition(project: &Project, sources: &Sources, text: &str) -> Result<Addition> {
@@ -76,8 +92,53 @@ fn parse_addition(project: &Project, sources: &Sources, text: &str) -> Result<Ad
         (None, Location::Registry(name)) => name,
         (None, _) => name_in_manifest(sources, &argument)?,
     };
+    if let Some(source) = listed_source(project, sources, &name, &argument) {
+        argument.source = source;
+    }
     Endpoint::parse(&name, &argument.value(&name))?;
     Ok(Addition { name, argument })
+}
+
+/// The source that bower.json already gives a package, if the user typed only the package's name.
+/// That source may be a fork, which a new version should not undo.
+fn listed_source(
+    project: &Project,
+    sources: &Sources,
+    name: &str,
+    argument: &Argument,
+) -> Option<String> {
+    if argument.name.is_some() || argument.source != name {
+        return None;
+    }
+    let wants = project.manifest.wants(Scope::All);
+    let listed = wants.into_iter().find(|want| want.name == name)?;
+    // A file or a folder cannot give another version, so then the registry is meant.
+    let asks_for_version = argument.target != "*" || argument.asks_for_latest;
+    if asks_for_version && sources.has_no_versions(&listed.source) {
+        return None;
+    }
+    Some(listed.source)
+}
+
+/// Gives each `NAME@latest` a range that starts at the latest release, and returns those names.
+fn aim_at_latest(
+    project: &Project,
+    sources: &Sources,
+    old: &OldLock,
+    additions: &mut [Addition],
+) -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for Addition { name, argument } in additions {
+        if !argument.asks_for_latest {
+            continue;
+        }
+        let want = Endpoint::parse(name, &argument.value(name))?;
+        if let Some(latest) = project.locker(sources).latest_release(&old.lock, &want)? {
+            argument.target = saved_range::starting_at(&latest);
+        }
+        names.push(name.clone());
+    }
+    Ok(names)
 }
 
 /// The user types a path from the current folder, but bower.json needs it from the project's folder.
@@ -113,33 +174,67 @@ fn name_in_manifest(sources: &Sources, argument: &Argument) -> Result<String> {
     Ok(want_named(stated_name.unwrap_or(package.name()))?.name)
 }
 
-/// Locks in memory. A new devDependency is included even if the real lock is for production.
-fn trial_lock(
+/// Finds the versions that the additions would get.
+fn preview(
     project: &Project,
     sources: &Sources,
     old: &OldLock,
+    additions: &[Addition],
+    moving: &[String],
     options: SaveOptions,
-) -> Result<Lock> {
+) -> Result<Vec<Elected>> {
     let mut locker = project.locker(sources);
-    if options.dev {
+    // A lock for production leaves out a new devDependency, whose version may be needed even so.
+    let lacks_range = |addition: &Addition| addition.argument.target == "*";
+    if options.dev && (options.exact || additions.iter().any(lacks_range)) {
         locker.options.scope = Some(Scope::All);
     }
-    Ok(locker.keep(old)?.lock)
+    let added: Vec<String> = additions
+        .iter()
+        .map(|addition| addition.name.clone())
+        .collect();
+    locker.preview_add(old, &added, moving)
 }
 
 /// Returns `None` if the target is to be saved as it was typed.
-fn target_to_save(trial: &Lock, addition: &Addition, options: SaveOptions) -> Option<String> {
-    match trial.tagged_version_of(&addition.name) {
-        Some(version) if options.exact => Some(version.to_string()),
-        Some(version) if addition.argument.target == "*" => Some(format!("^{version}")),
-        None if options.exact => tip_of_branch(trial, &addition.name),
-        _ => None,
+fn target_to_save(
+    project: &Project,
+    elected: &[Elected],
+    addition: &Addition,
+    options: SaveOptions,
+) -> Option<String> {
+    let winner = elected
+        .iter()
+        .map(|elected| &elected.winner)
+        .find(|winner| winner.name() == addition.name)?;
+    // A download may state a version, but no range can be chosen from a download.
+    let has_versions = winner.pin.is_repository() || winner.pin.is_unlocated();
+    let Some(version) = winner.version.as_ref().filter(|_| has_versions) else {
+        return if options.exact {
+            tip_of_branch(winner)
+        } else {
+            None
+        };
+    };
+    // `--force-latest` and `replace` can both choose a version outside the range that was typed.
+    let typed = &addition.argument.target;
+    let is_overruled = !range::satisfies(version, typed);
+    if is_overruled {
+        project.report.warn(&format!(
+            "{winner} is chosen although {typed} was asked for, so {typed} is not saved"
+        ));
+    }
+    if options.exact {
+        Some(version.to_string())
+    } else if typed == "*" || is_overruled {
+        Some(saved_range::starting_at(version))
+    } else {
+        None
     }
 }
 
 /// The exact form of a branch is its commit, or in Subversion its revision with an `r` in front.
-fn tip_of_branch(lock: &Lock, name: &str) -> Option<String> {
-    let winner = lock.winners().find(|package| package.name() == name)?;
+fn tip_of_branch(winner: &Package) -> Option<String> {
     let revision = winner
         .pin
         .revision()
@@ -156,11 +251,7 @@ fn save_in_manifest(
     additions: &[Addition],
     options: SaveOptions,
 ) -> Result<()> {
-    let (table, other_table) = if options.dev {
-        ("devDependencies", "dependencies")
-    } else {
-        ("dependencies", "devDependencies")
-    };
+    let (table, other_table) = options.tables();
     let mut file = JsonFile::new(project.manifest_bytes().to_vec());
     for Addition { name, argument } in additions {
         // If a name were left in both tables, the line in devDependencies would decide.
@@ -172,4 +263,26 @@ fn save_in_manifest(
         file.set(table, name, &argument.value(name));
     }
     project.edit_manifest(file.bytes)
+}
+
+fn note_saved_ranges(
+    project: &Project,
+    additions: &[Addition],
+    options: SaveOptions,
+    mode: WriteMode,
+) {
+    let verb = match mode {
+        WriteMode::Write => "saved",
+        WriteMode::DryRun => "would save",
+    };
+    let (table, _) = options.tables();
+    for Addition { name, argument } in additions {
+        let (key, value) = (
+            Value::from(name.as_str()),
+            Value::from(argument.value(name)),
+        );
+        project
+            .report
+            .note(&format!("{verb} {key}: {value} in {table}"));
+    }
 }

@@ -1,7 +1,7 @@
 //! What each command does: one file for each, named after it, that reads as a list of steps.
 //!
 //! A command reads the user's files through `project/`, chooses versions through `locking/`, and
-//! returns a result for `cli/` to print. `update.rs` is a short example to begin with.
+//! returns a result for `cli/` to print. `lock.rs` is a short example to begin with.
 
 pub mod add;
 pub mod check;

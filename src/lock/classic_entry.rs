@@ -70,19 +70,6 @@ impl Lock {
         !self.is_classic()
     }
 
-    /// The version that the tag of `name` gives, or else the newest among its classic entries.
-    pub fn tagged_version_of(&self, name: &str) -> Option<Version> {
-        match self.winners().find(|winner| winner.name() == name) {
-            Some(winner) => winner.pin.tag_version(),
-            None => self
-                .classic
-                .iter()
-                .filter(|entry| entry.name() == name)
-                .filter_map(ClassicEntry::version)
-                .max(),
-        }
-    }
-
     /// Why the lock lacks `want`, if bower2nix 3 left a comment in its place.
     pub(super) fn recorded_failure(&self, want: &Endpoint) -> Option<String> {
         let quoted = [format!("\"{}\"", want.name), format!("\"{}\"", want.source)];

@@ -5,10 +5,14 @@ use super::{
     locker::unknown_package,
 };
 use crate::{
-    bower::{manifest::Scope, package::Package},
+    bower::{
+        manifest::Scope,
+        package::{Elected, Package},
+    },
     classic::{LockFormat, Purpose},
     error::Result,
     lock::{Lock, changes},
+    resolve::Resolution,
 };
 use std::path::Path;
 
@@ -23,22 +27,45 @@ impl Locker<'_> {
     pub fn keep(&self, old: &OldLock) -> Result<NewLock> {
         let format = self.format_after(&old.lock)?;
         if old.state == OldLockState::Intact && self.is_up_to_date(&old.lock)? {
+            self.warn_of_ineffective_settings(&old.lock);
             return Ok(NewLock::unchanged(&old.lock));
         }
-        let baseline = Baseline::new(self, old, Purpose::Keep)?;
-        let resolved = self.resolve(&old.lock, self.keeping(&old.lock, baseline.packages()))?;
-        baseline.finish(resolved, format)
+        let (baseline, resolution) = self.resolve_keeping(old)?;
+        baseline.finish(self.accept(&old.lock, resolution)?, format)
     }
 
-    /// Like `keep`, but chooses the named packages anew. With no names, it chooses all anew.
+    /// Like `keep`, but chooses the named packages anew, together with their families. With no
+    /// names, it chooses all anew.
     pub fn update(&self, old: &OldLock, names: &[String]) -> Result<NewLock> {
         let format = self.format_after(&old.lock)?;
         self.check_names(&old.lock, names)?;
-        let baseline = Baseline::new(self, old, Purpose::Update(names))?;
-        let mut kept = baseline.packages();
-        kept.retain(|package| !names.is_empty() && !names.contains(&package.want.name));
-        let resolved = self.resolve(&old.lock, self.keeping(&old.lock, kept))?;
-        baseline.finish(resolved, format)
+        let (baseline, resolution) = self.resolve_update(old, names)?;
+        self.explain_held_packages(&old.lock, &baseline.packages(), &resolution, names);
+        baseline.finish(self.accept(&old.lock, resolution)?, format)
+    }
+
+    /// The packages that `update` without names would choose.
+    pub fn preview_update(&self, old: &OldLock) -> Result<Vec<Elected>> {
+        let (_, resolution) = self.resolve_update(old, &[])?;
+        resolution.into_elected()
+    }
+
+    /// The packages that would be locked now that `added` are in bower.json. Those among them that
+    /// are `moving` are chosen anew. A conflict gets advice that is meant for `add`.
+    pub fn preview_add(
+        &self,
+        old: &OldLock,
+        added: &[String],
+        moving: &[String],
+    ) -> Result<Vec<Elected>> {
+        let (baseline, resolution) = if moving.is_empty() {
+            self.resolve_keeping(old)?
+        } else {
+            self.resolve_update(old, moving)?
+        };
+        self.check_additions(&old.lock, &baseline.packages(), &resolution, added)?;
+        self.warn_of_overruled_needs(&old.lock, &resolution, added);
+        resolution.into_elected()
     }
 
     /// Keeps the packages in the components folder instead of those in the old lock.
@@ -64,6 +91,23 @@ impl Locker<'_> {
         let resolved = self.resolve(&old.lock, start)?;
         baseline.warn_of_doubts(&resolved);
         baseline.finish(resolved, LockFormat::Pinned)
+    }
+
+    fn resolve_keeping<'s>(&'s self, old: &'s OldLock) -> Result<(Baseline<'s>, Resolution)> {
+        let baseline = Baseline::new(self, old, Purpose::Keep)?;
+        let resolution = self.attempt(&old.lock, self.keeping(&old.lock, baseline.packages()))?;
+        Ok((baseline, resolution))
+    }
+
+    /// `update` and `outdated` both choose their versions here, so they cannot disagree.
+    fn resolve_update<'s>(
+        &'s self,
+        old: &'s OldLock,
+        names: &[String],
+    ) -> Result<(Baseline<'s>, Resolution)> {
+        let baseline = Baseline::new(self, old, Purpose::Update(names))?;
+        let resolution = self.move_with_families(&old.lock, &baseline.packages(), names)?;
+        Ok((baseline, resolution))
     }
 
     /// Fails if a name is neither locked nor listed in bower.json.

@@ -2,7 +2,7 @@
 //! upstream or a mirror, in that order.
 
 use crate::{
-    bower::{installed::Prepared, package::Package, pin::Pin, replace},
+    bower::{installed::Prepared, manifest::Scope, package::Package, pin::Pin, replace},
     classic,
     error::Result,
     files::paths,
@@ -54,6 +54,14 @@ impl LockedTrees<'_> {
             hash: entry.hash(),
             file_name,
         }
+    }
+
+    /// Whether the vendor folder has an undamaged file for the package `name` of `lock`.
+    pub fn is_vendored(&self, lock: &Lock, name: &str) -> bool {
+        lock.hashed_entries(Scope::All)
+            .into_iter()
+            .filter(|entry| entry.name() == name)
+            .any(|entry| matches!(self.copies(entry).vendored_tree(), Ok(Some(_))))
     }
 
     /// Warns about local repositories whose working tree has files that the pinned commit lacks.

@@ -1,6 +1,6 @@
 //! The steps that all goals share: choosing what to keep, and running the resolver.
 
-use super::{LockedTrees, from_installed, provider::UpstreamProvider};
+use super::{LockedTrees, from_installed, ineffective_settings, provider::UpstreamProvider};
 use crate::{
     bower::{
         manifest::{ProjectManifest, Scope},
@@ -11,7 +11,7 @@ use crate::{
     error::{Error, Result, error},
     lock::{HashedEntry, Lock, LockSettings},
     report::Report,
-    resolve::{self, Kept, Requirements},
+    resolve::{self, Kept, Requirements, Resolution},
     source::{Sources, copies::Copies},
     text::{self, Object, date::Date},
 };
@@ -43,6 +43,10 @@ pub(super) struct StartingPoint {
     /// Packages that would be kept, but whose `replace` setting has been added, changed or removed.
     /// The same commit or version is looked for at the new source.
     pub displaced: Vec<Package>,
+    /// Locked packages that are free to move, but stay if they are vendored and their source is gone.
+    pub fallbacks: Vec<Package>,
+    /// A trial may fail without cancelling the downloads of the whole run.
+    pub is_trial: bool,
 }
 
 impl Locker<'_> {
@@ -62,6 +66,8 @@ impl Locker<'_> {
         let mut start = StartingPoint {
             kept: Kept::default(),
             displaced: Vec::new(),
+            fallbacks: Vec::new(),
+            is_trial: false,
         };
         for elected in old.elected() {
             if elected.settlement == Some(Settlement::ForceLatest) {
@@ -80,6 +86,11 @@ impl Locker<'_> {
 
     /// Resolves bower.json, and reports the warnings. Every package in the result is pinned.
     pub(super) fn resolve(&self, old: &Lock, start: StartingPoint) -> Result<Lock> {
+        self.accept(old, self.attempt(old, start)?)
+    }
+
+    /// Runs the resolver. A conflict is not an error yet, so that the caller can try something else.
+    pub(super) fn attempt(&self, old: &Lock, start: StartingPoint) -> Result<Resolution> {
         let settings = self.settings(old);
         if settings.scope() == Scope::All {
             self.manifest.check_dev_dependencies()?;
@@ -95,22 +106,34 @@ impl Locker<'_> {
             jobs: self.options.jobs,
         };
         let provider = UpstreamProvider {
-            sources: self.sources,
-            report: self.report,
+            locker: self,
+            old,
             displaced: start.displaced,
+            fallbacks: start.fallbacks,
+            is_trial: start.is_trial,
         };
-        let resolution = resolve::resolve(&requirements, &provider)?;
-        for winner in resolution.elected.iter().map(|elected| &elected.winner) {
+        resolve::resolve(&requirements, &provider)
+    }
+
+    /// Turns a resolution into a lock, and reports the warnings. Fails if there was a conflict.
+    pub(super) fn accept(&self, old: &Lock, resolution: Resolution) -> Result<Lock> {
+        let elected = resolution.into_elected()?;
+        for winner in elected.iter().map(|elected| &elected.winner) {
             for warning in self.sources.warnings(winner) {
                 self.report.warn(&format!("{winner}: {warning}"));
             }
         }
-        for warning in &resolution.warnings {
-            self.report.warn(warning);
-        }
-        let lock = Lock::new(resolution.elected, settings, self.manifest)?;
+        let lock = Lock::new(elected, self.settings(old), self.manifest)?;
+        self.warn_of_ineffective_settings(&lock);
         self.trees.warn_of_uncommitted_files(&lock);
         Ok(lock)
+    }
+
+    pub(super) fn warn_of_ineffective_settings(&self, lock: &Lock) {
+        let ignored = &self.sources.config().ignored_dependencies;
+        for warning in ineffective_settings::warnings(self.manifest, ignored, lock) {
+            self.report.warn(&warning);
+        }
     }
 
     pub(super) fn format_after(&self, old: &Lock) -> Result<LockFormat> {

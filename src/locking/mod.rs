@@ -6,11 +6,19 @@
 //! The goals differ mainly in which packages they *keep*. A kept package is offered to the resolver
 //! before anything is fetched, and stays for as long as it satisfies what asks for it. The shared
 //! steps are methods of [`Locker`], and `baseline.rs` holds the steps that involve the old lock.
+//!
+//! A *trial* is a resolution that is only looked at. `families.rs` uses trials to find out what has
+//! to move together, and `additions.rs` to find a release that fits.
 
+mod additions;
 mod baseline;
 mod differences;
+mod families;
 mod from_installed;
 mod goals;
+mod held_packages;
+mod ineffective_settings;
+mod latest;
 mod locked_trees;
 mod locker;
 mod merge;
@@ -18,5 +26,6 @@ mod provider;
 pub mod upstream;
 
 pub use baseline::{NewLock, OldLock, OldLockState};
+pub use families::with_lockstep_relatives;
 pub use locked_trees::LockedTrees;
 pub use locker::{Locker, LockingOptions, unknown_package};

@@ -1,29 +1,32 @@
 //! Gives the resolver its packages.
 
+use super::Locker;
 use crate::{
     bower::{
         endpoint::Endpoint,
         manifest::Dependencies,
         package::Package,
         pin::{Repository, Revision},
+        replace,
     },
-    error::{Code, Result},
+    error::{Code, Error, Result},
+    lock::Lock,
     refs::{self, Refs},
-    report::Report,
     resolve::PackageProvider,
-    source::Sources,
 };
 
+/// `StartingPoint` explains the last three fields.
 pub struct UpstreamProvider<'a> {
-    pub sources: &'a Sources,
-    pub report: &'a dyn Report,
-    /// Locked packages whose `replace` setting has been added, changed or removed.
+    pub locker: &'a Locker<'a>,
+    pub old: &'a Lock,
     pub displaced: Vec<Package>,
+    pub fallbacks: Vec<Package>,
+    pub is_trial: bool,
 }
 
 impl PackageProvider for UpstreamProvider<'_> {
     fn fetch(&self, want: &Endpoint, notice: &dyn Fn(&Dependencies)) -> Result<Package> {
-        self.report.working_on(&want.name);
+        self.locker.report.working_on(&want.name);
         let displaced = self
             .displaced
             .iter()
@@ -33,25 +36,56 @@ impl PackageProvider for UpstreamProvider<'_> {
         {
             return Ok(package);
         }
-        self.sources.fetch(want, notice)
+        match self.locker.sources.fetch(want, notice) {
+            Ok(package) => Ok(package),
+            Err(error) => self.vendored_fallback(want, &error).ok_or(error),
+        }
     }
 
     fn cancel(&self) {
-        self.sources.cancel();
+        if !self.is_trial {
+            self.locker.sources.cancel();
+        }
     }
 }
 
 impl UpstreamProvider<'_> {
+    /// The locked package for `want`, if `error` says that upstream has lost it and it is vendored.
+    fn vendored_fallback(&self, want: &Endpoint, error: &Error) -> Option<Package> {
+        // Some owners delete the tags and keep the repository. With `--before`, the same code
+        // usually means that the locked version is too new.
+        let has_lost_tags = error.code == Code::NoTarget && self.locker.options.before.is_none();
+        if !has_lost_tags && !replace::is_gone(error) {
+            return None;
+        }
+        let locked = self.fallbacks.iter().find(|locked| {
+            locked.name() == want.name && locked.want.source == want.source && locked.serves(want)
+        })?;
+        if !self.locker.trees.is_vendored(self.old, &want.name) {
+            return None;
+        }
+        self.locker.report.warn(&format!(
+            "{locked} stays as it is vendored, because its source cannot be fetched: {}; {}",
+            error.message,
+            replace::advice(&[&want.name])
+        ));
+        Some(Package {
+            want: want.clone(),
+            ..locked.clone()
+        })
+    }
+
     /// Looks at the source of `want` for the commit of `old`, and failing that, for its version.
     fn at_new_source(&self, old: &Package, want: &Endpoint) -> Result<Option<Package>> {
-        let Some(repository) = self.sources.repository(&want.source)? else {
+        let sources = self.locker.sources;
+        let Some(repository) = sources.repository(&want.source)? else {
             return Ok(None);
         };
         if !old.pin.is_repository() && !old.pin.is_unlocated() {
             return Ok(None);
         }
         // The ordinary fetch meets the same error again, and explains it.
-        let Ok(refs) = self.sources.refs(&repository) else {
+        let Ok(refs) = sources.refs(&repository) else {
             return Ok(None);
         };
         let attempts = [
@@ -59,10 +93,7 @@ impl UpstreamProvider<'_> {
             same_version(old, &repository, &refs),
         ];
         for revision in attempts.into_iter().flatten() {
-            match self
-                .sources
-                .fetch_revision(want, &repository, revision, &|_| {})
-            {
+            match sources.fetch_revision(want, &repository, revision, &|_| {}) {
                 Err(error) if matches!(error.code, Code::NoTarget | Code::NotFound) => {}
                 outcome => return outcome.map(Some),
             }

@@ -119,9 +119,9 @@ fn may_have_drifted(conflicts: &[&[Contender]], all_contenders: &ContendersByNam
         }
         for demand in &contender.demands {
             if let Some(dependent) = &demand.dependent
-                && seen_dependents.insert(dependent)
+                && seen_dependents.insert(&dependent.label)
             {
-                to_check.extend(by_display_name.get(dependent));
+                to_check.extend(by_display_name.get(&dependent.label));
             }
         }
     }

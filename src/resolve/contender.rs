@@ -10,10 +10,18 @@ use std::collections::BTreeMap;
 #[derive(Clone)]
 pub struct Demand {
     pub want: Endpoint,
-    /// The dependent package as it is displayed, such as `angular 1.5.8`. `None` is the project.
-    pub dependent: Option<String>,
+    /// `None` is the project.
+    pub dependent: Option<Dependent>,
     /// Whether the want may name a path on this machine. A downloaded package is not trusted to.
     pub may_be_local: bool,
+}
+
+/// The package that made a demand.
+#[derive(Clone)]
+pub struct Dependent {
+    pub name: String,
+    /// The name and the version, such as `angular 1.5.8`.
+    pub label: String,
 }
 
 impl Demand {
@@ -23,7 +31,15 @@ impl Demand {
 
     /// Who asked, as messages put it.
     pub fn asker(&self) -> &str {
-        self.dependent.as_deref().unwrap_or("bower.json")
+        match &self.dependent {
+            Some(dependent) => &dependent.label,
+            None => "bower.json",
+        }
+    }
+
+    /// The name of the package that asked, or `None` for the project.
+    pub fn dependent_name(&self) -> Option<&str> {
+        Some(&self.dependent.as_ref()?.name)
     }
 
     /// Adds to `error` what was wanted and who asked for it.

@@ -5,11 +5,10 @@
 //! gets installed is the *winner*, and the others are *losers*. Bower installs the dependencies of
 //! losers too, so the lock records them.
 //!
-//! A resolution has three steps, and [`resolve`] is the place to begin reading:
+//! A resolution has two steps, and [`resolve`] is the place to begin reading:
 //!
 //! 1. `walk.rs` follows the wants from the project downwards, and collects the contenders.
 //! 2. `elect.rs` chooses a winner for each name. If it cannot, `conflict.rs` writes the error.
-//! 3. `warnings.rs` reports the settings that had no effect.
 //!
 //! The pins of an earlier lock are used before anything is fetched. `kept.rs` lists the rules that
 //! decide which of them stay.
@@ -24,11 +23,11 @@ mod kept;
 mod level_order;
 mod pool;
 mod walk;
-mod warnings;
 
 #[cfg(test)]
 mod tests;
 
+pub use contender::Demand;
 pub use kept::Kept;
 
 use crate::{
@@ -38,8 +37,9 @@ use crate::{
         package::{Elected, Package},
         replace::Replacements,
     },
-    error::Result,
+    error::{Error, Result},
 };
+use contender::ContendersByName;
 use pool::FetchPool;
 use std::collections::BTreeSet;
 use walk::DependencyWalk;
@@ -87,28 +87,80 @@ impl Requirements {
     }
 }
 
-/// The outcome of a successful resolution.
-#[derive(Debug)]
+/// The outcome of a walk that could fetch everything. It may still have ended in a conflict.
 pub struct Resolution {
-    /// One item for each name, sorted by name.
-    pub elected: Vec<Elected>,
-    pub warnings: Vec<String>,
+    /// One item for each name that has a winner, sorted by name.
+    elected: Vec<Elected>,
+    contenders: ContendersByName,
+    /// The error for the names that have no winner, if there are any.
+    pub conflict: Option<Error>,
+}
+
+impl Resolution {
+    /// The outcome for every name, or the error if there was a conflict.
+    pub fn into_elected(self) -> Result<Vec<Elected>> {
+        match self.conflict {
+            Some(error) => Err(error),
+            None => Ok(self.elected),
+        }
+    }
+
+    /// Every name that something asks for, in order.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.contenders.keys().map(String::as_str)
+    }
+
+    /// The names that have no winner.
+    pub fn conflicting_names(&self) -> impl Iterator<Item = &str> {
+        self.names().filter(|name| self.elected(name).is_none())
+    }
+
+    pub fn elected(&self, name: &str) -> Option<&Elected> {
+        self.elected
+            .iter()
+            .find(|elected| elected.winner.name() == name)
+    }
+
+    pub fn winner(&self, name: &str) -> Option<&Package> {
+        self.elected(name).map(|elected| &elected.winner)
+    }
+
+    /// Every demand for `name`.
+    pub fn demands(&self, name: &str) -> impl Iterator<Item = &Demand> {
+        let contenders = self.contenders.get(name).into_iter().flatten();
+        contenders.flat_map(|contender| &contender.demands)
+    }
+
+    /// The demands for `name` that its newest contender does not fit.
+    pub fn demands_for_older(&self, name: &str) -> impl Iterator<Item = &Demand> {
+        let contenders = self.contenders.get(name).into_iter().flatten();
+        let newest = contenders
+            .map(|contender| &contender.package)
+            .max_by_key(|package| &package.version);
+        self.demands(name)
+            .filter(move |demand| newest.is_some_and(|newest| !newest.serves(&demand.want)))
+    }
+
+    /// The demands for `name` that its winner does not fit. In a conflict, that is all of them.
+    pub fn unmet_demands(&self, name: &str) -> impl Iterator<Item = &Demand> {
+        let winner = self.winner(name);
+        self.demands(name)
+            .filter(move |demand| winner.is_none_or(|winner| !winner.serves(&demand.want)))
+    }
 }
 
 /// Elects a version for every package that the project needs, directly or not.
 pub fn resolve(requirements: &Requirements, provider: &dyn PackageProvider) -> Result<Resolution> {
-    let elected = pool::run(requirements, provider, |pool| {
+    pool::run(requirements, provider, |pool| {
         walk_and_elect(requirements, pool)
-    })?;
-    let warnings = warnings::ineffective_settings(&elected, requirements);
-    Ok(Resolution { elected, warnings })
+    })
 }
 
 /// Repeats the walk and the elections until another walk could not end better.
 ///
 /// The loop ends because each repeat adds a name to [`WalkAdjustments`]. Repeats are cheap, because
 /// the pool remembers what it has fetched.
-fn walk_and_elect(requirements: &Requirements, pool: &FetchPool) -> Result<Vec<Elected>> {
+fn walk_and_elect(requirements: &Requirements, pool: &FetchPool) -> Result<Resolution> {
     let mut adjustments = WalkAdjustments::default();
     loop {
         let contenders_by_name = DependencyWalk::new(requirements, &adjustments, pool).run()?;
@@ -130,14 +182,13 @@ fn walk_and_elect(requirements: &Requirements, pool: &FetchPool) -> Result<Vec<E
         if should_walk_again {
             continue;
         }
-        if !conflicts.is_empty() {
-            return Err(conflict::to_error(
-                &conflicts,
-                &contenders_by_name,
-                requirements,
-            ));
-        }
-        return Ok(elected);
+        let conflict = (!conflicts.is_empty())
+            .then(|| conflict::to_error(&conflicts, &contenders_by_name, requirements));
+        return Ok(Resolution {
+            elected,
+            contenders: contenders_by_name,
+            conflict,
+        });
     }
 }
 

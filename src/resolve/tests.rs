@@ -90,7 +90,11 @@ impl Scenario {
             ..Requirements::default()
         };
         let resolution = resolve(&requirements, self)?;
-        Lock::new(resolution.elected, LockSettings::default(), &project)
+        Lock::new(
+            resolution.into_elected()?,
+            LockSettings::default(),
+            &project,
+        )
     }
 
     /// The reasons for which `check` would call `lock` out of date.

@@ -12,7 +12,7 @@
 
 use super::{
     Requirements, WalkAdjustments,
-    contender::{Contender, ContendersByName, Demand},
+    contender::{Contender, ContendersByName, Demand, Dependent},
     level_order::dependencies_first,
     pool::FetchPool,
 };
@@ -242,7 +242,10 @@ impl<'a> DependencyWalk<'a> {
             let is_replaced = self.requirements.replace.contains_key(&want.name);
             self.handle_demand(Demand {
                 want: self.requirements.apply_replacement(want),
-                dependent: Some(package.to_string()),
+                dependent: Some(Dependent {
+                    name: package.name().to_owned(),
+                    label: package.to_string(),
+                }),
                 may_be_local: package.pin.is_local() || is_replaced,
             })?;
         }

@@ -27,3 +27,4 @@ mod overwriting;
 mod replace;
 mod requests;
 mod rescue;
+mod updating;

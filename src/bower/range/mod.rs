@@ -20,6 +20,11 @@ pub fn parse_version(text: &str) -> Option<Version> {
     Version::parse(text.strip_prefix('v').unwrap_or(text)).ok()
 }
 
+/// The version that `target` names, if the target admits no other, as `1.2.0` and `=1.2.0` do.
+pub fn exact_version(target: &str) -> Option<Version> {
+    parse_version(target.trim_start_matches(['=', ' ']))
+}
+
 /// A parsed version range.
 #[derive(Debug, Clone)]
 pub struct Range {

@@ -38,7 +38,7 @@ impl Sources {
             urls: &self.config.registries,
             net: &self.net,
             cache: &self.cache,
-            refresh: self.options.cache_policy == CachePolicy::Refresh,
+            refresh: self.options.cache_policy != CachePolicy::Reuse,
             // Nearly every package in the public registry is on GitHub.
             before_public: &|| github::connect_early(&self.git),
         };

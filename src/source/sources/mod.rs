@@ -48,6 +48,8 @@ use std::{
 pub enum CachePolicy {
     #[default]
     Reuse,
+    /// Ask the registry again, but do not download a commit that the cache has.
+    RefreshRegistry,
     /// Ask the registry and download again. With `--offline` the cache is still used.
     Refresh,
 }

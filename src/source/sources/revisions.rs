@@ -165,7 +165,7 @@ impl Sources {
                 .or_else(|| self.cache.get(&key.of_release_4_0_0()));
         }
         match self.options.cache_policy {
-            CachePolicy::Reuse => self.cache.get(&key.current()),
+            CachePolicy::Reuse | CachePolicy::RefreshRegistry => self.cache.get(&key.current()),
             CachePolicy::Refresh => None,
         }
     }
