@@ -4,7 +4,7 @@ use super::Locker;
 use crate::{
     bower::{
         endpoint::Endpoint,
-        manifest::Dependencies,
+        manifest::{Dependencies, Scope},
         package::Package,
         pin::{Repository, Revision},
         replace,
@@ -36,6 +36,9 @@ impl PackageProvider for UpstreamProvider<'_> {
         {
             return Ok(package);
         }
+        if let Some(package) = self.exact_tag_despite_date(want)? {
+            return Ok(package);
+        }
         match self.locker.sources.fetch(want, notice) {
             Ok(package) => Ok(package),
             Err(error) => self.vendored_fallback(want, &error).ok_or(error),
@@ -50,6 +53,52 @@ impl PackageProvider for UpstreamProvider<'_> {
 }
 
 impl UpstreamProvider<'_> {
+    /// Fetches a tag that is newer than `--before` allows, if the project names exactly that tag.
+    /// This is the way around a repository whose dates are wrong.
+    fn exact_tag_despite_date(&self, want: &Endpoint) -> Result<Option<Package>> {
+        let sources = self.locker.sources;
+        if self.locker.options.before.is_none() || !self.is_target_set_by_project(want) {
+            return Ok(None);
+        }
+        // After a failure here, the ordinary fetch meets the same error again, and explains it.
+        let Ok(Some(repository)) = sources.repository(&want.source) else {
+            return Ok(None);
+        };
+        // A commit needs no list of refs, and `--before` does not apply to it.
+        if refs::is_commit(&want.target) {
+            return Ok(None);
+        }
+        let Ok(refs) = sources.refs(&repository) else {
+            return Ok(None);
+        };
+        let Some(dated_refs) = sources.dated_refs(&repository, &refs) else {
+            return Ok(None);
+        };
+        let Some((revision, date)) = dated_refs.too_new_exact_tag(&want.target)? else {
+            return Ok(None);
+        };
+        let package = sources.fetch_revision(want, &repository, revision, &|_| {})?;
+        self.locker.report.warn(&format!(
+            "{package}: its tag is of {date}, which is after the --before date, \
+             but it is taken because bower.json names exactly this tag"
+        ));
+        Ok(Some(package))
+    }
+
+    /// Whether the target of `want` is written in the project's dependencies or in `replace`.
+    fn is_target_set_by_project(&self, want: &Endpoint) -> bool {
+        let manifest = self.locker.manifest;
+        if let Some(replacement) = manifest.settings.replace.get(&want.name)
+            && replacement.has_target()
+        {
+            return true;
+        }
+        let listed = manifest.wants(Scope::All);
+        listed
+            .iter()
+            .any(|listed| listed.name == want.name && listed.target == want.target)
+    }
+
     /// The locked package for `want`, if `error` says that upstream has lost it and it is vendored.
     fn vendored_fallback(&self, want: &Endpoint, error: &Error) -> Option<Package> {
         // Some owners delete the tags and keep the repository. With `--before`, the same code

@@ -3,14 +3,17 @@
 use super::{cache::Cache, svn::Subversion};
 use crate::{
     bower::{
+        endpoint::Endpoint,
         pin::{Label, Repository, Revision},
+        range::exact_version,
         target::Selected,
     },
-    error::{Result, error},
+    error::{Error, Result, error},
     git::{DatedRevision, Git},
     refs::{Refs, Tag},
     text::{date::Date, urls},
 };
+use serde_json::Value;
 use std::collections::BTreeMap;
 
 /// A repository's refs, seen as they were on the date `before`.
@@ -26,46 +29,38 @@ pub struct DatedRefs<'a> {
 /// The outcome of a search for a tag or a commit that is old enough.
 enum DateSearch<T> {
     Found(T),
-    /// Every candidate is too new. `oldest` describes the oldest one, for a message.
-    TooNew {
-        oldest: String,
-        date: Date,
-    },
+    /// Every candidate is too new. This is the oldest one, with its date.
+    TooNew(T, Date),
     NoCandidates,
 }
 
 impl DatedRefs<'_> {
-    /// The revision that `target` meant. Returns `None` if nothing of any date fits `target`.
-    pub fn select(&self, target: &str) -> Result<Option<Revision>> {
-        let named_ref = self.refs.by_name(target);
-        let fitting = self.refs.fitting(target);
-        let mut tag_names: Vec<&str> = fitting.into_iter().map(|(_, name)| name).collect();
-        if let Some(Selected::Tag(name, _)) = named_ref {
-            tag_names.push(name);
-        }
-        let search = match (self.search_tags(&tag_names)?, named_ref) {
-            (DateSearch::Found(name), _) => {
-                DateSearch::Found(self.repository.at_tag(name, &self.refs.tags[name]))
-            }
+    /// The revision that the target of `want` meant. Returns `None` if nothing of any date fits it.
+    pub fn select(&self, want: &Endpoint) -> Result<Option<Revision>> {
+        let tag_search = self.search_tags(&self.tags_for(&want.target))?;
+        let search = match (tag_search, self.refs.by_name(&want.target)) {
+            (DateSearch::Found(name), _) => DateSearch::Found(self.at_tag(name)),
             // This also covers `*`, which means the main branch until the first release.
             (_, Some(Selected::Branch(name, tip))) => self.search_branch(name, tip)?,
-            (DateSearch::TooNew { oldest, date }, _) => DateSearch::TooNew { oldest, date },
+            (DateSearch::TooNew(name, date), _) => DateSearch::TooNew(self.at_tag(name), date),
             (DateSearch::NoCandidates, _) => DateSearch::NoCandidates,
         };
         match search {
             DateSearch::Found(revision) => Ok(Some(revision)),
             DateSearch::NoCandidates => Ok(None),
-            DateSearch::TooNew { oldest, date } => {
-                let before = self.before;
-                let error = error!(
-                    NoTarget,
-                    "nothing that fits {target} existed by {before}; the first is {oldest}, of {date}"
-                );
-                Err(error.about(self.url()).hint(
-                    "give --before a later date; the dates can also mislead, \
-                     where a repository was imported or tagged afresh",
-                ))
-            }
+            DateSearch::TooNew(oldest, date) => Err(self.too_new_error(want, &oldest, date)),
+        }
+    }
+
+    /// If `target` names one exact tag, and that tag is too new, returns the tag and its date.
+    pub fn too_new_exact_tag(&self, target: &str) -> Result<Option<(Revision, Date)>> {
+        let tags = self.tags_for(target);
+        if exact_version(target).is_none() && tags != [target] {
+            return Ok(None);
+        }
+        match self.search_tags(&tags)? {
+            DateSearch::TooNew(name, date) => Ok(Some((self.at_tag(name), date))),
+            _ => Ok(None),
         }
     }
 
@@ -77,16 +72,50 @@ impl DatedRefs<'_> {
         }
     }
 
+    /// The names of the tags that `target` can mean, from the best to the worst.
+    fn tags_for(&self, target: &str) -> Vec<&str> {
+        let fitting = self.refs.fitting(target);
+        let mut names: Vec<&str> = fitting.into_iter().map(|(_, name)| name).collect();
+        if let Some(Selected::Tag(name, _)) = self.refs.by_name(target) {
+            names.push(name);
+        }
+        names
+    }
+
+    fn too_new_error(&self, want: &Endpoint, oldest: &Revision, date: Date) -> Error {
+        let first = match oldest.tag() {
+            Some(tag) => format!("the tag {tag}"),
+            None => format!(
+                "the first commit on {}",
+                oldest.branch().unwrap_or_default()
+            ),
+        };
+        let exact_target = oldest.tag().unwrap_or("TAG_OR_COMMIT");
+        let entry = format!(
+            "{}: {}",
+            Value::from(want.name.as_str()),
+            Value::from(format!("{}#{exact_target}", want.source))
+        );
+        let (target, before) = (&want.target, self.before);
+        error!(
+            NoTarget,
+            "nothing that fits {target} existed by {before}; the first is {first}, of {date}"
+        )
+        .about(self.url())
+        .hint(format!(
+            "give --before a later date; or, if this repository was imported or tagged afresh, \
+             name an exact tag in bower.json, which wins over the date: \
+             \"bower2nix\": {{ \"replace\": {{ {entry} }} }}"
+        ))
+    }
+
     fn search_tags<'n>(&self, names: &[&'n str]) -> Result<DateSearch<&'n str>> {
         let tags: Vec<&Tag> = names.iter().map(|name| &self.refs.tags[*name]).collect();
         let dates = self.dates_up_to_first_old_tag(&tags)?;
         // At most one of these dates is old enough, so it is the earliest.
         Ok(match dates.into_iter().zip(names).min() {
             Some((date, name)) if date <= self.before => DateSearch::Found(name),
-            Some((date, name)) => DateSearch::TooNew {
-                oldest: format!("the tag {name}"),
-                date,
-            },
+            Some((date, name)) => DateSearch::TooNew(name, date),
             None => DateSearch::NoCandidates,
         })
     }
@@ -142,11 +171,8 @@ impl DatedRefs<'_> {
         if let Some((rev, _)) = history.iter().find(|(_, date)| *date <= self.before) {
             return Ok(DateSearch::Found(self.on_branch(name, rev)));
         }
-        Ok(match history.iter().map(|(_, date)| *date).min() {
-            Some(date) => DateSearch::TooNew {
-                oldest: format!("the first commit on {name}"),
-                date,
-            },
+        Ok(match history.iter().min_by_key(|(_, date)| *date) {
+            Some((rev, date)) => DateSearch::TooNew(self.on_branch(name, rev), *date),
             None => DateSearch::NoCandidates,
         })
     }
@@ -166,6 +192,10 @@ impl DatedRefs<'_> {
         };
         self.cache.put(&key, &history);
         Ok(history)
+    }
+
+    fn at_tag(&self, name: &str) -> Revision {
+        self.repository.at_tag(name, &self.refs.tags[name])
     }
 
     fn on_branch(&self, branch: &str, rev: &str) -> Revision {

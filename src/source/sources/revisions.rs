@@ -85,7 +85,7 @@ impl Sources {
         }
         let refs = self.refs(repository)?;
         if let Some(dated_refs) = self.dated_refs(repository, &refs)
-            && let Some(revision) = dated_refs.select(target)?
+            && let Some(revision) = dated_refs.select(want)?
         {
             return Ok(revision);
         }

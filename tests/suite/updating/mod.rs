@@ -1,6 +1,7 @@
 //! Moving a locked project forward, with `update`, `add` and `outdated` together.
 
 mod adding;
+mod dates;
 mod families;
 mod latest;
 mod lost_sources;
