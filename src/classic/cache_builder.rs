@@ -14,7 +14,10 @@ use crate::{
         pin::Pin,
     },
     error::{IoContext, Result, error},
-    files::{atomic, folders},
+    files::{
+        atomic,
+        folders::{self, Occupant},
+    },
     lock::ClassicEntry,
     source::Sources,
     text::{self, urls},
@@ -22,7 +25,6 @@ use crate::{
 };
 use std::{
     ffi::OsStr,
-    fs,
     path::{Path, PathBuf},
 };
 use tempfile::TempDir;
@@ -216,12 +218,17 @@ fn may_replace(path: &Path, node: &Node) -> bool {
 
 fn write_item(node: &Node, path: &Path) -> Result<()> {
     if matches!(node, Node::Folder(folder) if folder.is_empty()) {
-        return fs::create_dir_all(path).cannot("create", path);
+        return folders::create_all(path).cannot("create", path);
     }
     let parent = atomic::parent(path);
-    fs::create_dir_all(parent).cannot("create", parent)?;
+    folders::create_all(parent).cannot("create", parent)?;
     let staging = TempDir::with_prefix_in(".bower2nix-", parent).cannot("write to", parent)?;
     let fresh = staging.path().join("new");
     disk::write(node, &fresh)?;
-    folders::swap(&fresh, path, &staging.path().join("old")).cannot("replace", path)
+    let old = Occupant {
+        path,
+        aside: &staging.path().join("old"),
+        marker: META_FILE,
+    };
+    old.replace_with(&fresh).cannot("replace", path)
 }

@@ -3,5 +3,6 @@
 
 pub mod atomic;
 pub mod folders;
+pub mod owners;
 pub mod paths;
 pub mod sniff;

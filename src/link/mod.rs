@@ -11,6 +11,7 @@ mod linker;
 pub mod ownership;
 mod provider;
 pub mod replace;
+mod staging;
 
 pub use linker::Linker;
 pub use provider::{Override, TreeProvider};
