@@ -8,12 +8,16 @@ use crate::{
 };
 
 pub fn run(action: &CacheAction, console: &Console) -> Result<()> {
-    let folder = cache::user_folder().ok_or_else(|| {
-        error!(
-            NoFile,
-            "there is no cache, because neither XDG_CACHE_HOME nor HOME is set"
-        )
-    })?;
+    let Some(folder) = cache::user_folder() else {
+        let reason = "there is no cache, because XDG_CACHE_HOME is not set and HOME is not usable";
+        return match action {
+            CacheAction::Dir => Err(error!(NoFile, "{reason}")),
+            CacheAction::Clean => {
+                console.note(reason);
+                Ok(())
+            }
+        };
+    };
     match action {
         CacheAction::Dir => console.print_lines([folder.to_string_lossy()]),
         CacheAction::Clean => {

@@ -32,6 +32,7 @@ struct FetchBowerArguments {
 
 /// The `fetch-bower` program.
 pub fn run_fetch_bower() -> ExitCode {
+    super::home::restart_if_unreadable();
     let arguments = FetchBowerArguments::parse();
     let verbosity = if arguments.quiet {
         Verbosity::Quiet

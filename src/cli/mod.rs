@@ -12,6 +12,7 @@ mod console;
 mod fetch_bower;
 mod generate;
 mod help;
+mod home;
 mod install;
 mod invocation;
 mod man;
@@ -39,6 +40,7 @@ use std::{path::Path, process::ExitCode};
 
 /// The `bower2nix` program.
 pub fn run_bower2nix() -> ExitCode {
+    home::restart_if_unreadable();
     let arguments = Arguments::read();
     if let Some(message) = arguments.contradiction() {
         Arguments::command()
