@@ -144,6 +144,9 @@ mod tests {
             "a",
             "a/b",
             "host:a.git",
+            "git@seafile:owner/repo",
+            "git@file:owner/repo",
+            "seafile:owner/repo.git",
             "https://host/a.git",
             "svn://host/a",
         ] {

@@ -62,7 +62,8 @@ impl<'a> GitUrl<'a> {
         let Some((before_colon, _)) = self.text.split_once(':') else {
             return true;
         };
-        before_colon.contains('/') || before_colon.to_ascii_lowercase().ends_with("file")
+        let scheme = before_colon.to_ascii_lowercase();
+        before_colon.contains('/') || matches!(scheme.as_str(), "file" | "git+file" | "svn+file")
     }
 
     /// `owner/repo`, if the address is any spelling of a repository on GitHub.
