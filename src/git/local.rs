@@ -1,11 +1,11 @@
 //! Reads a git repository on this machine.
 
 use super::{
-    objects::{self, Checkout, libgit2_error},
+    objects::{self, Checkout, TempRepository, libgit2_error},
     protocol,
 };
 use crate::{
-    error::{Result, error},
+    error::{Code, Error, IoContext, Result, error},
     files::paths,
     net::{process, wait::Waiter},
     refs::{Refs, Tag},
@@ -14,6 +14,7 @@ use crate::{
 use git2::{Odb, Repository, StatusOptions};
 use std::{
     fs,
+    os::unix::ffi::OsStrExt,
     path::{Path, PathBuf},
 };
 
@@ -22,6 +23,21 @@ pub fn read_local(path: &Path, rev: &str, scratch: &Path) -> Result<Checkout> {
     open_objects(path)
         .and_then(|repository| objects::read_commit(&repository, rev, scratch))
         .map_err(|error| error.about(path.display()))
+}
+
+/// A temporary repository that reads its objects from the repository at `path`, which must have the
+/// commit `rev`.
+pub fn borrow_commit(path: &Path, rev: &str, scratch: &Path) -> Result<TempRepository> {
+    objects::find_commit(&open_objects(path)?, rev).map_err(|error| error.about(path.display()))?;
+    let objects = match objects_folder(path) {
+        Some(folder) => paths::real(&folder),
+        None => open(path)?.commondir().join("objects"),
+    };
+    let borrower = TempRepository::create(scratch)?;
+    // Both git and libgit2 read this file when they first look for an object.
+    let alternates = borrower.path().join("objects/info/alternates");
+    fs::write(&alternates, objects.as_os_str().as_bytes()).cannot("write", &alternates)?;
+    Ok(borrower)
 }
 
 /// Opens only a repository's objects, if it can. libgit2 refuses to open a whole repository that
@@ -144,11 +160,13 @@ pub fn paths_outside_commits(path: &Path) -> Vec<String> {
 
 fn open(path: &Path) -> Result<Repository> {
     Repository::open(path).map_err(|cause| {
-        let path = path.display();
-        error!(
-            NotFound,
-            "cannot open the repository {path}: {}",
-            cause.message()
-        )
+        // A folder that is there must not be reported as a source that is gone.
+        let code = if path.exists() {
+            Code::Invalid
+        } else {
+            Code::NotFound
+        };
+        let (path, reason) = (path.display(), cause.message());
+        Error::new(code, format!("cannot open the repository {path}: {reason}"))
     })
 }

@@ -6,6 +6,7 @@
 //! Both fetch into a temporary repository that libgit2 reads (`objects.rs`), so both give the same
 //! files. A repository on this machine is read in place (`local.rs`). Start with [`Git`].
 
+mod archive;
 mod client;
 mod config;
 mod connection;
@@ -20,14 +21,15 @@ mod remote;
 mod stream;
 pub mod work_tree;
 
+pub use archive::FetchedCommit;
 pub use dates::DatedRevision;
 pub use local::{paths_outside_commits, read_local};
 pub use objects::Checkout;
 
 use crate::{
-    error::{IoContext, Result},
+    error::Result,
     files::paths,
-    net::{Net, http::Http, process},
+    net::{Net, http::Http},
     refs::{self, Refs, Tag},
     text::{date::Date, urls},
 };
@@ -37,7 +39,6 @@ use objects::TempRepository;
 use program::GitProgram;
 use remote::{FetchScope, Remote};
 use std::{
-    fs,
     path::{Path, PathBuf},
     sync::{Arc, OnceLock},
 };
@@ -71,7 +72,12 @@ impl Git {
 
     /// Whether a `url.*.insteadOf` setting sends `url` elsewhere.
     pub fn is_redirected(&self, url: &str) -> bool {
-        self.config().rewrite(url) != url
+        self.redirected(url).is_some()
+    }
+
+    /// Where a `url.*.insteadOf` setting sends `url`, if one does.
+    pub fn redirected(&self, url: &str) -> Option<String> {
+        Some(self.config().rewrite(url)).filter(|rewritten| rewritten != url)
     }
 
     /// An HTTP client with git's proxy and certificates for the repository at `url`.
@@ -97,13 +103,22 @@ impl Git {
         objects::read_commit(&fetched.repository, rev, scratch).map_err(|error| error.about(url))
     }
 
-    /// The tar that `git archive` makes of a commit, with its `export-*` attributes applied.
-    pub fn archive(&self, url: &str, rev: &str, scratch: &Path) -> Result<fs::File> {
-        let fetched = self.fetch_commit(&self.remote(url, scratch)?, rev)?;
-        let tar = fetched.path().join("archive.tar");
-        let mut command = program::archive_command(fetched.path(), rev, &tar);
-        process::output(&mut command, b"", &self.net.waiter)?;
-        fs::File::open(&tar).cannot("read", &tar)
+    /// The commit with the full id `rev`, for a caller that may need more than its files.
+    pub fn commit<'a>(
+        &'a self,
+        url: &str,
+        rev: &'a str,
+        scratch: &Path,
+    ) -> Result<FetchedCommit<'a>> {
+        let repository = match self.local_path(url) {
+            Some(path) => local::borrow_commit(&path, rev, scratch)?,
+            None => self.fetch_commit(&self.remote(url, scratch)?, rev)?,
+        };
+        Ok(FetchedCommit {
+            repository,
+            rev,
+            waiter: &self.net.waiter,
+        })
     }
 
     /// The dates of the first few of `tags`. A higher `round` covers more tags.

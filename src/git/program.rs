@@ -194,21 +194,6 @@ fn add_setting(git: &mut Command, name: &str, value: &str) {
         .env("GIT_CONFIG_COUNT", (index + 1).to_string());
 }
 
-/// A command that writes the tar of a commit in the bare repository at `folder`. It ignores the
-/// user's configuration, so that the tar has the same files as GitHub's.
-pub fn archive_command(folder: &Path, rev: &str, output: &Path) -> Command {
-    let mut git = process::git();
-    git.env("GIT_DIR", folder)
-        .env("GIT_CONFIG_GLOBAL", "/dev/null")
-        .env("GIT_CONFIG_NOSYSTEM", "1")
-        .env("GIT_CONFIG_COUNT", "0")
-        .args(["-c", "core.attributesFile=/dev/null"])
-        .args(["archive", "--format=tar", "--prefix=top/", "--output"])
-        .arg(output)
-        .arg(rev);
-    git
-}
-
 pub fn is_installed() -> bool {
     let Some(path) = env::var_os("PATH") else {
         return false;

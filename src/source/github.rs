@@ -47,12 +47,14 @@ pub enum TarballAccess {
     PublicOnly,
     /// For an existing pin. Release 4.0.0 also pinned private tarballs, and those need a login.
     PublicOrPrivate,
+    /// For an existing pin whose tarball the caller has already tried to make with git.
+    DownloadOnly,
 }
 
 impl Source for Tarball<'_> {
     fn fetch(&self, job: &FetchContext) -> Result<Fetched> {
         let http = self.git.http(&self.clone_url())?;
-        let may_be_private = self.access == TarballAccess::PublicOrPrivate;
+        let may_be_private = self.access != TarballAccess::PublicOnly;
         let Checkout { rev, files } = match self.fetch_public(&http, job) {
             Err(error) if may_be_private && matches!(error.code, Code::NotFound | Code::Auth) => {
                 self.fetch_private(&http, job).ok_or(error)?
@@ -90,8 +92,12 @@ impl Tarball<'_> {
         {
             return Some(checkout);
         }
+        if self.access == TarballAccess::DownloadOnly {
+            return None;
+        }
         let Revision { place, rev, .. } = self.revision;
-        let mut tar = self.git.archive(place.as_str(), rev, job.scratch).ok()?;
+        let commit = self.git.commit(place.as_str(), rev, job.scratch).ok()?;
+        let mut tar = commit.archive(self.revision.tag()).ok()?;
         self.unpack(&mut tar, job).ok()
     }
 
@@ -112,7 +118,8 @@ impl Tarball<'_> {
         http.fetch(&request, |reply| self.unpack(reply, job))
     }
 
-    fn unpack(&self, from: &mut dyn Read, job: &FetchContext) -> Result<Checkout> {
+    /// Reads the files from a tarball, or from the tar that `git archive` makes.
+    pub(super) fn unpack(&self, from: &mut dyn Read, job: &FetchContext) -> Result<Checkout> {
         let not_a_repository = || error!(NotArchive, "not an archive of a repository");
         let unpacked = archive::unpack(from, Format::Tar, job.scratch, job.notice)?;
         let Unpacked::Archive { top, commit, .. } = unpacked else {

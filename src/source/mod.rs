@@ -13,6 +13,7 @@ mod dated_refs;
 mod download;
 mod git;
 mod github;
+mod github_mirror;
 mod inspect;
 pub mod kind;
 pub mod local;

@@ -9,6 +9,7 @@ use crate::{
         download::{Downloaded, RemoteFile},
         git::GitCommit,
         github::{Tarball, TarballAccess},
+        github_mirror::MirroredTarball,
         kind::{FetchContext, Source},
         local::Local,
         svn::SvnExport,
@@ -55,12 +56,22 @@ impl Sources {
         let git = &self.git;
         let place = pin.place();
         match (pin, urls::github_repository(place)) {
-            (Pin::Github(revision, _), Some(repository)) => fetch(&Tarball {
-                git,
-                repository,
-                revision,
-                access: TarballAccess::PublicOrPrivate,
-            }),
+            (Pin::Github(revision, hash), Some(repository)) => {
+                let tarball = Tarball {
+                    git,
+                    repository,
+                    revision,
+                    access: TarballAccess::PublicOrPrivate,
+                };
+                match git.redirected(place) {
+                    Some(mirror) => fetch(&MirroredTarball {
+                        tarball,
+                        mirror,
+                        locked_hash: *hash,
+                    }),
+                    None => fetch(&tarball),
+                }
+            }
             (Pin::Github(revision, _) | Pin::Git(revision, _), _) => {
                 fetch(&GitCommit { git, revision })
             }
