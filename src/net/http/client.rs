@@ -1,8 +1,8 @@
 //! Sets up reqwest's client, and translates its errors into ours.
 
-use super::{spares::Spares, tls};
+use super::{refusals, spares::Spares, tls};
 use crate::{
-    error::{Cause, Error, Result, error},
+    error::{Error, Result, error},
     net::{complaints, hosts::MAX_HTTP_REQUESTS, settings::Network},
 };
 use reqwest::{Client, Proxy, redirect::Policy};
@@ -45,9 +45,7 @@ pub fn describe(failure: reqwest::Error) -> Error {
     }
     messages.dedup();
     let text = messages[messages.len().saturating_sub(2)..].join(": ");
-    let error = error!(Network, "{text}");
-    match tls::certificate_advice(&text) {
-        Some(advice) => error.caused_by(Cause::BadCertificate).hint(advice),
-        None => error.caused_by(complaints::from_http_library(&text)),
-    }
+    refusals::recognise(&text).unwrap_or_else(|| {
+        error!(Network, "{text}").caused_by(complaints::from_http_library(&text))
+    })
 }

@@ -8,6 +8,7 @@
 mod client;
 mod credentials;
 mod netrc;
+mod refusals;
 mod reply;
 mod spares;
 mod tls;

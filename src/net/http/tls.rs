@@ -1,5 +1,6 @@
 //! Decides which servers to trust: where certificates come from, and how a server's is checked.
 
+use super::refusals;
 use crate::{
     error::{IoContext, Result, error},
     net::settings::{Network, is_pem_text},
@@ -97,43 +98,6 @@ pub fn added_certificates(network: &Network) -> Result<Option<String>> {
     Ok(Some(pem))
 }
 
-const BAD_FORM: &str = "the server's certificate is refused for its form";
-
-/// The user's next step, if the text of a reqwest error is about a certificate. rustls can carry
-/// our own refusals only as text, so they are recognised here together with its own.
-pub fn certificate_advice(library_text: &str) -> Option<&'static str> {
-    if library_text.contains(BAD_FORM) {
-        Some(
-            "have it issued anew, as a version 3 server certificate with a subjectAltName; until then, set \"strict-ssl\": false in .bowerrc",
-        )
-    } else if library_text.contains("invalid peer certificate") {
-        Some("name the issuer's certificate in SSL_CERT_FILE, or as \"ca\" in .bowerrc")
-    } else {
-        None
-    }
-}
-
-/// Rewords the refusals that trusting the issuer would not fix, so that the user is not told to
-/// trust the issuer.
-fn explain_bad_form(error: rustls::Error) -> rustls::Error {
-    let rustls::Error::InvalidCertificate(cause) = &error else {
-        return error;
-    };
-    let debug_text = format!("{cause:?}");
-    let reason = match cause {
-        CertificateError::NotValidForNameContext { presented, .. } if presented.is_empty() => {
-            "it has no subjectAltName, and a common name alone is not accepted"
-        }
-        // rustls has no variants for the next two causes.
-        _ if debug_text.contains("CaUsedAsEndEntity") => {
-            "it is an authority's, and is not itself listed as trusted"
-        }
-        _ if debug_text.contains("UnsupportedCertVersion") => "it is X.509 version 1",
-        _ => return error,
-    };
-    rustls::Error::General(format!("{BAD_FORM}: {reason}"))
-}
-
 /// The TLS configuration for reqwest. On a machine without certificates, it trusts Mozilla's roots.
 pub fn configure(network: &Network) -> Result<ClientConfig> {
     let mut trusted = base_certificates()?;
@@ -217,7 +181,7 @@ impl Verifier {
             // rustls reports an authority's certificate that is used as a server's as `Other`.
             Err(rustls::Error::InvalidCertificate(CertificateError::Other(_)))
                 if self.trusted.contains(certificate) => {}
-            Err(error) => return Err(explain_bad_form(error)),
+            Err(error) => return Err(refusals::explain(error)),
         }
         accepted.insert(certificate.to_vec());
         Ok(())
@@ -234,9 +198,9 @@ impl ServerCertVerifier for Verifier {
         now: UnixTime,
     ) -> TlsResult<ServerCertVerified> {
         if self.strict {
-            let parsed = ParsedCertificate::try_from(certificate).map_err(explain_bad_form)?;
+            let parsed = ParsedCertificate::try_from(certificate).map_err(refusals::explain)?;
             self.check_chain(certificate, &parsed, intermediates, now)?;
-            verify_server_name(&parsed, name).map_err(explain_bad_form)?;
+            verify_server_name(&parsed, name).map_err(refusals::explain)?;
         }
         Ok(ServerCertVerified::assertion())
     }
