@@ -9,7 +9,7 @@ use crate::{
     files::sniff::{self, peek},
     limits::{self, Capped},
     net::http,
-    tree::{Builder, Folder, Node},
+    tree::{Builder, Folder, Node, Origin},
 };
 use flate2::read::MultiGzDecoder;
 use std::{
@@ -50,13 +50,7 @@ pub fn unpack(
     notice: EarlyNotice,
 ) -> Result<Unpacked> {
     let from = Capped::new(from, "the download", limits::UNPACKED_BYTES);
-    let (start, from) = peek(from).map_err(damaged)?;
-    let inflated: Box<dyn Read> = if start.starts_with(GZIP_MAGIC) {
-        Box::new(MultiGzDecoder::new(from))
-    } else {
-        Box::new(from)
-    };
-    let (start, from) = peek(inflated).map_err(damaged)?;
+    let (start, from) = peek(inflate(from)?).map_err(damaged)?;
     if sniff::is_zip(&start) || (expected == Format::Zip && may_precede_zip(&start)) {
         return Ok(Unpacked::Archive {
             top: unzip(from, scratch)?,
@@ -68,10 +62,40 @@ pub fn unpack(
     if expected == Format::Gzip && !has_tar_magic {
         return single_file(from, scratch).map(Unpacked::Single);
     }
-    if sniff::is_html(&start) {
+    require_tar(&start)?;
+    untar(from, Builder::new(scratch)?, notice)
+}
+
+/// Unpacks the gzipped tar of a vendored file.
+pub fn unpack_vendored(from: &mut dyn Read, scratch: &Path) -> Result<Unpacked> {
+    // Content that cannot be compressed grows a little, and each entry has a header.
+    const MAX_BYTES: u64 = limits::UNPACKED_BYTES + limits::UNPACKED_BYTES / 8;
+    let from = Capped::new(from, "the vendored file", MAX_BYTES);
+    let (start, from) = peek(inflate(from)?).map_err(damaged)?;
+    require_tar(&start)?;
+    untar(
+        from,
+        Builder::for_origin(Origin::Vendored, scratch)?,
+        &|_| {},
+    )
+}
+
+/// Undoes gzip, if the stream is gzipped.
+fn inflate<'a>(from: impl Read + 'a) -> Result<Box<dyn Read + 'a>> {
+    let (start, from) = peek(from).map_err(damaged)?;
+    Ok(if start.starts_with(GZIP_MAGIC) {
+        Box::new(MultiGzDecoder::new(from))
+    } else {
+        Box::new(from)
+    })
+}
+
+/// Fails if the first bytes of a stream show that it is something other than a tar.
+fn require_tar(start: &[u8]) -> Result<()> {
+    if sniff::is_html(start) {
         return Err(http::html_instead_of("an archive"));
     }
-    if let Some(kind) = sniff::packed_as(&start).filter(|kind| *kind != "tar") {
+    if let Some(kind) = sniff::packed_as(start).filter(|kind| *kind != "tar") {
         return Err(error!(
             Unsupported,
             "it is packed with {kind}, and only zip, tar and gzip can be unpacked"
@@ -80,7 +104,7 @@ pub fn unpack(
     if start.len() < BLOCK_BYTES {
         return Err(error!(NotArchive, "not a zip or tar archive"));
     }
-    untar(from, scratch, notice)
+    Ok(())
 }
 
 /// A zip file may start with anything, such as a program that unpacks it.
@@ -96,17 +120,16 @@ pub fn single_file(from: impl Read, scratch: &Path) -> Result<Node> {
     file.ok_or_else(|| error!(Io, "the download was lost"))
 }
 
-fn untar(from: impl Read, scratch: &Path, notice: EarlyNotice) -> Result<Unpacked> {
+fn untar(from: impl Read, mut builder: Builder, notice: EarlyNotice) -> Result<Unpacked> {
     // The tar crate reads long names and extended headers into memory, whatever size they claim.
     // So reading is capped between files, and the cap is lifted for each file's content.
     let from = Capped::new(from, "a tar header", limits::TAR_HEADER_BYTES);
     let allowance = from.allowance();
     let mut archive = tar::Archive::new(from);
-    let mut builder = Builder::new(scratch)?;
     let mut commit = None;
     for (index, entry) in archive.entries().map_err(damaged)?.enumerate() {
         let mut entry = entry.map_err(damaged)?;
-        if index > limits::FILES {
+        if index > builder.max_entries() {
             return Err(limits::too_many_files());
         }
         let path = entry.path_bytes().into_owned();

@@ -3,7 +3,6 @@
 
 use super::archive::{self, Unpacked};
 use crate::{
-    bower::pin::Format,
     error::{IoContext, Result, error},
     tree::{NarHash, Node, nar},
 };
@@ -78,7 +77,7 @@ pub struct UncheckedTree {
 
 impl UncheckedTree {
     pub fn read(from: &mut dyn Read, scratch: &Path) -> Result<Self> {
-        let tree = match archive::unpack(from, Format::Tar, scratch, &|_| {})? {
+        let tree = match archive::unpack_vendored(from, scratch)? {
             Unpacked::Archive { mut top, .. } if top.len() == 1 => {
                 top.remove(OsStr::new(TOP_ENTRY))
             }

@@ -14,10 +14,48 @@ use std::{
     sync::Arc,
 };
 
+/// Where the entries of a tree come from, which decides how they count against the limits.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    Upstream,
+    /// A vendored file. It must be able to hold any package that was within the limits upstream, so
+    /// what it adds to the package does not count.
+    Vendored,
+}
+
+/// What may come on top of the limits in `limits.rs`.
+#[derive(Default)]
+struct Headroom {
+    levels: usize,
+    bytes_in_path: usize,
+    entries: usize,
+    bytes_of_names: u64,
+    bytes: u64,
+}
+
+impl Origin {
+    fn headroom(self) -> Headroom {
+        match self {
+            Self::Upstream => Headroom::default(),
+            // A vendored file wraps the package in `source`. A classic entry is a Bower cache, which
+            // adds `packages/HASH/VERSION`, `.bower.json` and a registry's answer. The last path of an
+            // upstream archive may also imply a whole chain of folders, which are all listed here.
+            Self::Vendored => Headroom {
+                levels: 4,
+                bytes_in_path: 512,
+                entries: limits::PATH_DEPTH + 16,
+                bytes_of_names: limits::PATH_BYTES as u64,
+                bytes: 4 * limits::MANIFEST_BYTES,
+            },
+        }
+    }
+}
+
 /// A tree under construction. The contents of its files go end to end into one nameless temporary
 /// file, the *spool*. That costs far less than a file for each, and it vanishes however the process
 /// ends.
 pub struct Builder {
+    origin: Origin,
     root: Folder,
     spool: BufWriter<Arc<fs::File>>,
     /// The folder that holds the spool, for error messages.
@@ -32,8 +70,13 @@ pub struct Builder {
 
 impl Builder {
     pub fn new(scratch: &Path) -> Result<Self> {
+        Self::for_origin(Origin::Upstream, scratch)
+    }
+
+    pub fn for_origin(origin: Origin, scratch: &Path) -> Result<Self> {
         let spool = tempfile::tempfile_in(scratch).cannot("write to", scratch)?;
         Ok(Self {
+            origin,
             root: Folder::new(),
             spool: BufWriter::with_capacity(BUFFER_BYTES, Arc::new(spool)),
             scratch: scratch.to_owned(),
@@ -47,13 +90,19 @@ impl Builder {
     /// Fails if `size` more bytes would pass the limit. Call this with the size that an archive
     /// declares, to refuse a file before reading any of it.
     pub fn expect(&self, size: u64) -> Result<()> {
-        if self.unpacked_bytes.saturating_add(size) > limits::UNPACKED_BYTES {
+        let limit = limits::UNPACKED_BYTES + self.origin.headroom().bytes;
+        if self.unpacked_bytes.saturating_add(size) > limit {
             return Err(limits::too_large(
                 "the unpacked package",
                 limits::UNPACKED_BYTES,
             ));
         }
         Ok(())
+    }
+
+    /// How many entries the tree may have.
+    pub fn max_entries(&self) -> usize {
+        limits::FILES + self.origin.headroom().entries
     }
 
     /// Adds a file with the content of `reader`, and returns its size.
@@ -133,10 +182,10 @@ impl Builder {
     fn count_entry(&mut self, path: &[u8]) -> Result<()> {
         self.entry_count += 1;
         self.path_bytes += path.len() as u64;
-        if self.entry_count > limits::FILES {
+        if self.entry_count > self.max_entries() {
             return Err(limits::too_many_files());
         }
-        if self.path_bytes > limits::PATH_LIST_BYTES {
+        if self.path_bytes > limits::PATH_LIST_BYTES + self.origin.headroom().bytes_of_names {
             return Err(limits::too_large(
                 "the list of file names",
                 limits::PATH_LIST_BYTES,
@@ -147,8 +196,14 @@ impl Builder {
 
     /// Puts `node` at `path`, and creates the folders above it that are missing.
     fn insert(&mut self, path: &[u8], node: Node) -> Result<()> {
-        let names = split_safe_path(path)?;
-        self.count_entry(path)?;
+        let names = split_safe_path(path, &self.origin.headroom())?;
+        // A vendored file lists the path of every folder, and an upstream archive need not. Each
+        // name does occur in some upstream path, so in a vendored file each name counts only once.
+        let counts_names = self.origin == Origin::Vendored;
+        match names.last() {
+            Some(name) if counts_names => self.count_entry(name.as_bytes())?,
+            _ => self.count_entry(path)?,
+        }
         let Some((name, parent_names)) = names.split_last() else {
             // The entry is the root itself, such as `./`.
             return Ok(());
@@ -158,6 +213,9 @@ impl Builder {
         for parent_name in parent_names {
             let parent = folder.entry(parent_name.into()).or_insert_with(|| {
                 self.entry_count += 1;
+                if counts_names {
+                    self.path_bytes += parent_name.len() as u64;
+                }
                 Node::Folder(Folder::new())
             });
             let Node::Folder(parent) = parent else {
@@ -181,12 +239,14 @@ impl Builder {
 }
 
 /// Splits a path into names. Refuses a path that is too long or that leads outside the package.
-fn split_safe_path(path: &[u8]) -> Result<Vec<&OsStr>> {
+fn split_safe_path<'a>(path: &'a [u8], headroom: &Headroom) -> Result<Vec<&'a OsStr>> {
     let names: Vec<&[u8]> = path
         .split(|&byte| byte == b'/')
         .filter(|name| !matches!(*name, b"" | b"."))
         .collect();
-    if path.len() > limits::PATH_BYTES || names.len() > limits::PATH_DEPTH {
+    if path.len() > limits::PATH_BYTES + headroom.bytes_in_path
+        || names.len() > limits::PATH_DEPTH + headroom.levels
+    {
         let (bytes, depth) = (limits::PATH_BYTES, limits::PATH_DEPTH);
         return Err(error!(
             Limit,
