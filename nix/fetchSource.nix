@@ -47,6 +47,7 @@ let
   subversionFields = commonFields // {
     tag = null;
     branch = null;
+    peg = null;
   };
   fetchFields = if isSubversion then subversionFields else commonFields;
 

@@ -91,6 +91,8 @@ pub enum Cause {
     SshRefused,
     /// A server or a program says that the repository, or something in it, does not exist.
     Missing,
+    /// A Subversion repository exists, but lacks the revision, or lacks the folder in that revision.
+    NotInRevision,
     /// A program could not be started, usually because it is not installed.
     CannotStart,
 }

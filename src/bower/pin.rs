@@ -56,6 +56,8 @@ pub struct Revision {
     pub label: Label,
     /// A commit, or a Subversion revision.
     pub rev: String,
+    /// For a Subversion project that was moved after `rev`, the revision that gave it its URL.
+    pub peg: Option<String>,
 }
 
 /// The ref through which a revision was found.
@@ -253,6 +255,7 @@ impl Repository {
             place: self.place().clone(),
             label,
             rev: rev.to_owned(),
+            peg: None,
         }
     }
 
@@ -284,6 +287,11 @@ impl Revision {
             Label::Branch(name) => Some(name),
             _ => None,
         }
+    }
+
+    /// The revision in which Subversion must look the URL up, to follow it from there to `rev`.
+    pub fn subversion_peg(&self) -> &str {
+        self.peg.as_ref().unwrap_or(&self.rev)
     }
 
     /// The folder that holds this tag or branch in the standard layout of a Subversion repository.

@@ -32,6 +32,7 @@ struct PinFields {
     tag: Option<String>,
     branch: Option<String>,
     rev: Option<String>,
+    peg: Option<String>,
     tag_object: Option<String>,
     format: Option<Format>,
     file: Option<String>,
@@ -110,8 +111,15 @@ impl PinFields {
     }
 
     fn svn_revision(&self, place: Place) -> FieldResult<Revision> {
+        let is_number = |text: &String| text.parse::<u64>().is_ok();
+        if !self.peg.iter().all(is_number) {
+            return Err("`peg` must be a number");
+        }
         match &self.rev {
-            Some(rev) if rev.parse::<u64>().is_ok() => Ok(self.revision(place, rev)),
+            Some(rev) if is_number(rev) => Ok(Revision {
+                peg: self.peg.clone(),
+                ..self.revision(place, rev)
+            }),
             _ => Err("`rev` must be a number"),
         }
     }
@@ -129,6 +137,7 @@ impl PinFields {
             place,
             label,
             rev: rev.to_owned(),
+            peg: None,
         }
     }
 
@@ -190,6 +199,7 @@ impl TryFrom<&Pin> for PinFields {
         }
         if let Some(revision) = pin.revision() {
             fields.rev = Some(revision.rev.clone());
+            fields.peg = revision.peg.clone();
             match &revision.label {
                 Label::Tag { name, object } => {
                     fields.tag = Some(name.clone());

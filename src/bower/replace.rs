@@ -95,9 +95,22 @@ pub fn suggest_if_lost(error: Error, name: &str) -> Error {
     }
 }
 
-/// Adds [`advice`] to the hint of `error`, unless an inner caller has already added it.
+/// Suggests a replacement for a repository that exists, but has no tags.
+pub fn suggest_if_emptied(error: Error, name: &str) -> Error {
+    let advice = format!(
+        "name a branch or a commit after `#`, or if its releases have been removed, {}",
+        how_to_name_forks(&[name])
+    );
+    add_to_hint(error, advice)
+}
+
+/// Adds [`advice`] to the hint of `error`.
 pub fn suggest(error: Error, name: &str) -> Error {
-    let advice = advice(&[name]);
+    add_to_hint(error, advice(&[name]))
+}
+
+/// Adds `advice` to the hint of `error`, unless an inner caller has already added it.
+fn add_to_hint(error: Error, advice: String) -> Error {
     let hint = match &error.hint {
         Some(hint) if hint.contains(&advice) => return error,
         Some(hint) => format!("{hint}; {advice}"),
@@ -108,13 +121,19 @@ pub fn suggest(error: Error, name: &str) -> Error {
 
 /// Tells the user how to replace these packages with forks.
 pub fn advice(names: &[&str]) -> String {
+    format!(
+        "for a source that is gone for good, {}",
+        how_to_name_forks(names)
+    )
+}
+
+fn how_to_name_forks(names: &[&str]) -> String {
     let entries: Vec<String> = names
         .iter()
         .map(|name| format!("{}: \"OWNER/REPO\"", Value::from(*name)))
         .collect();
     format!(
-        "for a source that is gone for good, name a fork in bower.json and lock again: \
-         \"bower2nix\": {{ \"replace\": {{ {} }} }}",
+        "name a fork in bower.json and lock again: \"bower2nix\": {{ \"replace\": {{ {} }} }}",
         entries.join(", ")
     )
 }

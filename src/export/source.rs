@@ -83,7 +83,7 @@ fn fetcher_fields(pin: &Pin, upstream: &Node) -> Result<Value> {
                 "{}/{}@{}",
                 pin.place(),
                 revision.subversion_folder(),
-                revision.rev
+                revision.subversion_peg()
             );
             Ok(json!({"fetcher": "svn", "url": url}))
         }

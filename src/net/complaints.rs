@@ -29,6 +29,8 @@ pub fn from_program(text: &str) -> Cause {
         "error: 401",
     ]) {
         Cause::LoginRefused
+    } else if says(&["E160006", "E195012"]) || (says(&["E170000"]) && says(&["doesn't exist"])) {
+        Cause::NotInRevision
     } else if says(&["' not found", "error: 404"]) {
         Cause::HttpStatus(404)
     } else if says(THROTTLED) {
@@ -69,7 +71,7 @@ pub fn from_libgit2(text: &str) -> Cause {
     }
 }
 
-/// Classifies a reqwest error that is not about a certificate. `http/tls.rs` recognises those,
+/// Classifies a reqwest error that is not about a certificate. `http/refusals.rs` recognises those,
 /// because it words some of them itself.
 pub fn from_http_library(text: &str) -> Cause {
     if text.contains("dns error") {
@@ -132,6 +134,7 @@ mod tests {
                 "svn: E210005: No repository found in 'svn://host/a'",
                 Cause::Missing,
             ),
+            ("svn: E160006: No such revision 9", Cause::NotInRevision),
             ("fatal: early EOF", Cause::Unspecified),
         ] {
             assert_eq!(from_program(text), cause, "{text}");

@@ -139,6 +139,7 @@ fn pin_for_tag(tag: &str) -> Pin {
             object: None,
         },
         rev: "0".repeat(40),
+        peg: None,
     };
     Pin::Git(revision, NarHash([0; 32]))
 }

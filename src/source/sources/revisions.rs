@@ -100,7 +100,7 @@ impl Sources {
             Err(mut error) => {
                 // Some owners empty a repository instead of deleting it.
                 if refs.tags.is_empty() {
-                    error = replace::suggest(error, &want.name);
+                    error = replace::suggest_if_emptied(error, &want.name);
                 }
                 Err(error.about(repository.place().as_str()))
             }
@@ -140,13 +140,7 @@ impl Sources {
             }
             let fetched = match repository {
                 Repository::Git(_) => self.fetch_commit(revision, notice)?,
-                Repository::Svn(_) => self.fetch_into_cache(
-                    &SvnExport {
-                        svn: self.svn(),
-                        revision,
-                    },
-                    notice,
-                )?,
+                Repository::Svn(_) => self.fetch_svn_export(revision, notice)?,
             };
             let facts = inspect(fetched, name)?;
             self.cache.put(&key.current(), &facts);
@@ -168,6 +162,15 @@ impl Sources {
             CachePolicy::Reuse | CachePolicy::RefreshRegistry => self.cache.get(&key.current()),
             CachePolicy::Refresh => None,
         }
+    }
+
+    fn fetch_svn_export(&self, revision: &Revision, notice: EarlyNotice) -> Result<Fetched> {
+        let svn = self.svn();
+        let revision = &Revision {
+            peg: svn.peg_for(revision)?,
+            ..revision.clone()
+        };
+        self.fetch_into_cache(&SvnExport { svn, revision }, notice)
     }
 
     /// Fetches a commit as GitHub's public tarball if there is one, and otherwise with git.

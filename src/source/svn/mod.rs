@@ -1,12 +1,13 @@
 //! Reads Subversion repositories with the `svn` program. A repository must have the usual `trunk`,
-//! `tags` and `branches` folders.
+//! `tags` and `branches` folders. `history.rs` follows a project that has been moved.
+
+mod history;
 
 use super::kind::{FetchContext, Fetched, Source};
 use crate::{
     bower::pin::{Pin, Revision},
-    error::{Cause, IoContext, Result, error},
+    error::{Cause, Error, IoContext, Result, error},
     files::paths,
-    git::DatedRevision,
     net::{self, Net, Network, http, process},
     refs::{Refs, Tag},
     text::urls,
@@ -16,6 +17,7 @@ use std::{collections::BTreeMap, os::unix::ffi::OsStrExt, path::Path, process::C
 use url::Url;
 
 const TRUNK: &str = "trunk";
+const STANDARD_FOLDERS: [&str; 3] = [TRUNK, "tags", "branches"];
 
 /// The URLs that a source may mean. Bower reads `svn://` as `http://`, so that URL comes first.
 pub fn candidate_urls(source: &str) -> Vec<String> {
@@ -83,6 +85,12 @@ impl Subversion<'_> {
     /// The folders in `tags` and `branches`. The trunk counts as a branch.
     pub fn refs(self, url: &str) -> Result<Refs> {
         let top_level = self.list_folders(url, "")?;
+        if !STANDARD_FOLDERS
+            .iter()
+            .any(|name| top_level.contains_key(*name))
+        {
+            return Err(not_standard_layout(url, &top_level));
+        }
         let mut refs = Refs {
             default_branch: Some(TRUNK.to_owned()),
             ..Refs::default()
@@ -101,27 +109,28 @@ impl Subversion<'_> {
         Ok(refs)
     }
 
-    /// The revisions up to `rev` that changed `folder`, newest first. An empty `folder` means the
-    /// whole project.
-    pub fn history(self, url: &str, folder: &str, rev: &str) -> Result<Vec<DatedRevision>> {
-        let arguments = ["log", "--quiet", "--xml", "--stop-on-copy"];
-        let log = self.run(url, self.command(&arguments, url, folder, rev)?)?;
-        Ok(log.split("<logentry").filter_map(parse_log_entry).collect())
-    }
-
     fn export(self, revision: &Revision, destination: &Path) -> Result<()> {
+        let Revision { place, rev, .. } = revision;
+        let (url, folder) = (place.as_str(), revision.subversion_folder());
         // Externals are not pinned, and native line endings would depend on the machine.
-        let arguments = ["export", "--ignore-externals", "--native-eol", "LF"];
-        let url = revision.place.as_str();
-        let mut command = self.command(
-            &arguments,
-            url,
-            &revision.subversion_folder(),
-            &revision.rev,
-        )?;
+        let arguments = [
+            "export",
+            "--ignore-externals",
+            "--native-eol",
+            "LF",
+            "--revision",
+            rev,
+        ];
+        let mut command = self.command(&arguments, url, &folder, revision.subversion_peg())?;
         command.arg(destination);
-        self.run(url, command)?;
-        Ok(())
+        match self.run(url, command) {
+            Ok(_) => Ok(()),
+            Err(svn_error) if svn_error.cause == Cause::NotInRevision => {
+                let error = error!(NoTarget, "there is no folder {folder} in revision {rev}");
+                Err(error.about(url).details([svn_error.message]))
+            }
+            Err(error) => Err(error),
+        }
     }
 
     /// The name of each folder in `folder`, with the revision that last changed it.
@@ -172,6 +181,23 @@ impl Subversion<'_> {
     }
 }
 
+/// The error for a URL that exists, but is not the top of a project.
+fn not_standard_layout(url: &str, folders: &BTreeMap<String, String>) -> Error {
+    const MAX_SHOWN: usize = 12;
+    let mut error = error!(
+        Unsupported,
+        "{url} exists, but has no folder named trunk, tags or branches"
+    );
+    if !folders.is_empty() {
+        let names: Vec<&str> = folders.keys().take(MAX_SHOWN).map(String::as_str).collect();
+        error = error.details([format!("its folders include {}", names.join(", "))]);
+    }
+    error.naming_url().hint(
+        "name the folder that holds trunk, and put a tag or a branch after `#`; \
+         for any other layout, run `svn export` and depend on the exported folder",
+    )
+}
+
 /// Parses a remote URL, and refuses one that is not safe for svn to pass on to ssh.
 fn parse_remote(url: &str) -> Result<Url> {
     if let Ok(parsed) = Url::parse(url)
@@ -181,19 +207,6 @@ fn parse_remote(url: &str) -> Result<Url> {
         return Ok(parsed);
     }
     Err(error!(InvalidEndpoint, "{url} has no usable host").naming_url())
-}
-
-/// Reads the revision and the date from one `<logentry>` of `svn log --xml`.
-fn parse_log_entry(xml: &str) -> Option<DatedRevision> {
-    let rev = text_between(xml, "revision=\"", "\"")?;
-    let date = text_between(xml, "<date>", "<")?;
-    Some((rev.to_owned(), date.parse().ok()?))
-}
-
-fn text_between<'a>(text: &'a str, start: &str, end: &str) -> Option<&'a str> {
-    let (_, after_start) = text.split_once(start)?;
-    let (between, _) = after_start.split_once(end)?;
-    Some(between)
 }
 
 /// Passes our proxy and certificate settings to svn, which reads neither from the environment.
