@@ -4,10 +4,13 @@
 //! and compares the result with real Bower's.
 
 mod before;
+mod certificates;
 mod faults;
 mod fixtures;
 mod git_settings;
+mod github_mirror;
 mod hosts;
 mod local;
 mod sources;
+mod subversion;
 mod unusual;
