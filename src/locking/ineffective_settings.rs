@@ -3,6 +3,7 @@
 //! They are worked out from the lock alone, so a run that resolves nothing can give them too.
 
 use crate::{bower::manifest::ProjectManifest, lock::Lock, text};
+use serde_json::Value;
 use std::collections::BTreeSet;
 
 /// `ignored` holds the `ignoredDependencies` of `.bowerrc`.
@@ -11,10 +12,29 @@ pub fn warnings(
     ignored: &BTreeSet<String>,
     lock: &Lock,
 ) -> Vec<String> {
-    let mut warnings = unused_resolutions(manifest, lock);
+    let mut warnings = unreadable_resolutions(manifest);
+    warnings.extend(unused_resolutions(manifest, lock));
     warnings.extend(unused_replacements(manifest, lock));
     warnings.extend(mistyped_ignores(ignored, lock));
     warnings
+}
+
+/// Reading bower.json skips these, because they are no error for Bower.
+fn unreadable_resolutions(manifest: &ProjectManifest) -> Vec<String> {
+    match manifest.json.get("resolutions") {
+        None | Some(Value::Null) => Vec::new(),
+        Some(Value::Object(table)) => table
+            .iter()
+            .filter(|(name, _)| !manifest.resolutions.contains_key(*name))
+            .map(|(name, value)| {
+                format!("the resolution \"{name}\": {value} has no effect: it names no version")
+            })
+            .collect(),
+        Some(other) => vec![format!(
+            "\"resolutions\" is {}, not an object, and has no effect",
+            text::kind_of(other)
+        )],
+    }
 }
 
 fn unused_resolutions(manifest: &ProjectManifest, lock: &Lock) -> Vec<String> {

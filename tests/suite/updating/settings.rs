@@ -10,7 +10,7 @@ fn every_run_of_lock_warns_and_an_up_to_date_one_makes_no_request() {
         &world,
         json!({
             "dependencies": {"dom-kit": "1"},
-            "resolutions": {"dom-kit": "1.0.0", "absent": "1"},
+            "resolutions": {"dom-kit": "1.0.0", "absent": "1", "odd": true},
             "bower2nix": {"replace": {"dom-kid": "acme/fork"}},
         }),
     );
@@ -18,6 +18,7 @@ fn every_run_of_lock_warns_and_an_up_to_date_one_makes_no_request() {
     let warnings = [
         "\"dom-kit\": \"1.0.0\" has no effect: there is no conflict",
         "\"absent\": \"1\" has no effect: nothing asks for it",
+        "\"odd\": true has no effect: it names no version",
         "\"dom-kid\" in \"replace\" has no effect: did you mean `dom-kit`?",
         "\"domkit\" in ignoredDependencies does not match dom-kit",
     ];
@@ -28,4 +29,10 @@ fn every_run_of_lock_warns_and_an_up_to_date_one_makes_no_request() {
     assert_has(&again, &warnings);
     assert_has(&again, &["needs no change"]);
     assert_no_requests(&world);
+
+    project.set_manifest(json!({"resolutions": ["dom-kit"]}));
+    assert_has(
+        &project.ok("lock").stderr,
+        &["\"resolutions\" is a list, not an object"],
+    );
 }
