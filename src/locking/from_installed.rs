@@ -5,9 +5,9 @@ use crate::{
     bower::{
         endpoint::Endpoint, installed::META_FILE, manifest::Scope, package::Package, pin::Label,
     },
-    error::{IoContext, Result, error},
+    error::{Code, IoContext, Result, error},
     parallel,
-    text::{self, Object},
+    text::{self, Object, urls},
 };
 use serde_json::Value;
 use std::{
@@ -15,8 +15,13 @@ use std::{
     path::{Path, PathBuf},
 };
 
-pub fn packages_in(locker: &Locker, components: &Path) -> Result<Vec<Package>> {
-    let folders: Vec<PathBuf> = fs::read_dir(components)
+/// The failures which show that a source is gone, or does not have a commit. A network failure shows
+/// neither, and must not change what gets locked.
+const SOURCE_LACKS_COMMIT: [Code; 3] = [Code::NotFound, Code::NoTarget, Code::Auth];
+
+/// The folder of each package that Bower or `install` has put in a components folder, in order.
+pub fn installed_folders(components: &Path) -> Result<Vec<PathBuf>> {
+    let mut folders: Vec<PathBuf> = fs::read_dir(components)
         .cannot("read", components)?
         .flatten()
         .map(|entry| entry.path())
@@ -29,6 +34,12 @@ pub fn packages_in(locker: &Locker, components: &Path) -> Result<Vec<Package>> {
             components.display()
         ));
     }
+    folders.sort();
+    Ok(folders)
+}
+
+pub fn packages_in(locker: &Locker, components: &Path) -> Result<Vec<Package>> {
+    let folders = installed_folders(components)?;
     let packages = parallel::try_map(
         &folders,
         locker.options.jobs,
@@ -48,12 +59,57 @@ fn package_in(locker: &Locker, folder: &Path) -> Result<Option<Package>> {
 /// Fetches the commit that a `.bower.json` records. Returns `None` for a download or a folder,
 /// because nothing records what those held in the past.
 pub fn recorded_package(locker: &Locker, name: &str, meta: &Object) -> Result<Option<Package>> {
-    let resolution = |key: &str| meta.get("_resolution")?.get(key)?.as_str();
-    let Some(commit) = resolution("commit") else {
+    let Some(commit) = resolution_field(meta, "commit") else {
         return Ok(None);
     };
     let want = recorded_want(locker, name, meta)?;
-    let Some(repository) = locker.sources.repository(&want.source)? else {
+    let failure = match fetch_commit(locker, &want, &want.source, meta, commit) {
+        Err(error) if SOURCE_LACKS_COMMIT.contains(&error.code) => error,
+        outcome => return outcome,
+    };
+
+    // The registry may have pointed the name at another repository since the package was installed.
+    let is_replaced = locker.manifest.settings.replace.contains_key(name);
+    let earlier_source = meta.get("_source").and_then(Value::as_str);
+    let Some(earlier_source) =
+        earlier_source.filter(|source| !is_replaced && *source != want.source)
+    else {
+        return Err(failure);
+    };
+    match fetch_commit(locker, &want, earlier_source, meta, commit) {
+        Ok(Some(package)) => {
+            locker.report.warn(&format!(
+                "{package}: {} no longer leads to the installed commit, so it is taken from {}, \
+                 which {META_FILE} records",
+                want.source,
+                package.pin.place()
+            ));
+            Ok(Some(package))
+        }
+        Ok(None) => Err(failure),
+        Err(second) if second.message == failure.message => Err(failure),
+        Err(second) => Err(failure.details([format!(
+            "{META_FILE} records the repository {}, which fails too: {}",
+            urls::redact(earlier_source),
+            second.message
+        )])),
+    }
+}
+
+fn resolution_field<'a>(meta: &'a Object, key: &str) -> Option<&'a str> {
+    meta.get("_resolution")?.get(key)?.as_str()
+}
+
+/// Fetches `commit` from the repository that `source` leads to, as the package for `want`.
+fn fetch_commit(
+    locker: &Locker,
+    want: &Endpoint,
+    source: &str,
+    meta: &Object,
+    commit: &str,
+) -> Result<Option<Package>> {
+    let resolution = |key: &str| resolution_field(meta, key);
+    let Some(repository) = locker.sources.repository(source)? else {
         return Ok(None);
     };
     let refs = locker.sources.refs(&repository)?;
@@ -78,7 +134,7 @@ pub fn recorded_package(locker: &Locker, name: &str, meta: &Object) -> Result<Op
     let mut package =
         locker
             .sources
-            .fetch_revision(&want, &repository, repository.at(label, rev), &|_| {})?;
+            .fetch_revision(want, &repository, repository.at(label, rev), &|_| {})?;
     // If the recorded id led to another commit, it was the id of a tag object.
     if let Some(revision) = package.pin.revision_mut()
         && revision.rev != commit
