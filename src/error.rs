@@ -34,6 +34,7 @@ pub enum Code {
     Exists,
     Io,
     Asset,
+    Patch,
 }
 
 impl Code {
@@ -61,6 +62,7 @@ impl Code {
             Self::Exists => "EEXIST",
             Self::Io => "EIO",
             Self::Asset => "EASSET",
+            Self::Patch => "EPATCH",
         }
     }
 }

@@ -20,6 +20,7 @@ mod lock;
 mod locking;
 mod net;
 mod parallel;
+mod patch;
 mod project;
 mod refs;
 mod report;

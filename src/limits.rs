@@ -14,6 +14,8 @@ const MIB: u64 = 1 << 20;
 pub const MANIFEST_BYTES: u64 = MIB;
 /// The size of a lock.
 pub const LOCK_BYTES: u64 = 32 * MIB;
+/// A patch, and each file that a patch changes.
+pub const PATCH_BYTES: u64 = 256 * MIB;
 /// The size of all the files in one package.
 pub const UNPACKED_BYTES: u64 = 2048 * MIB;
 /// The size of one file in a git repository.

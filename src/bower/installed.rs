@@ -300,7 +300,7 @@ pub fn only_entry(files: &Folder) -> Option<&OsStr> {
 }
 
 /// Whether a file is one that editors and operating systems leave behind.
-fn is_junk(name: &str) -> bool {
+pub fn is_junk(name: &str) -> bool {
     const NAMES: [&str; 11] = [
         ".AppleDouble",
         ".DS_Store",
