@@ -43,19 +43,40 @@ impl JsonFile {
 
     /// Sets `key` to the string `value` in the table named `table`, which is created if necessary.
     pub fn set(&mut self, table: &str, key: &str, value: &str) {
-        if let Some(splice) = self.plan_table(table) {
-            self.apply(splice);
+        self.set_nested(&[table], key, value);
+    }
+
+    /// Like `set`, for a table inside other tables. `path` names them, the outermost first.
+    pub fn set_nested(&mut self, path: &[&str], key: &str, value: &str) {
+        for (depth, table) in path.iter().enumerate() {
+            if let Some(splice) = self.plan_table(&path[..depth], table) {
+                self.apply(splice);
+            }
         }
-        if let Some(splice) = self.plan_set(table, key, value) {
+        if let Some(splice) = self.plan_set(path, key, value) {
             self.apply(splice);
         }
     }
 
     /// Removes `key` from the table named `table`. Returns false if the key was not there.
     pub fn remove(&mut self, table: &str, key: &str) -> bool {
+        self.remove_member(&[table], key)
+    }
+
+    /// Removes `key` from the table at `path`, and then each table on the path that is left empty.
+    pub fn remove_nested(&mut self, path: &[&str], key: &str) {
+        self.remove_member(path, key);
+        let is_empty =
+            find_table(&self.outline(), path).is_some_and(|table| table.members.is_empty());
+        if is_empty && let Some((table, parents)) = path.split_last() {
+            self.remove_nested(parents, table);
+        }
+    }
+
+    fn remove_member(&mut self, path: &[&str], key: &str) -> bool {
         let mut was_present = false;
         // If a key appears twice, the earlier member would take effect once the later one is gone.
-        while let Some(splice) = self.plan_removal(table, key) {
+        while let Some(splice) = self.plan_removal(path, key) {
             self.apply(splice);
             was_present = true;
         }
@@ -63,13 +84,14 @@ impl JsonFile {
     }
 
     /// The change that makes `table` an empty object, or `None` if it is an object already.
-    fn plan_table(&self, table: &str) -> Option<Splice> {
+    fn plan_table(&self, parents: &[&str], table: &str) -> Option<Splice> {
         let outline = self.outline();
-        let root = outline.root();
-        match root.member(table) {
+        let parent = find_table(&outline, parents)?;
+        match parent.member(table) {
             None => Some(append_member(
                 &outline,
-                &root,
+                &parent,
+                parents.len(),
                 &self.string_literal(table),
                 "{}",
             )),
@@ -81,14 +103,15 @@ impl JsonFile {
     }
 
     /// The change that sets `key` in an existing table, or `None` if it has that value already.
-    fn plan_set(&self, table: &str, key: &str, value: &str) -> Option<Splice> {
+    fn plan_set(&self, path: &[&str], key: &str, value: &str) -> Option<Splice> {
         let outline = self.outline();
-        let table = find_table(&outline, table)?;
+        let table = find_table(&outline, path)?;
         let literal = self.string_literal(value);
         match table.member(key) {
             None => Some(append_member(
                 &outline,
                 &table,
+                path.len(),
                 &self.string_literal(key),
                 &literal,
             )),
@@ -98,8 +121,8 @@ impl JsonFile {
     }
 
     /// The change that removes the last member named `key`, together with one comma.
-    fn plan_removal(&self, table: &str, key: &str) -> Option<Splice> {
-        let table = find_table(&self.outline(), table)?;
+    fn plan_removal(&self, path: &[&str], key: &str) -> Option<Splice> {
+        let table = find_table(&self.outline(), path)?;
         let index = table.index_of(key)?;
         let member = &table.members[index];
         let span = if let Some(previous) = table.members[..index].last() {
@@ -139,12 +162,23 @@ impl JsonFile {
     }
 }
 
-fn find_table(outline: &JsonOutline, name: &str) -> Option<ObjectLayout> {
-    outline.object_in(outline.root().member(name)?)
+fn find_table(outline: &JsonOutline, path: &[&str]) -> Option<ObjectLayout> {
+    let mut object = outline.root();
+    for name in path {
+        object = outline.object_in(object.member(name)?)?;
+    }
+    Some(object)
 }
 
 /// Adds a last member to `object`, laid out like its neighbours. `key` and `value` are JSON text.
-fn append_member(outline: &JsonOutline, object: &ObjectLayout, key: &str, value: &str) -> Splice {
+/// `depth` is the number of objects around `object`.
+fn append_member(
+    outline: &JsonOutline,
+    object: &ObjectLayout,
+    depth: usize,
+    key: &str,
+    value: &str,
+) -> Splice {
     let root = outline.root();
     let colon = match object.members.last().or(root.members.last()) {
         Some(neighbour) => outline.slice(&neighbour.colon),
@@ -155,7 +189,7 @@ fn append_member(outline: &JsonOutline, object: &ObjectLayout, key: &str, value:
     let Some((last, earlier)) = object.members.split_last() else {
         return Splice::new(
             object.inside.clone(),
-            lay_out_only_member(outline, &root, member),
+            lay_out_only_member(outline, &root, depth, member),
         );
     };
     let separator = match earlier.last() {
@@ -179,7 +213,12 @@ fn guess_separator(outline: &JsonOutline, only_member: &MemberLayout) -> String 
 }
 
 /// The text between the braces of an empty object that gets `member` as its first member.
-fn lay_out_only_member(outline: &JsonOutline, root: &ObjectLayout, member: String) -> String {
+fn lay_out_only_member(
+    outline: &JsonOutline,
+    root: &ObjectLayout,
+    depth: usize,
+    member: String,
+) -> String {
     let mut newline = if outline.ascii.contains("\r\n") {
         "\r\n"
     } else {
@@ -197,8 +236,8 @@ fn lay_out_only_member(outline: &JsonOutline, root: &ObjectLayout, member: Strin
     if !outline.ascii.contains('\n') {
         newline = "\r";
     }
-    // A table's members are two levels deep, and its closing brace is one level deep.
-    format!("{newline}{indent}{indent}{member}{newline}{indent}")
+    let brace_indent = indent.repeat(depth);
+    format!("{newline}{brace_indent}{indent}{member}{newline}{brace_indent}")
 }
 
 #[cfg(test)]
