@@ -160,6 +160,19 @@ let
       # The lock has no such package. The builder reports that, and suggests a similar name.
       { tree = ""; };
 
+  # Tells the builder where a patch and its whole files are. The builder checks their hashes.
+  # `whole_files_folder` in src/patch/stored.rs must give the same folder.
+  patchRequestFor =
+    _packageName:
+    { path, ... }:
+    let
+      withoutExtension = builtins.head (builtins.match "(.*)\\.[^.]*" path);
+    in
+    {
+      file = (pathInSrc.file (besideManifest path)).whole or null;
+      wholeFiles = pathInSrc.folder (besideManifest "${withoutExtension}.files");
+    };
+
   request.link = {
     inherit production;
     manifests =
@@ -170,6 +183,7 @@ let
     lock = { inherit entries settings; };
     sources = map sourceRequestFor entries;
     overrides = mapAttrs overrideRequestFor overrides;
+    patches = mapAttrs patchRequestFor (settings.patches or { });
   };
 
   components = runBower2nix request {

@@ -6,10 +6,11 @@ use crate::{
     text::{self, Object},
 };
 use serde_json::Value;
+use std::collections::BTreeMap;
 use url::Url;
 
 pub const KEY: &str = "bower2nix";
-const KNOWN_KEYS: [&str; 3] = ["replace", "vendor", "mirrors"];
+const KNOWN_KEYS: [&str; 4] = ["replace", "vendor", "mirrors", "patches"];
 
 /// The content of the `bower2nix` object. A project without one has the default.
 #[derive(Debug, Clone, Default)]
@@ -19,6 +20,8 @@ pub struct ManifestSettings {
     pub vendor: Option<String>,
     /// The URLs at which a vendor folder is served, with no slash at the end.
     pub mirrors: Vec<String>,
+    /// The patch file of each patched package, relative to the manifest's folder.
+    pub patches: BTreeMap<String, String>,
     /// Messages about settings that have no effect, or that are unsafe.
     pub warnings: Vec<String>,
 }
@@ -55,6 +58,9 @@ impl ManifestSettings {
         }
         for mirror in &settings.mirrors {
             settings.warnings.extend(login_warning(mirror));
+        }
+        if let Some(value) = setting("patches") {
+            settings.patches = read_patches(value)?;
         }
         for key in object.keys() {
             if !KNOWN_KEYS.contains(&key.as_str()) {
@@ -104,6 +110,35 @@ fn read_vendor_folder(value: &Value) -> Result<String> {
         Some(path) if !path.is_empty() && !path.contains(char::is_control) => Ok(path.to_owned()),
         _ => Err(error!(Invalid, "\"vendor\" must be the path of a folder")),
     }
+}
+
+fn read_patches(value: &Value) -> Result<BTreeMap<String, String>> {
+    let wrong_type = || {
+        error!(
+            Invalid,
+            "\"patches\" must be an object of names and patch files"
+        )
+    };
+    let mut patches = BTreeMap::new();
+    for (name, path) in value.as_object().ok_or_else(wrong_type)? {
+        let path = path.as_str().ok_or_else(wrong_type)?;
+        // `bower2nix patch` overwrites this file, so the name must show that the file is a patch.
+        let is_patch_file = path.ends_with(".patch") || path.ends_with(".diff");
+        if !is_patch_file || path.starts_with(['/', '~']) || path.contains(char::is_control) {
+            return Err(error!(
+                Invalid,
+                "the patch of {name} must be a relative path that ends in .patch or .diff"
+            ));
+        }
+        if patches.values().any(|other| other == path) {
+            return Err(error!(
+                Invalid,
+                "{path} is the patch of two packages; give {name} a copy"
+            ));
+        }
+        patches.insert(name.trim().to_owned(), path.to_owned());
+    }
+    Ok(patches)
 }
 
 fn read_mirrors(value: &Value) -> Result<Vec<String>> {

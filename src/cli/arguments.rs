@@ -73,9 +73,12 @@ pub enum Command {
     Lock {
         #[command(flatten)]
         locking: LockingFlags,
-        /// Take the versions that are in the components folder
+        /// Take the versions that are in the components folder, and save hand edits as patches
         #[arg(long)]
         from_installed: bool,
+        /// With --from-installed, only warn about hand edits
+        #[arg(long, requires = "from_installed")]
+        no_patches: bool,
     },
     /// Add packages to bower.json, and lock
     Add {
@@ -112,6 +115,14 @@ pub enum Command {
         latest: bool,
         #[command(flatten)]
         locking: LockingFlags,
+    },
+    /// Save hand edits in the components folder as patches, and lock
+    Patch {
+        /// The packages to look at [default: all]
+        #[arg(value_name = "NAME")]
+        names: Vec<String>,
+        #[command(flatten)]
+        preview: Preview,
     },
     /// Fail if the lock is stale
     Check {

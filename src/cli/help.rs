@@ -4,8 +4,8 @@
 use clap::{Arg, Command};
 
 const LOCKING: [&str; 5] = ["lock", "add", "remove", "update", "migrate"];
-const ALSO_FETCHING: [&str; 6] = [
-    "install", "prefetch", "export", "vendor", "outdated", "sbom",
+const ALSO_FETCHING: [&str; 7] = [
+    "install", "patch", "prefetch", "export", "vendor", "outdated", "sbom",
 ];
 const ONLY_READING: [&str; 3] = ["check", "tree", "why"];
 

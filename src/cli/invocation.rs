@@ -13,7 +13,7 @@ use clap::{CommandFactory, Parser, error::ErrorKind};
 use std::{ffi::OsString, path::Path};
 
 /// The commands that release 4.0.0 lacked. It took each of these words for the name of a file.
-const NEWER_COMMANDS: [&str; 5] = ["add", "export", "remove", "sbom", "vendor"];
+const NEWER_COMMANDS: [&str; 6] = ["add", "export", "patch", "remove", "sbom", "vendor"];
 
 impl Arguments {
     /// Parses the command line. On a wrong call or a request for help, this ends the process.

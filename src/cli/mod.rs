@@ -26,7 +26,8 @@ pub use fetch_bower::run_fetch_bower;
 
 use crate::{
     commands::{
-        self, add::SaveOptions, check::Reach, install::InstallOptions, vendor::VendorOptions,
+        self, add::SaveOptions, check::Reach, install::InstallOptions,
+        patch::inherited::FoundEdits, vendor::VendorOptions,
     },
     error::{Result, error},
     parallel,
@@ -69,15 +70,29 @@ fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {
         Command::Lock {
             locking,
             from_installed: false,
+            ..
         } => run_locking(open()?, &locking.preview, console, |project, mode| {
             commands::lock::run(project, mode)
         }),
         Command::Lock {
             locking,
             from_installed: true,
-        } => run_locking(open()?, &locking.preview, console, |project, mode| {
-            commands::lock::run_from_installed(project, mode)
-        }),
+            no_patches,
+        } => {
+            let edits = if *no_patches {
+                FoundEdits::OnlyWarn
+            } else {
+                FoundEdits::Save
+            };
+            run_locking(open()?, &locking.preview, console, |project, mode| {
+                commands::lock::run_from_installed(project, edits, mode)
+            })
+        }
+        Command::Patch { names, preview } => {
+            run_locking(open()?, preview, console, |project, mode| {
+                commands::patch::run(project, names, mode)
+            })
+        }
         Command::Update {
             names,
             latest: true,

@@ -50,6 +50,9 @@ fn draw(graph: &Graph) -> Vec<String> {
         if let Some(source) = &package.replaced_by {
             line += &format!(", replaced by {source}");
         }
+        if package.patch.is_some() {
+            line += ", patched";
+        }
         line += ")";
         let is_first_mention = drawn.insert(name);
         match &package.dependencies {

@@ -17,6 +17,9 @@ pub fn run(project: &Project, name: &str, format: OutputFormat, console: &Consol
     if let Some(source) = &reasons.replaced_by {
         heading += &format!(", replaced by {source}");
     }
+    if let Some(path) = &reasons.patch {
+        heading += &format!(", patched by {path}");
+    }
     let mut lines = vec![heading];
     lines.extend(reasons.wanted_by.iter().map(describe));
     console.print_lines(lines)

@@ -7,6 +7,7 @@ use crate::{
         ownership::Destination,
         replace::{Verdicts, replace},
     },
+    locking::RecordedOriginals,
     parallel,
     project::Project,
     source::CachePolicy,
@@ -32,6 +33,11 @@ pub fn run(project: &Project, options: InstallOptions) -> Result<Verdicts> {
         project: project.folder.clone(),
         protected: project.protected_paths(&lock),
         prune: options.prune,
+        originals: &RecordedOriginals {
+            locker: project.locker(&sources),
+            lock: &lock,
+        },
+        report: project.report,
     };
     replace(&destination, &names, |empty_folder| {
         linker.write(&plan, empty_folder)

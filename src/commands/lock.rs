@@ -1,5 +1,6 @@
 //! `bower2nix lock` brings the lock in line with bower.json, and moves as little as it can.
 
+use super::patch::inherited::{FoundEdits, save_with_edits};
 use crate::{
     error::Result,
     locking::OldLockState,
@@ -16,15 +17,20 @@ pub fn run(project: &Project, mode: WriteMode) -> Result<Summary> {
     }
     let sources = project.sources(CachePolicy::Reuse);
     let new = project.locker(&sources).keep(&old)?;
+    project.locker(&sources).warn_of_unused_patches(&new.lock);
     Transaction::with_lock(project, new).finish(mode)
 }
 
-/// `bower2nix lock --from-installed` takes the versions in the components folder.
-pub fn run_from_installed(project: &Project, mode: WriteMode) -> Result<Summary> {
+/// `bower2nix lock --from-installed` takes the versions in the components folder, and their hand edits.
+pub fn run_from_installed(
+    project: &mut Project,
+    edits: FoundEdits,
+    mode: WriteMode,
+) -> Result<Summary> {
     let old = project.old_lock()?;
     let sources = project.sources(CachePolicy::Reuse);
     let new = project
         .locker(&sources)
         .take_installed(&old, &project.components_folder())?;
-    Transaction::with_lock(project, new).finish(mode)
+    save_with_edits(project, &sources, new, edits, mode)
 }

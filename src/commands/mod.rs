@@ -13,6 +13,7 @@ pub mod lock;
 pub mod migrate;
 pub mod nix_builder;
 pub mod outdated;
+pub mod patch;
 pub mod prefetch;
 pub mod remove;
 pub mod sbom;

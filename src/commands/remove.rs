@@ -3,6 +3,7 @@
 use crate::{
     bower::manifest::Scope,
     error::{Error, Result, error},
+    lock::Lock,
     project::{Project, Summary, Transaction, WriteMode},
     source::CachePolicy,
     text::{self, json_edit::JsonFile},
@@ -18,7 +19,28 @@ pub fn run(project: &mut Project, names: &[String], mode: WriteMode) -> Result<S
             "{name} stays in the lock; `bower2nix why {name}` shows what needs it"
         ));
     }
+    drop_patches_of_removed(project, &old.lock, &new.lock)?;
     Transaction::with_lock(project, new).finish(mode)
+}
+
+/// A patch file may be the only copy of its edits, so only its line in bower.json goes.
+fn drop_patches_of_removed(project: &mut Project, old: &Lock, new: &Lock) -> Result<()> {
+    for (name, path) in project.manifest.settings.patches.clone() {
+        let is_listed = project
+            .manifest
+            .wants(Scope::All)
+            .iter()
+            .any(|want| want.name == name);
+        // A production lock does not show what the devDependencies still need.
+        let may_be_needed = is_listed || (new.settings.production && !old.has(&name));
+        if !new.has(&name) && !may_be_needed {
+            project.drop_patch_setting(&name)?;
+            project.report.note(&format!(
+                "{name} is no longer patched; its patch file {path} stays"
+            ));
+        }
+    }
+    Ok(())
 }
 
 fn remove_from_manifest(project: &mut Project, names: &[String]) -> Result<()> {

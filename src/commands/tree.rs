@@ -28,6 +28,9 @@ pub struct GraphPackage {
     pub dependencies: Option<Edges>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub replaced_by: Option<String>,
+    /// The path of the package's patch.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub patch: Option<String>,
 }
 
 pub fn run(project: &Project) -> Result<Graph> {
@@ -40,6 +43,7 @@ pub fn run(project: &Project) -> Result<Graph> {
             version: candidate.release.clone(),
             dependencies: None,
             replaced_by: None,
+            patch: None,
         };
         packages.insert(candidate.name().to_owned(), package);
     }
@@ -50,6 +54,7 @@ pub fn run(project: &Project) -> Result<Graph> {
             version: candidate.release.clone(),
             dependencies: candidate.dependencies.is_some().then_some(own_edges),
             replaced_by: replacement_of(project, name),
+            patch: patch_of(&lock, name),
         };
         packages.insert(name.clone(), package);
     }
@@ -72,6 +77,10 @@ pub(super) fn plan_to_show<'a>(project: &Project, lock: &'a Lock) -> Result<Plan
 /// The value that the `replace` setting has for a name.
 pub(super) fn replacement_of(project: &Project, name: &str) -> Option<String> {
     Some(project.manifest.settings.replace.get(name)?.written.clone())
+}
+
+pub(super) fn patch_of(lock: &Lock, name: &str) -> Option<String> {
+    Some(lock.settings.patches.get(name)?.path.clone())
 }
 
 /// The keys are the indexes of candidates, and `None` for the project.

@@ -2,7 +2,7 @@
 //!
 //! `why --json` prints these types, so their fields are a public interface.
 
-use super::tree::{plan_to_show, replacement_of};
+use super::tree::{patch_of, plan_to_show, replacement_of};
 use crate::{
     error::Result,
     lock::plan::{Candidate, Plan, PlannedDemand},
@@ -18,6 +18,9 @@ pub struct Reasons {
     pub version: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub replaced_by: Option<String>,
+    /// The path of the package's patch.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub patch: Option<String>,
     pub wanted_by: Vec<Reason>,
 }
 
@@ -56,6 +59,7 @@ pub fn run(project: &Project, name: &str) -> Result<Reasons> {
         name: name.to_owned(),
         version: candidate.release.clone(),
         replaced_by: replacement_of(project, name),
+        patch: patch_of(&lock, name),
         wanted_by: wanted_by.collect(),
     })
 }

@@ -6,7 +6,7 @@
 //! the two parts together. No checksum covers the whole file, so branches that change different
 //! packages merge.
 
-use super::{Export, digest, local_folder, recipe::Recipe, source};
+use super::{Export, digest, local_folder, patch, recipe::Recipe, source};
 use crate::{
     bower::{endpoint::Endpoint, manifest::Scope, package::Package, settings},
     error::Result,
@@ -233,6 +233,9 @@ impl PackageOutline<'_> {
         });
         let mut digest = Sha256::new();
         digest::add_value(&mut digest, &json!([self.name, usage]));
+        if let Some(locked) = export.lock.settings.patches.get(&self.name) {
+            digest::add_value(&mut digest, &patch::locate(export, locked));
+        }
         digest::add_fields(
             &mut digest,
             block.iter().filter(|(key, _)| *key != "checksum"),
@@ -251,6 +254,13 @@ impl PackageUsage<'_> {
             "source".into(),
             source::describe(export, package, &upstream)?,
         );
+
+        if let Some(locked) = export.lock.settings.patches.get(package.name()) {
+            fields.insert(
+                "patch".into(),
+                patch::describe(export, package, locked, upstream.clone())?,
+            );
+        }
 
         let recipe = match upstream {
             Node::Folder(files) if package.pin.is_folder() => {

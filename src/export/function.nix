@@ -514,6 +514,50 @@ let
 
   clearExecutableBits = { folder, ... }: "find ${folder} -type f -exec chmod a-x {} +";
 
+  # Copies a patch, or a file that is stored whole beside it, to the store.
+  patchFile =
+    file:
+    let
+      path = pathFromExport file.path;
+    in
+    if !pathExists path then
+      throw "ENOENT: ${toString path} is missing; in a flake, `git add` it"
+    else if builtins.hashFile "sha256" path != file.sha256 then
+      throw "EINTEGRITY: ${toString path} has changed since it was locked; restore it, or ${updateAdvice}"
+    else
+      builtins.path {
+        name = "patch";
+        inherit path;
+        recursive = false;
+      };
+
+  applyPatch =
+    { folder, patch, ... }:
+    let
+      inPackage = path: "${folder}/${quoteFileName path}";
+      # --force keeps GNU patch from asking whether a patch is reversed.
+      applyDiff = "patch -d ${folder} -p1 --fuzz=0 --force --no-backup-if-mismatch --silent < ${patchFile patch.file}";
+      # The steps do what a diff cannot carry, such as changes to binary files.
+      commandFor =
+        step:
+        if step ? remove then
+          "rm -rf ${inPackage step.remove}"
+        else if step ? addFolder then
+          "mkdir -p ${inPackage step.addFolder}"
+        else
+          "install -D -m ${step.mode} ${patchFile step.from} ${inPackage step.addFile}";
+      mismatch = "EPATCH: with ${patch.file.path}, GNU patch gave other files than bower2nix does";
+    in
+    joinLines (
+      # GNU patch fails on a patch without a diff, but the file's hash must still be checked.
+      [ (if patch.hasDiff then applyDiff else builtins.seq (patchFile patch.file) "") ]
+      ++ map commandFor patch.steps
+      ++ [
+        contentFunction
+        "hasContent ${folder} ${patch.content} || { echo ${quote mismatch} >&2; exit 1; }"
+      ]
+    );
+
   # Bower does not end .bower.json with a newline.
   writeRecord =
     { folder, record, ... }@package:
@@ -533,6 +577,7 @@ let
     (forEachPackageWith "dropNamed" dropByName)
     (forEachPackageWith "rename" renameOnlyEntry)
     (forEachPackageWith "noExecutables" clearExecutableBits)
+    (forEachPackageWith "patch" applyPatch)
     (forEachPackage writeRecord)
   ];
 

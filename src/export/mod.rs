@@ -5,8 +5,8 @@
 //! `function.nix`, copied unchanged. It compares the data with bower.json and the lock, fetches the
 //! sources, and copies files.
 //!
-//! Begin with [`Export`] below. `data.rs` works out the data, with the help of `source.rs` and
-//! `recipe.rs`. `saved.rs` reads an export from disk, and `data.rs` can then tell, without fetching
+//! Begin with [`Export`] below. `data.rs` works out the data, with the help of `source.rs`,
+//! `recipe.rs` and `patch.rs`. `saved.rs` reads an export from disk, and `data.rs` can then tell, without fetching
 //! anything, whether its data is still right. Release 4.1.0 wrote format 1, which `format_1.rs`
 //! checks but which is never written.
 
@@ -14,6 +14,7 @@ mod data;
 mod digest;
 mod format_1;
 mod local_folder;
+mod patch;
 mod recipe;
 mod saved;
 mod source;

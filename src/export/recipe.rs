@@ -148,7 +148,7 @@ pub fn ignores_folder(patterns: &[String], name: &str) -> bool {
 }
 
 /// A file name as bash reads it between `$'` and `'`, because a name need not be UTF-8.
-fn escaped(name: &OsStr) -> String {
+pub fn escaped(name: &OsStr) -> String {
     let mut text = String::new();
     for chunk in name.as_bytes().utf8_chunks() {
         text += &chunk.valid().replace('\\', "\\\\");

@@ -1,5 +1,5 @@
-//! The ledger records which packages `install` has put in a components folder that other projects
-//! or tools may share.
+//! The ledger records which packages `install` has put in a components folder. It shows which
+//! packages have been edited since, and in a folder that is shared, whose they are.
 //!
 //! The ledger is kept in the user's state folder, so that the components folder holds exactly what
 //! Bower would write. Without a ledger, `install` removes nothing from a shared folder unless the

@@ -14,7 +14,7 @@ use crate::{
         plan::{self, Candidate, Origin, Plan},
     },
     parallel, text,
-    tree::{case, disk},
+    tree::{self, Folder, case, disk},
 };
 use std::{collections::BTreeMap, fs, path::Path};
 
@@ -50,6 +50,10 @@ impl<'a, 'trees> Linker<'a, 'trees> {
             )
             .hint(hint));
         }
+        let changed_patches = self.lock.changed_patch_settings(manifest);
+        if !changed_patches.is_empty() {
+            return Err(plan::stale(changed_patches));
+        }
         let candidates = self.read_candidates(|| self.trees.cancel())?;
         Plan::new(manifest, self.lock, candidates, scope)?.complete()
     }
@@ -82,7 +86,9 @@ impl<'a, 'trees> Linker<'a, 'trees> {
     }
 
     fn write_package(&self, plan: &Plan, candidate: &Candidate, folder: &Path) -> Result<()> {
-        let Prepared { files, meta } = self.prepare(candidate)?;
+        let Prepared { mut files, meta } = self.prepare(candidate)?;
+        self.apply_patch(candidate.name(), &mut files)
+            .map_err(|error| error.about(candidate.label()))?;
         let want = plan
             .installed_for(candidate.name())
             .unwrap_or(candidate.want);
@@ -92,7 +98,24 @@ impl<'a, 'trees> Linker<'a, 'trees> {
         make_meta_file_newest(&package)
     }
 
-    /// The files of a package as they get installed, and most of its `.bower.json`.
+    /// Applies the package's patch, if it has one. `.bower.json` is still made from upstream's
+    /// manifest, just as it is in a package that someone edits after Bower has installed it.
+    fn apply_patch(&self, name: &str, files: &mut Folder) -> Result<()> {
+        let Some(locked) = self.lock.settings.patches.get(name) else {
+            return Ok(());
+        };
+        tree::remove_links(files);
+        self.trees.patch(name, locked)?.apply(files).map_err(|error| {
+            let hint = if self.overrides.contains_key(name) {
+                "the patch is applied to the result of `overrides`; make each change in only one of the two".to_owned()
+            } else {
+                format!("run `bower2nix update {name}`, which says how to make the patch again")
+            };
+            error.about(&locked.path).hint(hint)
+        })
+    }
+
+    /// The files of a package before any patch, and most of its `.bower.json`.
     pub fn prepare(&self, candidate: &Candidate) -> Result<Prepared> {
         match candidate.origin {
             Origin::Pinned(package) => self

@@ -4,30 +4,35 @@
 //! the packages of another project. [`Ownership`] gives each name in the folder a [`Verdict`], and
 //! `replace.rs` carries the verdicts out.
 
-use super::ledger::{Ledger, LedgerEntry};
+use super::{
+    edited::{self, Original, OriginalProvider, Strictness},
+    ledger::{Ledger, LedgerEntry},
+};
 use crate::{
     bower::installed::META_FILE,
     error::Result,
     files::paths,
+    parallel,
+    report::Report,
     text,
     tree::{NarHash, disk, nar},
 };
 use std::{
     collections::BTreeSet,
     fs,
-    os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
-    time::{Duration, SystemTime},
 };
 
 /// The folder that packages are installed in, and the paths that installing must not harm.
-pub struct Destination {
+pub struct Destination<'a> {
     pub components: PathBuf,
     pub project: PathBuf,
     /// The local sources, the manifest and the lock.
     pub protected: Vec<PathBuf>,
     /// Whether to also remove unwanted packages that another project or tool installed.
     pub prune: bool,
+    pub originals: &'a dyn OriginalProvider,
+    pub report: &'a dyn Report,
 }
 
 /// What `install` does with one name in the components folder.
@@ -65,7 +70,7 @@ pub enum Obstacle {
 /// How likely it is that others write to the components folder too.
 #[derive(PartialEq)]
 enum Sharing {
-    /// The folder is the project's own `bower_components`. It needs no ledger.
+    /// The folder is the project's own `bower_components`.
     Private,
     /// The folder is elsewhere inside the project.
     InProject,
@@ -76,17 +81,19 @@ enum Sharing {
 /// Judges the contents of one components folder on behalf of one project.
 ///
 /// All of its paths have their symbolic links resolved, so that they can be compared.
-pub struct Ownership {
+pub struct Ownership<'a> {
     components: PathBuf,
     project: PathBuf,
     protected: Vec<PathBuf>,
     sharing: Sharing,
     prune: bool,
     ledger: Ledger,
+    originals: &'a dyn OriginalProvider,
+    report: &'a dyn Report,
 }
 
-impl Ownership {
-    pub fn of(destination: &Destination) -> Self {
+impl<'a> Ownership<'a> {
+    pub fn of(destination: &Destination<'a>) -> Self {
         let components = paths::real(&destination.components);
         let project = paths::real(&destination.project);
         let is_in_source = destination
@@ -101,17 +108,15 @@ impl Ownership {
         } else {
             Sharing::InProject
         };
-        let ledger = match sharing {
-            Sharing::Private => Ledger::default(),
-            Sharing::InProject | Sharing::Shared => Ledger::load(&components),
-        };
         Self {
+            ledger: Ledger::load(&components),
+            originals: destination.originals,
+            report: destination.report,
             protected: protected_paths(destination),
             prune: destination.prune && !is_in_source,
             components,
             project,
             sharing,
-            ledger,
         }
     }
 
@@ -148,17 +153,88 @@ impl Ownership {
         if installed_hash == hash_folder(staged)? {
             return Ok(Verdict::AlreadyThere);
         }
-        let is_ours = match self.ledger.packages.get(name) {
-            Some(entry) => entry.hash == installed_hash,
-            None => self.sharing == Sharing::InProject,
-        };
-        if is_ours {
+        if self.is_as_installed(name, installed_hash) {
             return Ok(Verdict::Write);
         }
-        if has_same_source(installed, staged) && is_as_bower_left_it(installed) {
+        let may_be_ours = self.sharing == Sharing::InProject || has_same_source(installed, staged);
+        if may_be_ours && !self.differs_from_original(name, staged)? {
             return Ok(Verdict::Write);
         }
         Ok(Verdict::Skip(Obstacle::Changed))
+    }
+
+    /// Whether the ledger shows that a package with this hash is exactly what `install` wrote.
+    fn is_as_installed(&self, name: &str, hash: NarHash) -> bool {
+        self.ledger
+            .packages
+            .get(name)
+            .is_some_and(|entry| entry.hash == hash)
+    }
+
+    /// Whether an installed package has edits that neither upstream nor a patch holds. `staged` is
+    /// the place of the package that would replace it, if there is one.
+    fn differs_from_original(&self, name: &str, staged: &Path) -> Result<bool> {
+        let installed = self.components.join(name);
+        let strictness = if self.ledger.packages.contains_key(name) {
+            Strictness::Exact
+        } else {
+            Strictness::Inherited
+        };
+        // This comparison comes first, because finding another version may take the network.
+        if staged.exists()
+            && Original::linked_at(staged)?
+                .edits_in(&installed, strictness)?
+                .is_unedited()
+        {
+            return Ok(false);
+        }
+        let originals = self.originals.originals(&installed);
+        for original in &originals {
+            if original.edits_in(&installed, strictness)?.is_unedited() {
+                return Ok(false);
+            }
+        }
+        Ok(!originals.is_empty()
+            || strictness == Strictness::Exact
+            || !edited::is_as_bower_left_it(&installed))
+    }
+
+    /// Saves a copy of each edited package that the verdicts would replace or remove.
+    pub fn save_edited_packages(
+        &self,
+        verdicts: &[(String, Verdict)],
+        staged: &Path,
+    ) -> Result<()> {
+        let save_if_edited = |(name, verdict): &(String, Verdict)| {
+            let installed = self.components.join(name);
+            let may_lose_edits = match verdict {
+                // In any other folder, an edited package does not get this verdict.
+                Verdict::Write => self.sharing == Sharing::Private && has_meta_file(&installed),
+                Verdict::Remove => true,
+                _ => false,
+            };
+            if !may_lose_edits
+                || self.is_as_installed(name, hash_folder(&installed)?)
+                || !self.differs_from_original(name, &staged.join(name))?
+            {
+                return Ok(());
+            }
+            let copy = edited::save_copy(name, &disk::read(&installed)?).map_err(|error| {
+                error
+                    .about(format!("cannot save a copy of the edited {name}"))
+                    .hint(format!(
+                        "keep the edits with `bower2nix patch {name}`, or move the package away"
+                    ))
+            })?;
+            self.report.warn(&format!(
+                "{} appears to have edits that this install discards; a copy is in {}; \
+                 to keep such edits, run `bower2nix patch {name}` before `install`",
+                installed.display(),
+                copy.display()
+            ));
+            Ok(())
+        };
+        parallel::try_map(verdicts, parallel::cores(), || {}, save_if_edited).map(drop)
     }
 
     /// Judges a file or folder that does not have the name of a package to install.
@@ -189,26 +265,33 @@ impl Ownership {
 
     /// Updates the ledger after the verdicts have been carried out.
     pub fn update_ledger(mut self, verdicts: &[(String, Verdict)]) -> Result<()> {
-        if self.sharing == Sharing::Private {
-            return Ok(());
-        }
         let packages = &mut self.ledger.packages;
         packages.retain(|name, _| self.components.join(name).exists());
-        for (name, verdict) in verdicts {
-            let installed = self.components.join(name);
-            match (verdict, packages.get_mut(name)) {
-                (Verdict::Write | Verdict::AlreadyThere, Some(entry)) => {
-                    entry.hash = hash_folder(&installed)?;
+        let hashes = parallel::try_map(
+            verdicts,
+            parallel::cores(),
+            || {},
+            |(name, verdict)| match verdict {
+                Verdict::Write | Verdict::AlreadyThere => {
+                    hash_folder(&self.components.join(name)).map(Some)
+                }
+                _ => Ok(None),
+            },
+        )?;
+        for ((name, verdict), hash) in verdicts.iter().zip(hashes) {
+            match (verdict, packages.get_mut(name), hash) {
+                (_, Some(entry), Some(hash)) => {
+                    entry.hash = hash;
                     entry.projects.insert(self.project.clone());
                 }
-                (Verdict::Write, None) => {
+                (Verdict::Write, None, Some(hash)) => {
                     let entry = LedgerEntry {
-                        hash: hash_folder(&installed)?,
+                        hash,
                         projects: BTreeSet::from([self.project.clone()]),
                     };
                     packages.insert(name.clone(), entry);
                 }
-                (Verdict::Extraneous, Some(entry)) => {
+                (Verdict::Extraneous, Some(entry), _) => {
                     entry.projects.remove(&self.project);
                 }
                 // In particular, a package that someone else installed never enters the ledger.
@@ -273,35 +356,4 @@ fn has_same_source(installed: &Path, staged: &Path) -> bool {
 fn recorded_source(package: &Path) -> Option<serde_json::Value> {
     let mut meta = text::read_object(&package.join(META_FILE)).ok()?;
     meta.remove("_source")
-}
-
-/// Whether a package is unedited. Bower writes `.bower.json` last, so any newer file is an edit.
-fn is_as_bower_left_it(package: &Path) -> bool {
-    let Ok(metadata) = package.join(META_FILE).metadata() else {
-        return false;
-    };
-    let Ok(installed_at) = metadata.modified() else {
-        return false;
-    };
-    is_unmodified_since(package, installed_at)
-}
-
-/// Whether no file at or below `path` is newer than `time`. An unreadable file counts as newer.
-fn is_unmodified_since(path: &Path, time: SystemTime) -> bool {
-    let Ok(metadata) = path.symlink_metadata() else {
-        return false;
-    };
-    if !metadata.is_dir() {
-        // A file that is copied or moved in can keep an old date, but gets a new change time.
-        let changed = Duration::new(metadata.ctime() as u64, metadata.ctime_nsec() as u32);
-        return time
-            .duration_since(SystemTime::UNIX_EPOCH)
-            .is_ok_and(|limit| changed <= limit);
-    }
-    let Ok(children) = fs::read_dir(path) else {
-        return false;
-    };
-    children
-        .flatten()
-        .all(|child| is_unmodified_since(&child.path(), time))
 }

@@ -3,7 +3,8 @@
 use crate::{
     bower::{installed::Prepared, package::Package, pin::Pin},
     error::Result,
-    lock::ClassicEntry,
+    lock::{ClassicEntry, LockedPatch},
+    patch::Patch,
     tree::Node,
 };
 use serde::Deserialize;
@@ -17,6 +18,9 @@ pub trait TreeProvider: Sync {
 
     /// The package in a classic entry, or `None` if the entry never held one.
     fn classic(&self, entry: &ClassicEntry) -> Result<Option<Prepared>>;
+
+    /// The patch of the package `name`, checked against the lock.
+    fn patch(&self, name: &str, locked: &LockedPatch) -> Result<Patch>;
 
     /// The value of `_source` in `.bower.json`.
     fn source_name(&self, pin: &Pin) -> String {

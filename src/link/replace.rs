@@ -38,6 +38,7 @@ pub fn replace(
 
     let ownership = Ownership::of(destination);
     let verdicts = judge_all(&ownership, &components, &staging, names)?;
+    ownership.save_edited_packages(&verdicts, &staged)?;
 
     let is_replaced = can_replace_whole_folder(&staging, &components, &verdicts)
         && replace_whole_folder(&staged, &components, names).is_ok();

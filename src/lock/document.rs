@@ -17,8 +17,7 @@ use crate::{
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::{Value, json};
 
-const NEWEST_FORMAT: u32 = 2;
-const FORMAT_1_SETTINGS: [&str; 2] = ["production", "ignoredDependencies"];
+const NEWEST_FORMAT: u32 = 3;
 
 #[derive(Debug, Default, PartialEq, Deserialize)]
 pub struct Document {
@@ -48,6 +47,15 @@ pub fn check_format(text: &str) -> Result<()> {
     }
 }
 
+/// The first format that has a setting.
+fn format_of_setting(key: &str) -> u32 {
+    match key {
+        "production" | "ignoredDependencies" => 1,
+        "replace" | "vendor" | "mirrors" => 2,
+        _ => 3,
+    }
+}
+
 fn stated_format(text: &str) -> Option<u32> {
     let after_label = text.lines().find_map(|line| {
         line.trim()
@@ -74,11 +82,8 @@ impl Document {
         if !self.entries.is_empty() && self.entries.iter().all(Call::is_classic) {
             return "classic format".to_owned();
         }
-        let fits_format_1 = self
-            .settings
-            .keys()
-            .all(|key| FORMAT_1_SETTINGS.contains(&key.as_str()));
-        format!("lock format {}", if fits_format_1 { 1 } else { 2 })
+        let format = self.settings.keys().map(|key| format_of_setting(key)).max();
+        format!("lock format {}", format.unwrap_or(1))
     }
 
     /// `text` is the whole file. It is needed for its comments, which evaluation drops.

@@ -14,6 +14,7 @@ mod document;
 mod hashed_entry;
 #[cfg(test)]
 mod names_in_nix;
+mod patches;
 pub mod plan;
 pub mod staleness;
 pub mod syntax;
@@ -22,6 +23,7 @@ pub mod vendor_name;
 pub use classic_entry::ClassicEntry;
 pub use document::{Call, Document, parse_pin};
 pub use hashed_entry::HashedEntry;
+pub use patches::LockedPatch;
 
 use crate::{
     bower::{
@@ -64,6 +66,8 @@ pub struct LockSettings {
     pub replace: BTreeMap<String, String>,
     pub vendor: Option<String>,
     pub mirrors: Vec<String>,
+    /// Only the patches of packages that are in the lock.
+    pub patches: BTreeMap<String, LockedPatch>,
 }
 
 impl LockSettings {

@@ -72,6 +72,7 @@ impl NewLock {
 
 /// An old lock whose entries, of either kind, are available as packages.
 pub(super) struct Baseline<'a> {
+    locker: &'a Locker<'a>,
     old: &'a OldLock,
     pinned: Vec<Package>,
     imported: Imported<'a>,
@@ -85,6 +86,7 @@ impl<'a> Baseline<'a> {
             OldLockState::Absent | OldLockState::Intact => old.lock.packages().cloned().collect(),
         };
         Ok(Self {
+            locker,
             old,
             pinned,
             imported,
@@ -107,7 +109,8 @@ impl<'a> Baseline<'a> {
     /// Puts a resolved lock into its final format, and compares it with the old one.
     pub fn finish(&self, resolved: Lock, format: LockFormat) -> Result<NewLock> {
         let mut changes = changes::between(self.installed_last(&resolved), resolved.winners());
-        let lock = self.imported.write_back(resolved, format)?;
+        let mut lock = self.imported.write_back(resolved, format)?;
+        self.locker.record_patches(&mut lock, &self.old.lock)?;
         // Writing back can keep an entry that the resolution had dropped.
         changes.retain(|change| !(change.is_removal && lock.has(&change.name)));
         self.imported.note_other_entries(&lock, &changes);

@@ -45,6 +45,7 @@ impl Locker<'_> {
             };
             staleness::differences(self.manifest, &assumed, candidates, &assumed.settings)?
         };
+        found.extend(self.patch_differences(lock));
         for package in lock.packages() {
             if let Some(change) = self.local_change(package) {
                 found.push(format!("{}: {change}", package.name()));

@@ -7,12 +7,13 @@ use crate::{
     error::Result,
     files::paths,
     link::TreeProvider,
-    lock::{ClassicEntry, HashedEntry, Lock},
+    lock::{ClassicEntry, HashedEntry, Lock, LockedPatch},
+    patch::Patch,
     report::Report,
     source::{Sources, copies::Copies, local},
     tree::Node,
 };
-use std::path::Path;
+use std::{collections::BTreeMap, path::Path};
 
 #[derive(Clone, Copy)]
 pub struct LockedTrees<'a> {
@@ -22,6 +23,8 @@ pub struct LockedTrees<'a> {
     /// The folder that the files are still in, if the `vendor` setting has just changed.
     pub previous_vendor_folder: Option<&'a Path>,
     pub mirrors: &'a [String],
+    /// The patches that this command has made and not yet written, by their paths.
+    pub unsaved_patches: &'a BTreeMap<String, Patch>,
 }
 
 impl LockedTrees<'_> {
@@ -85,6 +88,13 @@ impl TreeProvider for LockedTrees<'_> {
 
     fn classic(&self, entry: &ClassicEntry) -> Result<Option<Prepared>> {
         classic::package_in(self.tree(HashedEntry::Classic(entry))?)
+    }
+
+    fn patch(&self, name: &str, locked: &LockedPatch) -> Result<Patch> {
+        if let Some(patch) = self.unsaved_patches.get(&locked.path) {
+            return locked.check(patch.text()).map(|()| patch.clone());
+        }
+        self.read_patch(name, &locked.path, Some(locked))
     }
 
     /// Bower records a local source as an absolute path.

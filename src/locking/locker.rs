@@ -50,7 +50,8 @@ pub(super) struct StartingPoint {
 }
 
 impl Locker<'_> {
-    /// The settings that a lock made now would record. `Lock::new` adds the replacements.
+    /// The settings that a lock made now would record. `Lock::new` adds the replacements, and
+    /// `record_patches` the patches.
     pub fn settings(&self, old: &Lock) -> LockSettings {
         LockSettings {
             production: self.options.scope.unwrap_or(old.settings.scope()) == Scope::Production,
@@ -58,6 +59,7 @@ impl Locker<'_> {
             vendor: self.manifest.settings.vendor.clone(),
             mirrors: self.manifest.settings.mirrors.clone(),
             replace: Default::default(),
+            patches: Default::default(),
         }
     }
 

@@ -22,10 +22,15 @@ mod latest;
 mod locked_trees;
 mod locker;
 mod merge;
+mod originals;
+mod patches;
 mod provider;
 pub mod upstream;
 
 pub use baseline::{NewLock, OldLock, OldLockState};
 pub use families::with_lockstep_relatives;
+pub use from_installed::installed_folders;
 pub use locked_trees::LockedTrees;
 pub use locker::{Locker, LockingOptions, unknown_package};
+pub use originals::{InstalledPackage, RecordedOriginals};
+pub use patches::patchable;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 impl Project<'_> {
     /// The paths that no command may replace or remove: every local source that bower.json or the
-    /// lock names, whether or not it is installed, those two files, and the vendor folder.
+    /// lock names, whether or not it is installed, those two files, the patches and the vendor folder.
     pub fn protected_paths(&self, lock: &Lock) -> Vec<PathBuf> {
         let mut places = self.written_sources(lock);
         places.retain(|source| Location::of(source).is_ok_and(|location| location.is_local()));
@@ -18,6 +18,8 @@ impl Project<'_> {
             .map(|place| paths::locate(&self.folder, place))
             .collect();
         protected.extend([self.manifest_path.clone(), self.lock_path.clone()]);
+        let patches = self.manifest.settings.patches.values();
+        protected.extend(patches.map(|path| paths::within(&self.folder, path)));
         protected.extend(self.vendor_folder.clone());
         protected.extend(self.previous_vendor_folder.clone());
         protected

@@ -11,10 +11,12 @@ mod export_file;
 mod local_sources;
 mod location;
 mod lock_file;
+mod patch_files;
 mod transaction;
 mod turn;
 mod vendor_folder;
 
+pub use patch_files::PatchChange;
 pub use transaction::{Summary, Transaction, WriteMode};
 pub use turn::Access;
 pub use vendor_folder::Pruning;
@@ -33,6 +35,7 @@ use crate::{
         plan::{self, Plan},
     },
     locking::{LockedTrees, Locker, LockingOptions},
+    patch::Patch,
     report::Report,
     source::{
         CachePolicy, FetchOptions, Sources,
@@ -41,7 +44,10 @@ use crate::{
     text,
 };
 use location::ManifestLocation;
-use std::path::{Path, PathBuf};
+use std::{
+    collections::BTreeMap,
+    path::{Path, PathBuf},
+};
 use turn::Turn;
 
 /// How the command line names a project, and the options that apply to every command.
@@ -79,6 +85,8 @@ pub struct Project<'a> {
     saved_lock_bytes: Option<Vec<u8>>,
     /// Keeps other runs out for as long as the project is open.
     _turn: Option<Turn>,
+    /// The patches that this command has made and not yet written, by their paths.
+    unsaved_patches: BTreeMap<String, Patch>,
 }
 
 impl<'a> Project<'a> {
@@ -132,6 +140,7 @@ impl<'a> Project<'a> {
             manifest,
             manifest_bytes,
             saved_manifest_bytes,
+            unsaved_patches: BTreeMap::new(),
         };
         project.find_vendor_folders();
         Ok(project)
@@ -187,6 +196,7 @@ impl<'a> Project<'a> {
             vendor_folder: self.vendor_folder.as_deref(),
             previous_vendor_folder: self.previous_vendor_folder.as_deref(),
             mirrors: &self.manifest.settings.mirrors,
+            unsaved_patches: &self.unsaved_patches,
         }
     }
 

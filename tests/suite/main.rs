@@ -25,6 +25,7 @@ mod network;
 mod nix;
 mod nothing_lost;
 mod overwriting;
+mod patches;
 mod replace;
 mod requests;
 mod rescue;

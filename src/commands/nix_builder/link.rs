@@ -8,12 +8,14 @@ use crate::{
         package::Package,
     },
     classic,
-    error::{IoContext, Result, error},
+    error::{Code, IoContext, Result, error},
     files::atomic,
     limits,
     link::{Linker, Override, TreeProvider},
-    lock::{self, Call, ClassicEntry, Document},
-    parallel, text,
+    lock::{self, Call, ClassicEntry, Document, LockedPatch},
+    parallel,
+    patch::Patch,
+    text,
     tree::{Node, case},
 };
 use serde::Deserialize;
@@ -34,6 +36,35 @@ pub struct LinkRequest {
     manifests: Vec<PathBuf>,
     production: bool,
     overrides: BTreeMap<String, Override>,
+    patches: BTreeMap<String, GivenPatch>,
+}
+
+/// What Nix passes for one patch. A part that `src` lacks is `None`.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct GivenPatch {
+    file: Option<PathBuf>,
+    whole_files: Option<LocalSource>,
+}
+
+impl GivenPatch {
+    fn read(&self, locked: &LockedPatch) -> Result<Patch> {
+        let text = self
+            .file
+            .as_deref()
+            .map(Patch::read_file)
+            .transpose()?
+            .flatten();
+        let text = text.ok_or_else(|| error!(NoFile, "the patch is missing from `src`"))?;
+        locked.check(&text)?;
+        Patch::load(text, |stored_as| match &self.whole_files {
+            Some(LocalSource::Whole(folder)) => Patch::read_file(&folder.join(stored_as)),
+            Some(LocalSource::Entries(entries)) => entries
+                .get(stored_as)
+                .map_or(Ok(None), |file| Patch::read_file(file)),
+            None => Ok(None),
+        })
+    }
 }
 
 /// What Nix passes for one entry.
@@ -50,7 +81,10 @@ enum GivenSource {
 impl LinkRequest {
     pub fn run(self, components: &Path) -> Result<()> {
         let keys = self.lock.entries.iter().map(EntryKey::of);
-        let trees = StoreTrees(keys.zip(self.sources).collect());
+        let trees = StoreTrees {
+            sources: keys.zip(self.sources).collect(),
+            patches: self.patches,
+        };
         let lock_bytes = text::read_bytes(&path_in_variable("lockTextPath")?, limits::LOCK_BYTES)?;
         let lock = self
             .lock
@@ -106,7 +140,10 @@ impl EntryKey {
     }
 }
 
-struct StoreTrees(HashMap<EntryKey, GivenSource>);
+struct StoreTrees {
+    sources: HashMap<EntryKey, GivenSource>,
+    patches: BTreeMap<String, GivenPatch>,
+}
 
 impl StoreTrees {
     fn read(
@@ -114,7 +151,7 @@ impl StoreTrees {
         key: &EntryKey,
         read_local: impl FnOnce(&LocalSource) -> Result<Node>,
     ) -> Result<Node> {
-        match self.0.get(key) {
+        match self.sources.get(key) {
             Some(GivenSource::Fetched(path)) => case::read_from_store(path),
             Some(GivenSource::InSrc(local)) => read_local(local),
             Some(GivenSource::Missing(reason)) => Err(error!(NoCache, "{reason}")),
@@ -129,6 +166,19 @@ impl TreeProvider for StoreTrees {
             name: package.name().to_owned(),
         };
         self.read(&key, |local| local.read(&package.pin))
+    }
+
+    fn patch(&self, name: &str, locked: &LockedPatch) -> Result<Patch> {
+        let given = self
+            .patches
+            .get(name)
+            .ok_or_else(|| error!(NoCache, "Nix passed no patch for it"))?;
+        given.read(locked).map_err(|error| match error.code {
+            Code::NoFile => error
+                .about(&locked.path)
+                .hint("in a flake, only what git tracks is there, so `git add` it"),
+            _ => error.about(&locked.path),
+        })
     }
 
     fn classic(&self, entry: &ClassicEntry) -> Result<Option<Prepared>> {

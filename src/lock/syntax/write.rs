@@ -40,6 +40,13 @@ fn block(value: &Value, depth: usize) -> String {
                 let blocks: Vec<String> = items.iter().map(|item| block(item, depth + 1)).collect();
                 format!("[ {} ]", blocks.join(" "))
             }
+            Value::Object(sets) if sets.values().all(Value::is_object) => {
+                let lines: String = sets
+                    .iter()
+                    .map(|(name, set)| format!("{indent}    {} = {};\n", string(name), inline(set)))
+                    .collect();
+                format!("{{\n{lines}{indent}  }}")
+            }
             _ => inline(value),
         };
         text += &format!("{indent}  {key} = {value};\n");

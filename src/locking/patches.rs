@@ -1,0 +1,149 @@
+//! Reads the patches that bower.json names, and records them in a new lock.
+
+use super::{LockedTrees, Locker};
+use crate::{
+    bower::package::Package,
+    error::{Code, Error, Result, error},
+    files::paths,
+    link::TreeProvider,
+    lock::{Lock, LockedPatch},
+    patch::{Patch, whole_files_folder},
+    text,
+};
+
+impl LockedTrees<'_> {
+    /// Reads the patch at `path`. With `locked`, this also checks that the patch has not changed.
+    pub(super) fn read_patch(
+        &self,
+        name: &str,
+        path: &str,
+        locked: Option<&LockedPatch>,
+    ) -> Result<Patch> {
+        let file = paths::within(self.sources.project(), path);
+        let read = || {
+            let text =
+                Patch::read_file(&file)?.ok_or_else(|| error!(NoFile, "the patch is missing"))?;
+            if let Some(locked) = locked {
+                locked.check(&text)?;
+            }
+            Patch::load(text, |stored_as| {
+                Patch::read_file(&whole_files_folder(&file).join(stored_as))
+            })
+        };
+        read().map_err(|error| with_repair_advice(error, name).about(path))
+    }
+}
+
+fn with_repair_advice(error: Error, name: &str) -> Error {
+    if error.hint.is_some() {
+        return error;
+    }
+    error.hint(format!(
+        "restore or correct the file; if the installed package has the edits, \
+         `bower2nix patch {name}` writes the patch again"
+    ))
+}
+
+impl Locker<'_> {
+    /// Records the patch of each locked package. Fails if a patch does not apply.
+    pub fn record_patches(&self, lock: &mut Lock, old: &Lock) -> Result<()> {
+        lock.settings.patches.clear();
+        for (name, path) in &self.manifest.settings.patches {
+            if !lock.has(name) {
+                continue;
+            }
+            let package = patchable(lock, name)?;
+            let patch = match self.trees.unsaved_patches.get(path) {
+                Some(unsaved) => unsaved.clone(),
+                None => self
+                    .trees
+                    .read_patch(name, path, None)
+                    .map_err(|error| error.about(package))?,
+            };
+            let locked = LockedPatch {
+                path: path.clone(),
+                hash: patch.hash(),
+            };
+            let is_known_to_apply = old.settings.patches.get(name) == Some(&locked)
+                && old
+                    .winners()
+                    .filter(|old| old.name() == name)
+                    .map(|old| &old.pin)
+                    .eq([&package.pin]);
+            if !is_known_to_apply {
+                self.check_applies(&patch, path, package)
+                    .map_err(|error| error.about(package))?;
+            }
+            lock.settings.patches.insert(name.clone(), locked);
+        }
+        Ok(())
+    }
+
+    /// Warns about each patch for a package that the project does not have.
+    pub fn warn_of_unused_patches(&self, lock: &Lock) {
+        // A production lock does not show what the devDependencies need.
+        if lock.settings.production {
+            return;
+        }
+        for name in self
+            .manifest
+            .settings
+            .patches
+            .keys()
+            .filter(|name| !lock.has(name))
+        {
+            let advice = text::did_you_mean(name, lock.names())
+                .unwrap_or_else(|| "take it out of \"patches\" in bower.json".to_owned());
+            self.report.warn(&format!(
+                "the patch for {name} has no effect, because the lock has no {name}; {advice}"
+            ));
+        }
+    }
+
+    /// Every way in which the patches differ from those that `lock` records.
+    pub(super) fn patch_differences(&self, lock: &Lock) -> Vec<String> {
+        let mut found = lock.changed_patch_settings(self.manifest);
+        for (name, locked) in &lock.settings.patches {
+            if !lock.has(name) {
+                found.push(format!(
+                    "{name}: the lock has its patch, but not the package"
+                ));
+            } else if let Err(error) = self.trees.patch(name, locked) {
+                found.push(format!("{name}: {}", error.message));
+            }
+        }
+        found
+    }
+
+    fn check_applies(&self, patch: &Patch, path: &str, package: &Package) -> Result<()> {
+        let mut original = self.original(package)?;
+        patch.apply(&mut original.files).map_err(|error| {
+            if error.code != Code::Patch {
+                return error;
+            }
+            let name = package.name();
+            error.about(path).hint(format!(
+                "keep {name} at a version that the patch fits, or make the patch again: take {name} out of \
+                 \"patches\" in bower.json, move {path} away, repeat this command, run `bower2nix install`, \
+                 redo the edits that are still needed, and run `bower2nix patch {name}`"
+            ))
+        })
+    }
+}
+
+/// The locked package of this name. Fails if it is of a kind that cannot have a patch.
+pub fn patchable<'a>(lock: &'a Lock, name: &str) -> Result<&'a Package> {
+    let Some(package) = lock.winners().find(|package| package.name() == name) else {
+        return Err(error!(Unsupported, "{name}: a classic lock cannot hold patches")
+            .hint("turn the lock into a pinned one with `bower2nix migrate`, which keeps the versions"));
+    };
+    if package.pin.is_folder() {
+        return Err(
+            error!(Unsupported, "{name}: a local folder cannot have a patch").hint(format!(
+                "make the edits in {} itself, and leave {name} out of \"patches\" in bower.json",
+                package.pin.place()
+            )),
+        );
+    }
+    Ok(package)
+}

@@ -1,0 +1,216 @@
+//! What the other commands do in a project that has a patch.
+
+use super::*;
+
+#[test]
+fn a_changed_patch_fails_check_and_install_until_it_is_locked() {
+    let world = World::start();
+    let project = patched_project(&world);
+    project.write(PATCH, project.read(PATCH).replace("+fixed", "+by hand"));
+    project.fails("check", &["gauge", PATCH, "has changed"]);
+    project.fails("install", &["gauge", PATCH, "has changed"]);
+    world.take_requests();
+    project.ok("lock");
+    assert!(world.take_requests().is_empty());
+    project.ok("check");
+    assert_has(&project.installed()["gauge/index.js"], &["by hand"]);
+}
+
+#[test]
+fn a_missing_patch_fails_every_command_and_patch_writes_it_again() {
+    let world = World::start();
+    let project = patched_project(&world);
+    project.shell("rm -r bower_patches").ok();
+    for command in ["check", "install", "lock", "update"] {
+        project.fails(command, &["gauge", PATCH]);
+    }
+    project.ok("patch");
+    project.ok("check");
+}
+
+#[test]
+fn the_hash_covers_the_whole_files() {
+    let world = World::start();
+    let project = installed_project(&world);
+    project.write("bower_components/gauge/img/pin.png", "\0new");
+    project.ok("patch");
+    project
+        .shell("echo more | tee -a bower_patches/gauge.files/*")
+        .ok();
+    project.fails("check", &["pin.png", "has changed"]);
+    project.shell("rm -r bower_patches/gauge.files").ok();
+    project.fails("check", &["pin.png", "is missing"]);
+}
+
+#[test]
+fn a_patch_whose_line_ends_were_converted_is_recognised() {
+    let world = World::start();
+    let project = patched_project(&world);
+    project.write(PATCH, project.read(PATCH).replace('\n', "\r\n"));
+    project.fails("check", &[PATCH, "line ends"]);
+    project.ok("lock");
+    project.shell("rm -r bower_components").ok();
+    assert_eq!(project.installed()["gauge/index.js"], FIXED_SCRIPT);
+}
+
+#[test]
+fn a_setting_that_the_lock_lacks_fails_check_and_install() {
+    let world = World::start();
+    let project = patched_project(&world);
+    project.want(json!({"gauge": "^1.0.0", "dial": "^1.0.0"}));
+    project.fails("check", &["gauge", PATCH]);
+    project.fails("install", &["gauge", PATCH]);
+    project.ok("lock");
+    assert_has(&project.read(LOCK), &["(lock format 1)"]);
+}
+
+#[test]
+fn a_patch_for_a_name_that_is_not_locked_gets_a_warning() {
+    let world = World::start();
+    let project = patched_project(&world);
+    project.write(
+        "bower.json",
+        project
+            .read("bower.json")
+            .replace(r#"{"gauge":"bower_"#, r#"{"guage":"bower_"#),
+    );
+    for _ in 0..2 {
+        assert_has(
+            &project.ok("lock").stderr,
+            &["guage has no effect", "gauge"],
+        );
+    }
+}
+
+#[test]
+fn a_patch_cannot_reach_outside_its_package() {
+    let world = World::start();
+    let project = patched_project(&world);
+    project.write(
+        PATCH,
+        "--- /dev/null\n+++ b/../dial/new.js\n@@ -0,0 +1 @@\n+x\n",
+    );
+    project.fails("lock", &["EUNSAFE", PATCH, "../dial/new.js"]);
+}
+
+#[test]
+fn update_carries_a_patch_to_lines_that_have_moved() {
+    let world = World::start();
+    let project = patched_project(&world);
+    release_gauge(&world, "1.1.0", &format!("new\nlines\n{SCRIPT}"));
+    project.ok("update");
+    let said = project.ok("install").stderr;
+    assert_eq!(project.read(INDEX), format!("new\nlines\n{FIXED_SCRIPT}"));
+    assert!(!said.contains("a copy is in"), "{said}");
+}
+
+#[test]
+fn update_changes_nothing_if_a_patch_no_longer_applies() {
+    let world = World::start();
+    let project = patched_project(&world);
+    release_gauge(&world, "1.1.0", &SCRIPT.replace('3', "three"));
+    world.publish("dial", "1.1.0", json!({}));
+    let before = snapshot(&project.folder);
+    for command in ["update", "update --dry-run"] {
+        project.fails(
+            command,
+            &[
+                "EPATCH",
+                "gauge 1.1.0",
+                PATCH,
+                "index.js: hunk 1",
+                "bower2nix patch gauge",
+            ],
+        );
+    }
+    assert_same(&snapshot(&project.folder), &before);
+    project.ok("update dial");
+}
+
+#[test]
+fn a_patch_follows_a_package_to_its_replacement() {
+    let world = World::start();
+    let project = patched_project(&world);
+    world.fork("gauge", "gauge-fork");
+    project.set_manifest(json!({
+        "dependencies": {"gauge": "^1.0.0"},
+        "bower2nix": {"replace": {"gauge": "acme/gauge-fork"}, "patches": {"gauge": PATCH}},
+    }));
+    project.ok("lock");
+    project.shell("rm -r bower_components").ok();
+    assert_eq!(project.installed()["gauge/index.js"], FIXED_SCRIPT);
+}
+
+#[test]
+fn remove_drops_the_setting_and_keeps_the_file() {
+    let world = World::start();
+    let project = patched_project(&world);
+    assert_has(&project.ok("remove gauge").stderr, &[PATCH]);
+    assert!(project.exists(PATCH) && !project.read("bower.json").contains("patches"));
+    assert_has(&project.read(LOCK), &["(lock format 1)"]);
+    project.ok("check");
+}
+
+#[test]
+fn tree_and_why_mark_a_patched_package() {
+    let world = World::start();
+    let project = patched_project(&world);
+    assert_has(
+        &project.ok("tree").stdout,
+        &["gauge 1.0.0 (^1.0.0, patched)", "dial 1.0.0 (^1.0.0)"],
+    );
+    assert_has(
+        &project.ok("why gauge").stdout,
+        &["gauge 1.0.0, patched by bower_patches/gauge.patch"],
+    );
+    assert_eq!(
+        project.ok("tree --json").json()["packages"]["gauge"]["patch"],
+        PATCH
+    );
+    assert_eq!(project.ok("why gauge --json").json()["patch"], PATCH);
+}
+
+#[test]
+fn a_production_lock_leaves_out_the_patch_of_a_dev_dependency() {
+    let world = World::start();
+    let project = patched_project(&world);
+    project.set_manifest(json!({
+        "dependencies": {"dial": "^1.0.0"},
+        "devDependencies": {"gauge": "^1.0.0"},
+        "bower2nix": {"patches": {"gauge": PATCH}},
+    }));
+    project.ok("lock --production");
+    project.ok("check");
+    assert!(!project.read(LOCK).contains(PATCH));
+    project.ok("lock --dev");
+    assert_has(&project.read(LOCK), &[PATCH]);
+}
+
+#[test]
+fn lock_mends_a_merge_of_two_patches() {
+    let world = World::start();
+    let project = patched_project(&world);
+    let ours = project.read(LOCK);
+    project.write("bower_components/dial/index.js", "edited\n");
+    project.write(INDEX, FIXED_SCRIPT.replace('6', "six"));
+    project.ok("patch");
+    let theirs = project.read(LOCK);
+    project.write(
+        LOCK,
+        format!("<<<<<<< ours\n{ours}=======\n{theirs}>>>>>>> theirs\n"),
+    );
+    project.ok("lock");
+    assert_eq!(project.read(LOCK), theirs);
+}
+
+#[test]
+fn a_vendored_file_stays_that_of_upstream() {
+    let world = World::start();
+    let project = installed_project(&world);
+    project.ok("vendor");
+    let vendored = snapshot(&project.path("bower_sources"));
+    project.clear_cache();
+    project.write(INDEX, FIXED_SCRIPT);
+    project.ok("patch --offline");
+    assert_same(&snapshot(&project.path("bower_sources")), &vendored);
+}
