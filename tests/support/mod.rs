@@ -13,4 +13,5 @@
 mod hosts;
 pub mod repository;
 pub mod server;
+pub mod tutorial;
 pub mod world;
