@@ -1,61 +1,22 @@
 //! The commands in the README and the manual, as they are written there.
+//!
+//! A `console` block is a transcript: `transcript.rs` runs its commands and compares their output.
+//! An `sh` block only has to succeed.
+
+mod contents;
+mod transcript;
+mod troubleshooting;
+mod tutorial;
+mod users_machine;
+mod workflows;
 
 use crate::harness::*;
-use std::{fs, process::Command};
+use std::fs;
+use users_machine::on_users_machine;
 
-/// Makes GitHub serve the stand-in for nixpkgs, as the branch that the template names.
-fn serve_nixpkgs(project: &Project) {
-    let mut tar = project.program("tar");
-    tar.args([
-        "-cz",
-        "-C",
-        &project.stand_in(),
-        "--transform=s,^.,nixpkgs,",
-        ".",
-    ]);
-    let tarball = Reply::ok(tar.output().unwrap().stdout);
-    let rev = "1".repeat(40);
-    let commit = json!({"sha": rev, "commit": {"tree": {"sha": rev}}});
-
-    let world = project.world;
-    let api = "api.github.com/repos/NixOS/nixpkgs";
-    world.serve(
-        &format!("{api}/commits/nixos-26.05"),
-        Reply::ok(commit.to_string()),
-    );
-    world.serve(&format!("{api}/tarball/{rev}"), tarball.clone());
-    world.serve(
-        &format!("github.com/NixOS/nixpkgs/archive/{rev}.tar.gz"),
-        tarball,
-    );
-}
-
-/// Makes a command that runs `script` as on a user's machine: bower2nix is on the `PATH`, and the
-/// world's Nix store is mounted at /nix.
-fn on_users_machine(project: &Project, script: &str) -> Command {
-    serve_nixpkgs(project);
-    let root = project.world.root.display();
-    let script = format!(
-        "set -e
-         mkdir -p {root}/store/nix
-         mount --bind {root}/store/nix /nix
-         NIX_CONFIG+=$'\\nstore = local'
-         {script}"
-    );
-    let mut shell = project.nix("unshare");
-    // As root, Nix would try to drop its groups, which a namespace forbids.
-    shell.args([
-        "--map-user=1000",
-        "--map-group=1000",
-        "--keep-caps",
-        "--mount",
-    ]);
-    shell.args(["bash", "-c", &script]);
-    shell
-        .env("PATH", project.search_path_with_bower2nix())
-        .env("BOWER2NIX", project.checkout())
-        .env("NIX_PATH", format!("nixpkgs={}", project.stand_in()));
-    shell
+/// Returns the text of a file in this repository.
+fn read_page(path: &str) -> String {
+    fs::read_to_string(format!("{CHECKOUT}/{path}")).unwrap()
 }
 
 /// Returns the language and the code of each fenced block in a Markdown text.
@@ -163,21 +124,24 @@ fn a_new_project_and_its_dev_shell() {
 
 #[test]
 #[ignore = "needs Nix and user namespaces"]
-fn the_readme_builds_a_project() {
+fn the_readme_builds_a_project_and_mends_enocache() {
     let world = World::with_demo();
     let project = Project::from_fixture(&world, "demo/project");
-    on_users_machine(
-        &project,
-        &format!(
-            "{}\ncp -rL result built",
-            documented("README.md", "Use", "sh")
-        ),
-    )
-    .ok();
+    let shell = |script: &str| on_users_machine(&project, script);
+    let first_use = documented("README.md", "Use", "console");
+    transcript::check(&first_use, shell);
+    shell("cp -rL result built").ok();
     assert_same(
         &snapshot(&project.path("built/bower_components")),
         &project.installed(),
     );
+
+    project.want(json!({"dom": "1"}));
+    project.export_build("").breaks(&["ENOCACHE"]);
+    let heading = "When the build fails with ENOCACHE";
+    transcript::check(&documented("README.md", heading, "console"), shell);
+    assert_eq!(project.locked(), ["dom 1.9.0"]);
+    assert_same(&project.export_built(""), &project.installed());
 }
 
 #[test]
@@ -186,16 +150,12 @@ fn an_upgrade_from_a_classic_lock_builds_the_same_files() {
     let world = World::with_demo();
     let old = Project::from_fixture(&world, "locks/classic");
     let expected = old.built();
-    on_users_machine(
-        &old,
-        &documented("docs/upgrading.md", "1. Migrate and export", "sh"),
-    )
-    .ok();
-    let call = documented("docs/upgrading.md", "2. Change the call", "nix");
-    assert_same(
-        &snapshot(&old.nix_build(&call).join("bower_components")),
-        &expected,
+    transcript::check(
+        &documented("docs/upgrading.md", "1. Migrate and export", "console"),
+        |script| on_users_machine(&old, script),
     );
+    let call = documented("docs/upgrading.md", "2. Change the call", "nix");
+    assert_same(&old.built_from(&call), &expected);
 }
 
 #[test]
