@@ -7,13 +7,15 @@ use std::path::PathBuf;
 
 /// Lock a Bower project for Nix
 ///
-/// With no command, resolves bower.json afresh and prints the lock, bower-packages.nix.
+/// bower2nix pins every package that bower.json needs in a lock, bower-packages.nix, from which Nix
+/// builds bower_components. Without a command, it chooses all versions again and prints the lock.
 #[derive(Parser)]
 #[command(
     name = "bower2nix",
     version,
     disable_version_flag = true,
-    after_help = "Exit status: 0 for success, 1 for a failure, 2 for a wrong call."
+    after_help = "Run `bower2nix COMMAND --help` for the options of a command.\n\
+                  The exit status is 0 for success, 1 for a failure, and 2 for a usage error."
 )]
 pub struct Arguments {
     /// The manifest to resolve [default: ./bower.json]
@@ -50,10 +52,10 @@ pub struct Common {
     /// Settle a conflict with the newest version
     #[arg(short = 'F', long, global = true)]
     pub force_latest: bool,
-    /// Leave out what was published after a day (2018-10-16) or an RFC 3339 time
+    /// Ignore releases published after a day (2018-10-16) or an RFC 3339 time
     #[arg(long, global = true, value_name = "DATE")]
     pub before: Option<Date>,
-    /// Use only the cache
+    /// Use only the cache and vendored files, and make no request
     #[arg(long, global = true)]
     pub offline: bool,
     /// How many packages to fetch at once
@@ -69,7 +71,7 @@ pub struct Common {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Bring the lock in line with bower.json, moving as little as possible
+    /// Pin what bower.json needs, keeping the versions that still fit
     Lock {
         #[command(flatten)]
         locking: LockingFlags,
@@ -124,7 +126,7 @@ pub enum Command {
         #[command(flatten)]
         preview: Preview,
     },
-    /// Fail if the lock is stale
+    /// Fail if the lock, the export or the vendor folder is out of date
     Check {
         /// Also fail if a tag, a registry entry or a download has changed upstream
         #[arg(long)]
@@ -140,12 +142,12 @@ pub enum Command {
         #[command(flatten)]
         bower_style: BowerStyleArguments,
     },
-    /// Write a Nix file that builds the components with stock nixpkgs alone
+    /// Write bower-components.nix, which builds with stock nixpkgs
     Export {
         /// Where to write it; - is standard output [default: bower-components.nix beside the manifest]
         file: Option<PathBuf>,
     },
-    /// Keep a copy of every locked source in the project, one compressed file each
+    /// Keep a copy of every locked source in the project
     Vendor {
         /// Also remove the vendored files that the lock does not need
         #[arg(long)]
@@ -160,7 +162,7 @@ pub enum Command {
         #[arg(long, value_name = "LINK")]
         add_root: Option<PathBuf>,
     },
-    /// Turn a lock of bower2nix 3 into a pinned one, at the same versions
+    /// Convert a lock of bower2nix 3, keeping its versions
     Migrate {
         #[command(flatten)]
         locking: LockingFlags,
@@ -170,7 +172,7 @@ pub enum Command {
         #[command(flatten)]
         output: OutputFlags,
     },
-    /// Show what asks for a package
+    /// Show which packages ask for a package
     Why {
         /// A package in the lock
         name: String,
@@ -188,7 +190,7 @@ pub enum Command {
         #[arg(long, value_name = "NAME=PACKAGE[@VERSION]")]
         npm: Vec<GivenName>,
     },
-    /// Use the components' main files
+    /// List, copy, inject or bundle the packages' main files
     Assets(Box<assets::AssetsArguments>),
     /// Show or empty the download cache
     #[command(subcommand)]
@@ -203,7 +205,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Preview {
-    /// Show what would move, and write nothing
+    /// Show what would change, and write nothing
     #[arg(long)]
     dry_run: bool,
 }
@@ -222,7 +224,7 @@ pub struct BowerStyleArguments {
 pub struct LockingFlags {
     #[command(flatten)]
     pub preview: Preview,
-    /// Take devDependencies back into a lock that was made with --production
+    /// Include devDependencies again in a lock that was made with --production
     #[arg(long)]
     pub dev: bool,
 }

@@ -2,7 +2,7 @@
 
 use super::{
     arguments::{Arguments, Command, LockingFlags},
-    help,
+    help, overview,
 };
 use crate::{
     bower::manifest::Scope,
@@ -51,7 +51,8 @@ impl Arguments {
             ErrorKind::DisplayHelp | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
         );
         if asks_for_help
-            && let Err(shorter_help) = help::trimmed(Self::command()).try_get_matches_from(words)
+            && let Err(shorter_help) =
+                overview::with_groups(help::trimmed(Self::command())).try_get_matches_from(words)
         {
             shorter_help.exit();
         }

@@ -17,6 +17,7 @@ mod install;
 mod invocation;
 mod man;
 mod outdated;
+mod overview;
 mod sbom;
 mod summary;
 mod tree;

@@ -190,6 +190,6 @@ impl PinnedSide for Locker<'_> {
 
 pub fn unknown_package<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
     let hint = text::did_you_mean(name, known)
-        .unwrap_or_else(|| "`bower2nix tree` lists what is".to_owned());
+        .unwrap_or_else(|| "`bower2nix tree` lists the locked packages".to_owned());
     error!(NotFound, "{name} is not in the lock").hint(hint)
 }
