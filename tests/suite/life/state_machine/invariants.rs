@@ -176,5 +176,11 @@ fn everything_describes_the_same_tree(
             .map(|found| found[1].to_owned())
             .collect()
     };
-    assert_eq!(hashes_in(EXPORT), hashes_in(LOCK));
+    let locked: BTreeSet<String> = packages
+        .iter()
+        .map(|package| package.hash.clone())
+        .collect();
+    // The other hashes in the lock are those of patches.
+    let of_patches = &hashes_in(LOCK) - &locked;
+    assert_eq!(&hashes_in(EXPORT) - &of_patches, locked);
 }

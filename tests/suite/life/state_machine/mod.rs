@@ -1,7 +1,7 @@
 //! Applies random steps to a project in a git repository, and checks after each one that nothing has
 //! been lost or mixed up. `steps.rs` chooses the steps, and `invariants.rs` has the checks.
 //!
-//! `BOWER2NIX_TEST_SCALE=100` runs 20,000 steps, and `BOWER2NIX_TEST_SEED` chooses other ones.
+//! `BOWER2NIX_TEST_SCALE=50` runs 20,000 steps, and `BOWER2NIX_TEST_SEED` chooses other ones.
 
 mod invariants;
 mod steps;
@@ -11,7 +11,7 @@ use crate::harness::*;
 use steps::Life;
 
 const STEPS_PER_PROJECT: usize = 50;
-const PROJECTS: u64 = 4;
+const PROJECTS: u64 = 8;
 
 #[test]
 #[ignore = "needs Nix and user namespaces"]
@@ -24,7 +24,7 @@ fn nothing_is_lost_or_mixed_up_over_the_life_of_a_project() {
         while life.history.len() < STEPS_PER_PROJECT {
             life.take_random_step();
         }
-        if number % 4 == 0 {
+        if number % 8 == 0 {
             life.settle_and_build();
             builds += 1;
         }

@@ -52,16 +52,18 @@ impl<'a> Life<'a> {
 
     pub fn take_random_step(&mut self) {
         match self.random.u8(..100) {
-            0..30 => self.change_dependencies(),
-            30..54 => self.run_other_command(),
-            54..60 => self.run(REDIRECT),
-            60..63 => self.run(&format!("{REDIRECT} --before 1990-01-01")),
-            63..72 => self.edit_manifest(),
-            72..82 => self.release(),
-            82..83 => self.delete_upstream(),
-            83..88 => self.fail_a_write(),
-            88..92 => self.do_as_user("commit", "git add -A; git commit -qm step"),
-            92..94 => self.do_as_user("discard changes", "git reset -q --hard"),
+            0..20 => self.change_dependencies(),
+            20..42 => self.run_other_command(),
+            42..47 => self.go_to_production_and_back(),
+            47..50 => self.patch_a_package(),
+            50..56 => self.run(REDIRECT),
+            56..59 => self.run(&format!("{REDIRECT} --before 1990-01-01")),
+            59..67 => self.edit_manifest(),
+            67..73 => self.release(),
+            73..74 => self.delete_upstream(),
+            74..79 => self.fail_a_write(),
+            79..82 => self.do_as_user("commit", "git add -A; git commit -qm step"),
+            82..84 => self.do_as_user("discard changes", "git reset -q --hard"),
             _ => self.branch_and_merge(),
         }
     }
@@ -79,18 +81,44 @@ impl<'a> Life<'a> {
     }
 
     fn change_dependencies(&mut self) {
-        let (name, other) = (self.name(), self.name());
-        match self.random.u8(..6) {
-            0 => self.run_command(&format!("add {name}")),
-            1 => self.run_command(&format!("add -D {name}")),
-            2 => self.run_command(&format!("remove {name}")),
+        let name = self.name();
+        self.change_dependency(name);
+    }
+
+    /// Adds a package that bower.json lacks, and otherwise moves, updates, removes or swaps it.
+    fn change_dependency(&mut self, name: &str) {
+        let manifest = self.project.manifest();
+        let is_listed_in = |table: &str| manifest[table].get(name).is_some();
+        let is_listed = is_listed_in("dependencies") || is_listed_in("devDependencies");
+        match self.random.u8(..8) {
+            _ if !is_listed => self.run_command(&format!("add {name}")),
+            0..3 if is_listed_in("dependencies") => self.run_command(&format!("add -D {name}")),
+            0..3 => self.run_command(&format!("add {name}")),
             3 => self.run_command(&format!("update {name}")),
-            4 => self.run_command("update"),
+            4 => self.run_command(&format!("remove {name}")),
             _ => {
+                let position = NAMES.iter().position(|other| *other == name).unwrap();
                 self.run_command(&format!("remove {name}"));
-                self.run_command(&format!("add {other}"));
+                self.run_command(&format!("add {}", NAMES[(position + 1) % NAMES.len()]));
             }
         }
+    }
+
+    fn go_to_production_and_back(&mut self) {
+        self.run_command("lock --production");
+        self.run_other_command();
+        self.run_command("lock --dev");
+    }
+
+    fn patch_a_package(&mut self) {
+        let name = self.name();
+        let edit = format!(
+            "echo {} > bower_components/{name}/fix.js",
+            self.history.len()
+        );
+        self.run(&format!(
+            "\"$0\" install && {edit} && exec \"$0\" patch {name}"
+        ));
     }
 
     fn run_other_command(&mut self) {
@@ -98,9 +126,10 @@ impl<'a> Life<'a> {
             "lock",
             "lock",
             "lock",
-            "lock --production",
-            "lock --dev",
-            "lock --dev",
+            "update",
+            "update",
+            "update --latest",
+            "sbom",
             "lock --offline",
             "lock --from-installed",
             "update --dry-run",
@@ -163,11 +192,13 @@ impl<'a> Life<'a> {
 
     fn branch_and_merge(&mut self) {
         let commit = "git add -A; git commit -qm side";
-        self.run_command("lock");
+        // Both sides change the same package, since that is what makes a conflict.
+        let name = self.name();
+        self.run_command(&format!("add {name}"));
         self.do_as_user("branch", &format!("{commit}; git checkout -qB other"));
-        self.work_on_a_branch();
+        self.work_on_a_branch(name);
         self.do_as_user("go back", &format!("{commit}; git checkout -q main"));
-        self.work_on_a_branch();
+        self.work_on_a_branch(name);
         let side = self.random.choice(["--ours", "--theirs"]).unwrap();
         // Adding the files makes git forget the two sides.
         let last = self.random.choice(["git add -A", "true"]).unwrap();
@@ -179,10 +210,11 @@ impl<'a> Life<'a> {
         self.run_command("lock");
     }
 
-    fn work_on_a_branch(&mut self) {
-        self.release();
-        for _ in 0..self.random.u8(2..4) {
-            self.change_dependencies();
+    fn work_on_a_branch(&mut self, name: &str) {
+        self.change_dependency(name);
+        if self.random.bool() {
+            self.release();
+            self.run_command("update");
         }
     }
 
