@@ -126,6 +126,7 @@ impl Arguments {
                 | Command::Tree { .. }
                 | Command::Why { .. }
                 | Command::Outdated { .. }
+                | Command::Sbom { .. }
                 | Command::Prefetch { .. },
             ) => Access::Read,
             _ => Access::Write,

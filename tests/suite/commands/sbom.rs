@@ -493,6 +493,7 @@ fn a_manifest_named_sbom_is_still_resolved() {
     );
     let ran = project.ok("sbom");
     assert_eq!(versions(&ran.stdout), ["spec 0.5.0"]);
+    assert_has(&ran.stderr, &["bower2nix sbom --bower-json ."]);
     for marked in ["sbom --bower-json .", "sbom --npm dom=jquery"] {
         assert_eq!(project.ok(marked).json()["bomFormat"], "CycloneDX");
     }
