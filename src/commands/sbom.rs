@@ -38,6 +38,11 @@ pub fn run(project: &Project, given_names: &[GivenName]) -> Result<Inventory> {
     let describe = |candidate: &&Candidate| {
         let name = candidate.name();
         let upstream = read_upstream(candidate, &trees, &linker)?;
+        let patch = lock.settings.patches.get(name);
+        if let Some(locked) = patch {
+            // The document must not vouch for a patch file that has changed since it was locked.
+            trees.patch(name, locked)?;
+        }
         Ok(Component {
             bower_name: name.to_owned(),
             release: release_of(candidate),
@@ -49,6 +54,7 @@ pub fn run(project: &Project, given_names: &[GivenName]) -> Result<Inventory> {
             },
             is_development: !production.demands.contains_key(name),
             replaced_by: replacement_of(project, name),
+            patch: patch.cloned(),
             dependencies: graph.get(&Some(name)).cloned().unwrap_or_default(),
         })
     };

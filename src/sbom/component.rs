@@ -7,7 +7,7 @@ use super::{
     purl,
     upstream::{Source, Upstream},
 };
-use crate::tree::NarHash;
+use crate::{lock::LockedPatch, text::javascript::encode_component, tree::NarHash};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
@@ -23,6 +23,7 @@ pub struct Component {
     pub is_development: bool,
     /// The package's value in the `replace` setting.
     pub replaced_by: Option<String>,
+    pub patch: Option<LockedPatch>,
     /// The Bower names of the packages that this one depends on.
     pub dependencies: BTreeSet<String>,
 }
@@ -63,6 +64,9 @@ impl Component {
         }
         if let Some(link) = link_to_source(&self.upstream.source) {
             entry["externalReferences"] = json!([link]);
+        }
+        if let Some(patch) = &self.patch {
+            entry["pedigree"] = pedigree(patch);
         }
         entry["properties"] = self.properties();
         entry
@@ -116,6 +120,9 @@ impl Component {
         if let Some(replacement) = &self.replaced_by {
             add("replacedBy", &addresses::without_secrets(replacement));
         }
+        if let Some(patch) = &self.patch {
+            add("patchHash", &patch.hash.to_string());
+        }
         properties.into()
     }
 }
@@ -137,6 +144,13 @@ fn link_to_source(source: &Source) -> Option<Value> {
         Source::Files { .. } => "distribution",
     };
     Some(json!({ "type": kind, "url": addresses::public_url(source.address())? }))
+}
+
+/// The patch is named by a relative URL. Its text is left out, because a bill of materials is often
+/// given to people who may not see the project's code.
+fn pedigree(patch: &LockedPatch) -> Value {
+    let segments: Vec<String> = patch.path.split('/').map(encode_component).collect();
+    json!({ "patches": [{ "type": "unofficial", "diff": { "url": segments.join("/") } }] })
 }
 
 /// CycloneDX 1.6 allows an expression only on its own. Among other licences, it becomes a name.

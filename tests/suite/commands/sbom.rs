@@ -1,6 +1,7 @@
 //! `bower2nix sbom`.
 
 use crate::harness::*;
+use sha2::{Digest, Sha256};
 use std::{collections::BTreeMap, fs};
 
 /// The component that has the Bower name `name`.
@@ -481,6 +482,40 @@ fn a_licence_is_spdx_only_if_it_is_valid() {
             "{package}"
         );
     }
+}
+
+#[test]
+#[ignore = "needs the Node tools"]
+fn a_patch_is_in_the_pedigree_and_must_match_the_lock() {
+    const PATCH: &str = "fixes/xss #1.patch";
+    let world = World::start();
+    release_with(&world, "dates", "v2.0.0", r#"{"name": "dates"}"#);
+    world.publish("plain", "1.0.0", json!({}));
+    let project = Project::wanting(&world, json!({"dates": "2", "plain": "1"}));
+    project.ok("lock");
+    project.ok("install");
+    project.write("bower_components/dates/index.js", "// fixed\n");
+    project.ok("patch");
+    project.write(PATCH, project.read("bower_patches/dates.patch"));
+    project.set_settings(json!({"patches": {"dates": PATCH}}));
+    project.fails("sbom", &["ENOCACHE", "dates"]);
+
+    let ran = sbom_after_lock(&project);
+    validate(&project, &ran);
+    let document = ran.json();
+    let dates = component(&document, "dates");
+    let patch = json!({"type": "unofficial", "diff": {"url": "fixes/xss%20%231.patch"}});
+    assert_eq!(dates["pedigree"], json!({"patches": [patch]}));
+    assert_eq!(dates["purl"], "pkg:npm/dates@2.0.0");
+    let digest = data_encoding::BASE64.encode(&Sha256::digest(project.read(PATCH)));
+    assert_eq!(
+        property(dates, "patchHash"),
+        Some(&*format!("sha256-{digest}"))
+    );
+    assert_eq!(component(&document, "plain").get("pedigree"), None);
+
+    project.edit(PATCH, "// fixed", "// other");
+    project.fails("sbom", &["EINTEGRITY", PATCH]);
 }
 
 #[test]
