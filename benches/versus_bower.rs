@@ -228,7 +228,12 @@ fn print_comparison_with_bower() {
         &[&BOWER_INSTALL[..], &["--offline"]].concat(),
         Bench::remove_components,
     );
-    for arguments in [&["install", "--offline"][..], &["check"], &["lock"]] {
+    for arguments in [
+        &["install", "--offline"][..],
+        &["sbom", "--offline"],
+        &["check"],
+        &["lock"],
+    ] {
         row(
             &format!("`{}`", arguments.join(" ")),
             offline,
