@@ -17,7 +17,6 @@ pub fn run(project: &Project, mode: WriteMode) -> Result<Summary> {
     }
     let sources = project.sources(CachePolicy::Reuse);
     let new = project.locker(&sources).keep(&old)?;
-    project.locker(&sources).warn_of_unused_patches(&new.lock);
     Transaction::with_lock(project, new).finish(mode)
 }
 

@@ -3,9 +3,9 @@
 use crate::{
     bower::manifest::Scope,
     error::{Error, Result, error},
-    lock::Lock,
+    locking::OldLock,
     project::{Project, Summary, Transaction, WriteMode},
-    source::CachePolicy,
+    source::{CachePolicy, Sources},
     text::{self, json_edit::JsonFile},
 };
 
@@ -13,27 +13,38 @@ pub fn run(project: &mut Project, names: &[String], mode: WriteMode) -> Result<S
     remove_from_manifest(project, names)?;
     let old = project.old_lock()?;
     let sources = project.sources(CachePolicy::Reuse);
+    drop_patches_of_removed(project, &sources, &old, names)?;
     let new = project.locker(&sources).keep(&old)?;
     for name in names.iter().filter(|name| new.lock.has(name)) {
         project.report.note(&format!(
             "{name} stays in the lock; `bower2nix why {name}` shows what needs it"
         ));
     }
-    drop_patches_of_removed(project, &old.lock, &new.lock)?;
     Transaction::with_lock(project, new).finish(mode)
 }
 
-/// A patch file may be the only copy of its edits, so only its line in bower.json goes.
-fn drop_patches_of_removed(project: &mut Project, old: &Lock, new: &Lock) -> Result<()> {
-    for (name, path) in project.manifest.settings.patches.clone() {
-        let is_listed = project
-            .manifest
-            .wants(Scope::All)
+/// Takes each package that leaves the project out of the `patches` setting. The patch file stays,
+/// because it may be the only copy of its edits.
+fn drop_patches_of_removed(
+    project: &mut Project,
+    sources: &Sources,
+    old: &OldLock,
+    names: &[String],
+) -> Result<()> {
+    let patches = project.manifest.settings.patches.clone();
+    if patches.is_empty() {
+        return Ok(());
+    }
+    let remaining = project.locker(sources).preview_keep(old)?;
+    let listed = project.manifest.wants(Scope::All);
+    for (name, path) in patches {
+        let was_there = old.lock.has(&name) || names.contains(&name);
+        // A production lock lacks the devDependencies, so bower.json is looked at too.
+        let stays = remaining
             .iter()
-            .any(|want| want.name == name);
-        // A production lock does not show what the devDependencies still need.
-        let may_be_needed = is_listed || (new.settings.production && !old.has(&name));
-        if !new.has(&name) && !may_be_needed {
+            .any(|elected| elected.winner.name() == name)
+            || listed.iter().any(|want| want.name == name);
+        if was_there && !stays {
             project.drop_patch_setting(&name)?;
             project.report.note(&format!(
                 "{name} is no longer patched; its patch file {path} stays"

@@ -44,6 +44,12 @@ impl Locker<'_> {
         baseline.finish(self.accept(&old.lock, resolution)?, format)
     }
 
+    /// The packages that `keep` would choose.
+    pub fn preview_keep(&self, old: &OldLock) -> Result<Vec<Elected>> {
+        let (_, resolution) = self.resolve_keeping(old)?;
+        resolution.into_elected()
+    }
+
     /// The packages that `update` without names would choose.
     pub fn preview_update(&self, old: &OldLock) -> Result<Vec<Elected>> {
         let (_, resolution) = self.resolve_update(old, &[])?;

@@ -14,7 +14,16 @@ pub fn warnings(
 ) -> Vec<String> {
     let mut warnings = unreadable_resolutions(manifest);
     warnings.extend(unused_resolutions(manifest, lock));
-    warnings.extend(unused_replacements(manifest, lock));
+    warnings.extend(unused_entries(
+        "replace",
+        manifest.settings.replace.keys(),
+        lock,
+    ));
+    warnings.extend(unused_entries(
+        "patches",
+        manifest.settings.patches.keys(),
+        lock,
+    ));
     warnings.extend(mistyped_ignores(ignored, lock));
     warnings
 }
@@ -54,13 +63,18 @@ fn unused_resolutions(manifest: &ProjectManifest, lock: &Lock) -> Vec<String> {
     warnings
 }
 
-fn unused_replacements(manifest: &ProjectManifest, lock: &Lock) -> Vec<String> {
+/// `names` are the packages that a setting such as `replace` has entries for.
+fn unused_entries<'a>(
+    setting: &str,
+    names: impl Iterator<Item = &'a String>,
+    lock: &Lock,
+) -> Vec<String> {
     let mut warnings = Vec::new();
-    for name in manifest.settings.replace.keys() {
-        if !lock.has(name) {
-            let reason = explain_absence(name, lock);
-            warnings.push(format!("\"{name}\" in \"replace\" has no effect: {reason}"));
-        }
+    for name in names.filter(|name| !lock.has(name)) {
+        let reason = explain_absence(name, lock);
+        warnings.push(format!(
+            "\"{name}\" in \"{setting}\" has no effect: {reason}"
+        ));
     }
     warnings
 }

@@ -8,7 +8,6 @@ use crate::{
     link::TreeProvider,
     lock::{Lock, LockedPatch},
     patch::{Patch, whole_files_folder},
-    text,
 };
 
 impl LockedTrees<'_> {
@@ -77,27 +76,6 @@ impl Locker<'_> {
             lock.settings.patches.insert(name.clone(), locked);
         }
         Ok(())
-    }
-
-    /// Warns about each patch for a package that the project does not have.
-    pub fn warn_of_unused_patches(&self, lock: &Lock) {
-        // A production lock does not show what the devDependencies need.
-        if lock.settings.production {
-            return;
-        }
-        for name in self
-            .manifest
-            .settings
-            .patches
-            .keys()
-            .filter(|name| !lock.has(name))
-        {
-            let advice = text::did_you_mean(name, lock.names())
-                .unwrap_or_else(|| "take it out of \"patches\" in bower.json".to_owned());
-            self.report.warn(&format!(
-                "the patch for {name} has no effect, because the lock has no {name}; {advice}"
-            ));
-        }
     }
 
     /// Every way in which the patches differ from those that `lock` records.

@@ -231,7 +231,7 @@ impl SavedEdits {
         } else if project.manifest.settings.patches.contains_key(name) {
             self.changes.push(project.remove_patch(name)?);
             self.lines
-                .push(format!("{package}: no edit is left, so {path} goes"));
+                .push(format!("{package}: no edit is left for {path}"));
         }
         Ok(())
     }

@@ -77,7 +77,7 @@ fn a_patch_for_a_name_that_is_not_locked_gets_a_warning() {
     for _ in 0..2 {
         assert_has(
             &project.ok("lock").stderr,
-            &["guage has no effect", "gauge"],
+            &[r#""guage" in "patches" has no effect"#, "gauge"],
         );
     }
 }
@@ -145,7 +145,11 @@ fn a_patch_follows_a_package_to_its_replacement() {
 fn remove_drops_the_setting_and_keeps_the_file() {
     let world = World::start();
     let project = patched_project(&world);
-    assert_has(&project.ok("remove gauge").stderr, &[PATCH]);
+    let said = project.ok("remove gauge").stderr;
+    assert!(
+        said.contains(PATCH) && !said.contains("no effect"),
+        "{said}"
+    );
     assert!(project.exists(PATCH) && !project.read("bower.json").contains("patches"));
     assert_has(&project.read(LOCK), &["(lock format 1)"]);
     project.ok("check");
