@@ -34,6 +34,12 @@ pub fn parse(text: &[u8]) -> Result<ParsedPatch> {
             "the patch is in UTF-16 or UTF-32; save it as UTF-8"
         ));
     }
+    if text.contains(&b'\r') && !text.contains(&b'\n') {
+        return Err(error!(
+            Malformed,
+            "the patch's lines end in CR alone; save it with LF line ends"
+        ));
+    }
     let mut parser = PatchParser {
         lines: lines_of(text),
         position: 0,

@@ -314,6 +314,7 @@ fn what_cannot_be_applied_exactly_is_refused_by_name() {
         (add("b/.git/config"), "may not change .git"),
         (add("b/f"), "already has it"),
         (add("b/f/below"), "needs a folder"),
+        (change("a/f").replace('\n', "\r"), "CR alone"),
         (change("f"), "lacks a first folder"),
         (change("a/absent"), "absent: the package has no such file"),
         (change("a/f").repeat(2), "second diff of f"),
