@@ -135,7 +135,7 @@ impl PathPattern {
             None => (&self.in_components, &path.short),
         };
         let names: Vec<&str> = path.short.split('/').collect();
-        let is_match = self.glob.matches_as_rule(&names, false)
+        let is_match = self.glob.matches_names(&names)
             || anchored
                 .as_ref()
                 .is_some_and(|pattern| pattern.matches(anchored_path));

@@ -6,7 +6,7 @@
 
 use crate::{
     error::{IoContext, Result},
-    files::paths,
+    files::{owners, paths},
 };
 use std::{
     fs::{self, File, Metadata, Permissions},
@@ -77,16 +77,6 @@ pub fn is_temporary_name(name: &str) -> bool {
     })
 }
 
-/// When root creates something in another user's folder, as in a container, that user should own it.
-pub fn inherit_owner(path: &Path, folder: &Path) {
-    if rustix::process::geteuid().is_root()
-        && let Ok(metadata) = fs::metadata(folder)
-    {
-        // Some file systems have no owners, and the file is usable all the same.
-        let _ = chown(path, Some(metadata.uid()), Some(metadata.gid()));
-    }
-}
-
 /// The folder that holds `path`. This is `.` where [`Path::parent`] gives nothing or an empty path.
 pub fn parent(path: &Path) -> &Path {
     path.parent()
@@ -106,7 +96,7 @@ fn put_in_place(temporary: &Path, path: &Path) -> io::Result<()> {
     let Ok(existing) = fs::metadata(path) else {
         let path = paths::real(path);
         return rename_or_copy(temporary, &path, |file| {
-            inherit_owner(file, parent(&path));
+            owners::inherit(file, parent(&path));
             Ok(())
         });
     };

@@ -85,15 +85,6 @@ impl Glob {
         self.matches_as_ignore_rule(names, MatchExtent::StartOfPattern)
     }
 
-    /// [`Self::may_match_below`] if `as_prefix` is set, and otherwise [`Self::matches_names`].
-    pub fn matches_as_rule(&self, names: &[&str], as_prefix: bool) -> bool {
-        if as_prefix {
-            self.may_match_below(names)
-        } else {
-            self.matches_names(names)
-        }
-    }
-
     fn matches_as_ignore_rule(&self, names: &[&str], extent: MatchExtent) -> bool {
         let last_name = names.iter().copied().rfind(|name| !name.is_empty());
         let last_name_alone = [last_name.unwrap_or_default()];

@@ -4,7 +4,7 @@ use crate::{
     error::{IoContext, Result, error},
     files::{
         atomic::{self, Staged},
-        paths,
+        owners, paths,
     },
     report::Report,
 };
@@ -129,7 +129,7 @@ impl Progress<'_> {
         // A name such as `new/..` exists as soon as its parent does.
         if !folder.exists() {
             fs::create_dir(folder).cannot("create", folder)?;
-            atomic::inherit_owner(folder, atomic::parent(folder));
+            owners::inherit(folder, atomic::parent(folder));
             self.created_folders.push(folder.to_owned());
         }
         Ok(())

@@ -93,10 +93,6 @@ impl<'a> Transaction<'a> {
     }
 
     /// Adds a file to remove. Folders that this empties are removed too.
-    #[allow(
-        dead_code,
-        reason = "only patches are removed, and they are still to come"
-    )]
     pub fn remove_file(&mut self, path: PathBuf) {
         self.files.push(FileChange {
             original: Original::read(path),

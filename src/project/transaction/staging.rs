@@ -1,6 +1,6 @@
 //! The folder in which new files wait until all of them are complete.
 
-use crate::files::atomic;
+use crate::files::{atomic, owners};
 use std::{
     fs,
     path::{Path, PathBuf},
@@ -17,7 +17,7 @@ impl StagingFolder {
     pub fn create(project_folder: &Path) -> Self {
         let path = project_folder.join(NAME);
         if fs::create_dir(&path).is_ok() {
-            atomic::inherit_owner(&path, project_folder);
+            owners::inherit(&path, project_folder);
             let _ = fs::write(path.join(".gitignore"), "*\n");
         }
         Self(path)
