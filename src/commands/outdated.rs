@@ -23,7 +23,7 @@ pub struct OutdatedPackage {
 }
 
 /// A locked package that comes from a repository.
-struct Listing<'a> {
+struct OutdatedListing<'a> {
     candidate: &'a Candidate<'a>,
     /// `None` if no tag is a version.
     latest: Option<Version>,
@@ -53,7 +53,7 @@ fn look_up_latest<'a>(
     locker: &Locker,
     lock: &Lock,
     installed: &[&'a Candidate<'a>],
-) -> Result<Vec<Listing<'a>>> {
+) -> Result<Vec<OutdatedListing<'a>>> {
     let look_up = |candidate: &&'a Candidate<'a>| {
         locker.report.working_on(candidate.name());
         locker
@@ -65,12 +65,15 @@ fn look_up_latest<'a>(
     Ok(found.into_iter().flatten().collect())
 }
 
-fn listing_of<'a>(locker: &Locker, candidate: &'a Candidate<'a>) -> Result<Option<Listing<'a>>> {
+fn listing_of<'a>(
+    locker: &Locker,
+    candidate: &'a Candidate<'a>,
+) -> Result<Option<OutdatedListing<'a>>> {
     let Some(repository) = repository_of(locker.sources, candidate)? else {
         return Ok(None);
     };
     let latest = locker.latest_in(&repository)?;
-    Ok(Some(Listing { candidate, latest }))
+    Ok(Some(OutdatedListing { candidate, latest }))
 }
 
 /// The repository that the package's source leads to now, or else the one that was locked.
@@ -98,7 +101,7 @@ fn outcome_of_update(locker: &Locker, old: &OldLock) -> Vec<Elected> {
     }
 }
 
-fn to_row(listing: &Listing, updated: &[Elected]) -> OutdatedPackage {
+fn to_row(listing: &OutdatedListing, updated: &[Elected]) -> OutdatedPackage {
     let candidate = listing.candidate;
     let wanted = updated
         .iter()

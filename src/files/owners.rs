@@ -18,7 +18,7 @@ const SET_GROUP_ID: u32 = 0o2000;
 
 /// How much of a new folder changes its owner.
 #[derive(Clone, Copy, PartialEq)]
-enum Reach {
+enum OwnerChange {
     FolderOnly,
     WholeTree,
 }
@@ -26,12 +26,12 @@ enum Reach {
 /// Prepares `new`, and everything in it, to be moved to `place`. If something is at `place`, `new`
 /// takes its owner and its mode. Otherwise `new` takes the owner of the nearest folder above.
 pub fn match_tree(new: &Path, place: &Path) {
-    match_place(new, place, Reach::WholeTree);
+    match_place(new, place, OwnerChange::WholeTree);
 }
 
 /// Like [`match_tree`], but leaves the content of `new` as it is.
 pub fn match_folder(new: &Path, place: &Path) {
-    match_place(new, place, Reach::FolderOnly);
+    match_place(new, place, OwnerChange::FolderOnly);
 }
 
 /// Gives `new`, and everything in it, to the owner of `folder`.
@@ -39,11 +39,11 @@ pub fn inherit(new: &Path, folder: &Path) {
     if let (Ok(current), Ok(folder)) = (new.symlink_metadata(), folder.metadata())
         && passes_on_owner(&folder, &current)
     {
-        let _ = change_owner(new, &folder, Reach::WholeTree);
+        let _ = change_owner(new, &folder, OwnerChange::WholeTree);
     }
 }
 
-fn match_place(new: &Path, place: &Path, reach: Reach) {
+fn match_place(new: &Path, place: &Path, reach: OwnerChange) {
     let Ok(current) = new.symlink_metadata() else {
         return;
     };
@@ -69,8 +69,8 @@ fn passes_on_owner(folder: &Metadata, entry: &Metadata) -> bool {
 
 /// Changes a folder's content before the folder itself, so that the new owner cannot redirect the
 /// walk with a link. The first refusal ends the walk.
-fn change_owner(path: &Path, model: &Metadata, reach: Reach) -> io::Result<()> {
-    if reach == Reach::WholeTree && path.symlink_metadata()?.is_dir() {
+fn change_owner(path: &Path, model: &Metadata, reach: OwnerChange) -> io::Result<()> {
+    if reach == OwnerChange::WholeTree && path.symlink_metadata()?.is_dir() {
         for entry in fs::read_dir(path)? {
             change_owner(&entry?.path(), model, reach)?;
         }

@@ -9,7 +9,7 @@ use crate::{
     files::sniff::{self, peek},
     limits::{self, Capped},
     net::http,
-    tree::{Builder, Folder, Node, Origin},
+    tree::{Builder, EntryOrigin, Folder, Node},
 };
 use flate2::read::MultiGzDecoder;
 use std::{
@@ -75,7 +75,7 @@ pub fn unpack_vendored(from: &mut dyn Read, scratch: &Path) -> Result<Unpacked> 
     require_tar(&start)?;
     untar(
         from,
-        Builder::for_origin(Origin::Vendored, scratch)?,
+        Builder::for_origin(EntryOrigin::Vendored, scratch)?,
         &|_| {},
     )
 }

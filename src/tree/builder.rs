@@ -16,7 +16,7 @@ use std::{
 
 /// Where the entries of a tree come from, which decides how they count against the limits.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Origin {
+pub enum EntryOrigin {
     Upstream,
     /// A vendored file. It must be able to hold any package that was within the limits upstream, so
     /// what it adds to the package does not count.
@@ -33,7 +33,7 @@ struct Headroom {
     bytes: u64,
 }
 
-impl Origin {
+impl EntryOrigin {
     fn headroom(self) -> Headroom {
         match self {
             Self::Upstream => Headroom::default(),
@@ -55,7 +55,7 @@ impl Origin {
 /// file, the *spool*. That costs far less than a file for each, and it vanishes however the process
 /// ends.
 pub struct Builder {
-    origin: Origin,
+    origin: EntryOrigin,
     root: Folder,
     spool: BufWriter<Arc<fs::File>>,
     /// The folder that holds the spool, for error messages.
@@ -70,10 +70,10 @@ pub struct Builder {
 
 impl Builder {
     pub fn new(scratch: &Path) -> Result<Self> {
-        Self::for_origin(Origin::Upstream, scratch)
+        Self::for_origin(EntryOrigin::Upstream, scratch)
     }
 
-    pub fn for_origin(origin: Origin, scratch: &Path) -> Result<Self> {
+    pub fn for_origin(origin: EntryOrigin, scratch: &Path) -> Result<Self> {
         let spool = tempfile::tempfile_in(scratch).cannot("write to", scratch)?;
         Ok(Self {
             origin,
@@ -199,7 +199,7 @@ impl Builder {
         let names = split_safe_path(path, &self.origin.headroom())?;
         // A vendored file lists the path of every folder, and an upstream archive need not. Each
         // name does occur in some upstream path, so in a vendored file each name counts only once.
-        let counts_names = self.origin == Origin::Vendored;
+        let counts_names = self.origin == EntryOrigin::Vendored;
         match names.last() {
             Some(name) if counts_names => self.count_entry(name.as_bytes())?,
             _ => self.count_entry(path)?,

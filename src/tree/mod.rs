@@ -12,7 +12,7 @@ pub mod disk;
 mod hash;
 pub mod nar;
 
-pub use builder::{Builder, Origin};
+pub use builder::{Builder, EntryOrigin};
 pub use hash::{NarHash, base32};
 
 use crate::{

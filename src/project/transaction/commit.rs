@@ -14,13 +14,13 @@ use std::{
 };
 
 /// A file as the command found it.
-pub struct Original {
+pub struct FileAsRead {
     pub path: PathBuf,
     /// `None` if there was no such file, or if it was a pipe or a device.
     pub content: Option<Vec<u8>>,
 }
 
-impl Original {
+impl FileAsRead {
     pub fn read(path: PathBuf) -> Self {
         let content = if path.is_file() {
             fs::read(&path).ok()
@@ -55,14 +55,14 @@ impl Original {
 #[derive(Default)]
 pub struct Commit<'a> {
     vendored: Vec<Staged>,
-    replacements: Vec<(&'a Original, Staged)>,
-    removals: Vec<&'a Original>,
+    replacements: Vec<(&'a FileAsRead, Staged)>,
+    removals: Vec<&'a FileAsRead>,
 }
 
 /// What has been done so far, so that it can be undone.
 #[derive(Default)]
 struct Progress<'a> {
-    changed: Vec<&'a Original>,
+    changed: Vec<&'a FileAsRead>,
     created_files: Vec<PathBuf>,
     created_folders: Vec<PathBuf>,
 }
@@ -73,11 +73,11 @@ impl<'a> Commit<'a> {
         self.vendored.push(file);
     }
 
-    pub fn replace(&mut self, original: &'a Original, file: Staged) {
+    pub fn replace(&mut self, original: &'a FileAsRead, file: Staged) {
         self.replacements.push((original, file));
     }
 
-    pub fn remove(&mut self, original: &'a Original) {
+    pub fn remove(&mut self, original: &'a FileAsRead) {
         self.removals.push(original);
     }
 

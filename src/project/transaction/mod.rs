@@ -21,8 +21,8 @@ use super::{
     vendor_folder::{Pruning, VendorChanges},
 };
 use crate::{error::Result, files::atomic::Staged, lock::Lock, locking::NewLock};
-use commit::{Commit, Original};
-use staging::StagingFolder;
+use commit::{Commit, FileAsRead};
+use staging::PendingFiles;
 use std::{io::Write, path::PathBuf};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -53,7 +53,7 @@ pub struct Transaction<'a> {
 }
 
 struct FileChange {
-    original: Original,
+    original: FileAsRead,
     /// `None` removes the file.
     content: Option<Vec<u8>>,
 }
@@ -61,7 +61,7 @@ struct FileChange {
 /// The changes that keep the export and the vendor folder in step with a new lock.
 #[derive(Default)]
 struct DerivedChanges {
-    stale_export: Option<Original>,
+    stale_export: Option<FileAsRead>,
     vendor: VendorChanges,
 }
 
@@ -87,7 +87,7 @@ impl<'a> Transaction<'a> {
     /// Adds a file to write. Its folder is created if need be.
     pub fn write_file(&mut self, path: PathBuf, content: impl Into<Vec<u8>>) {
         self.files.push(FileChange {
-            original: Original::read(path),
+            original: FileAsRead::read(path),
             content: Some(content.into()),
         });
     }
@@ -95,7 +95,7 @@ impl<'a> Transaction<'a> {
     /// Adds a file to remove. Folders that this empties are removed too.
     pub fn remove_file(&mut self, path: PathBuf) {
         self.files.push(FileChange {
-            original: Original::read(path),
+            original: FileAsRead::read(path),
             content: None,
         });
     }
@@ -126,7 +126,7 @@ impl<'a> Transaction<'a> {
             return Ok(summary);
         }
         self.project.remove_temporary_files();
-        StagingFolder::remove_abandoned(&self.project.folder);
+        PendingFiles::remove_abandoned(&self.project.folder);
         self.write(&derived, last_write)?;
         summary
             .removed
@@ -154,7 +154,7 @@ impl<'a> Transaction<'a> {
 
     fn derived_changes(&self, lock: &Lock) -> Result<DerivedChanges> {
         Ok(DerivedChanges {
-            stale_export: self.project.stale_export(lock).map(Original::read),
+            stale_export: self.project.stale_export(lock).map(FileAsRead::read),
             vendor: self.project.vendor_changes(lock, self.pruning)?,
         })
     }
@@ -196,8 +196,8 @@ impl<'a> Transaction<'a> {
         if self.files.is_empty() && !has_derived_changes && derived.vendor.to_remove.is_empty() {
             return last_write();
         }
-        let staging = StagingFolder::create(&self.project.folder);
-        let stage = |original: &Original, content: &[u8]| {
+        let staging = PendingFiles::create(&self.project.folder);
+        let stage = |original: &FileAsRead, content: &[u8]| {
             Staged::in_folder(staging.path(), &original.path, |file| {
                 file.write_all(content)
             })
@@ -236,15 +236,15 @@ impl<'a> Transaction<'a> {
         commit.run(self.project.report, last_write)
     }
 
-    fn original_manifest(&self) -> Original {
-        Original {
+    fn original_manifest(&self) -> FileAsRead {
+        FileAsRead {
             path: self.project.manifest_path.clone(),
             content: self.project.saved_manifest_bytes.clone(),
         }
     }
 
-    fn original_lock(&self) -> Original {
-        Original {
+    fn original_lock(&self) -> FileAsRead {
+        FileAsRead {
             path: self.project.lock_path.clone(),
             content: self.project.saved_lock_bytes.clone(),
         }

@@ -10,9 +10,9 @@ const NAME: &str = ".bower2nix-staging";
 
 /// The folder is inside the project, so that its files can be renamed into place. It has its own
 /// `.gitignore`, so git does not pick it up if a killed run leaves it behind.
-pub struct StagingFolder(PathBuf);
+pub struct PendingFiles(PathBuf);
 
-impl StagingFolder {
+impl PendingFiles {
     /// If the folder cannot be created, `Staged` uses the system's temporary folder instead.
     pub fn create(project_folder: &Path) -> Self {
         let path = project_folder.join(NAME);
@@ -33,7 +33,7 @@ impl StagingFolder {
     }
 }
 
-impl Drop for StagingFolder {
+impl Drop for PendingFiles {
     /// Whatever cannot be removed now is tried again by the next run.
     fn drop(&mut self) {
         if self.0.is_symlink() {
