@@ -82,7 +82,13 @@ impl Document {
         if !self.entries.is_empty() && self.entries.iter().all(Call::is_classic) {
             return "classic format".to_owned();
         }
-        let format = self.settings.keys().map(|key| format_of_setting(key)).max();
+        let of_settings = self.settings.keys().map(|key| format_of_setting(key));
+        let format = self
+            .entries
+            .iter()
+            .map(Call::format)
+            .chain(of_settings)
+            .max();
         format!("lock format {}", format.unwrap_or(1))
     }
 
@@ -122,6 +128,15 @@ fn failure_comments(text: &str) -> Vec<String> {
 impl Call {
     pub fn is_classic(&self) -> bool {
         self.pin.is_string()
+    }
+
+    /// The first format that has every field of this entry and of its losers.
+    fn format(&self) -> u32 {
+        let losers = self.pin["losers"].as_array().into_iter().flatten();
+        let has_peg = losers
+            .chain([&self.pin])
+            .any(|fields| fields.get("peg").is_some());
+        if has_peg { 3 } else { 1 }
     }
 
     fn add_to(self, lock: &mut Lock) -> Result<()> {
@@ -252,4 +267,33 @@ fn without_defaults(value: Value) -> Object {
     let defaults = [Value::Null, json!(false), json!([]), json!({})];
     fields.retain(|_, value| !defaults.contains(value));
     fields
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_peg_revision_needs_format_3() {
+        for (pin, expected) in [
+            (json!({"rev": "2"}), "lock format 1"),
+            (json!({"rev": "2", "peg": "5"}), "lock format 3"),
+            (
+                json!({"rev": "6", "losers": [{"rev": "2", "peg": "5"}]}),
+                "lock format 3",
+            ),
+        ] {
+            let call = Call {
+                name: "a".into(),
+                version: "1.0.0".into(),
+                target: "*".into(),
+                pin,
+            };
+            let document = Document {
+                entries: vec![call],
+                ..Document::default()
+            };
+            assert_eq!(document.format_name(), expected);
+        }
+    }
 }
