@@ -40,7 +40,9 @@ impl Arguments {
         let arguments = Self::try_parse_from(words).ok()?;
         let input = arguments.input.as_ref()?;
         let is_valid = arguments.command.is_none() && arguments.contradiction().is_none();
-        let has_manifest = input.is_file() || input.join("bower.json").is_file();
+        // An empty file is what the shell makes for `bower2nix sbom > sbom`.
+        let is_empty = input.metadata().is_ok_and(|found| found.len() == 0);
+        let has_manifest = (input.is_file() && !is_empty) || input.join("bower.json").is_file();
         let names_the_file = *input == path || arguments.output.as_ref() == Some(&path);
         (is_valid && has_manifest && names_the_file).then_some(arguments)
     }

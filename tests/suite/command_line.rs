@@ -150,3 +150,34 @@ fn progress_and_colour_are_for_terminals() {
     assert_has(&on_terminal(""), &["fetching package 1: dom", "\x1b[31m"]);
     assert_has(&on_terminal("1"), &["\x1b[Kerror ENORESTARGET: dom"]);
 }
+
+#[test]
+fn a_manifest_with_the_name_of_a_command_is_resolved_with_a_note() {
+    let world = World::with_demo();
+    let project = Project::locked_demo(&world);
+    project.write("sbom", project.read("bower.json"));
+    let ran = project.ok("sbom");
+    assert_eq!(ran.stdout, project.read(LOCK));
+    assert_has(
+        &ran.stderr,
+        &["taking `sbom` as the file", "--bower-json ."],
+    );
+    assert_has(&project.ok("sbom --bower-json .").stdout, &["CycloneDX"]);
+
+    project.shell("\"$0\" sbom > sbom").ok();
+    assert_has(&project.read("sbom"), &["CycloneDX"]);
+}
+
+#[test]
+fn the_help_leads_with_lock_and_has_examples() {
+    let world = World::start();
+    let help = Project::new(&world, json!({})).ok("--help").stdout;
+    assert_has(
+        &help,
+        &[
+            "\nChoose versions:\n  lock ",
+            "\nExamples:\n  bower2nix lock ",
+        ],
+    );
+    assert!(help.find("Choose versions:") < help.find("Options:"));
+}
