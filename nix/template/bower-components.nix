@@ -87,9 +87,31 @@ let
 
   # 2. Does the data agree with bower.json?
 
+  # The way to the lock from the folder of bower.json, where the user runs bower2nix. An absolute
+  # path would not do, because in a flake it leads into the store.
+  lockFromProject =
+    let
+      inherit (builtins) head tail;
+      partsOf = path: filter (part: isString part && part != "") (builtins.split "/" (toString path));
+      wayBetween =
+        from: to:
+        if from != [ ] && to != [ ] && head from == head to then
+          wayBetween (tail from) (tail to)
+        else
+          map (_: "..") from ++ to;
+      projectFolder = dirOf (pathFromExport project.bowerJson);
+    in
+    concatStringsSep "/" (wayBetween (partsOf projectFolder) (partsOf lockFile));
+  lockArgument =
+    if builtins.match "[A-Za-z0-9/._-]+" lockFromProject != null then
+      lockFromProject
+    else
+      quote lockFromProject;
+  lockOption = if lockFromProject == "bower-packages.nix" then "" else " --lock-file ${lockArgument}";
+
   updateAdvice =
-    "run `bower2nix lock`, "
-    + "and then `bower2nix export FILE` if this export is not the project's bower-components.nix";
+    "run `bower2nix lock${lockOption}`, "
+    + "and then `bower2nix export${lockOption} FILE` if this export is not the project's bower-components.nix";
 
   # If Nix cannot parse bower.json, the data holds a digest of the whole file.
   canReadManifest = bowerJson != null && project ? manifest;
@@ -165,7 +187,8 @@ let
       null
     else if lockIsEmpty then
       "ELOCK: ${toString lockFile} is empty, which is what `bower2nix > bower-packages.nix` leaves "
-      + "when it fails; run `bower2nix lock` and read its error"
+      + "when it fails; to get the old versions back, run `git restore ${lockArgument}`; "
+      + "to choose them again, run `bower2nix lock${lockOption}` and read its error"
     else if lockHasConflict then
       "ELOCK: ${toString lockFile} has merge conflict markers; ${updateAdvice}"
     else if lockDifferences != [ ] then
@@ -534,6 +557,50 @@ let
 
   clearExecutableBits = { folder, ... }: "find ${folder} -type f -exec chmod a-x {} +";
 
+  # Copies a patch, or a file that is stored whole beside it, to the store.
+  patchFile =
+    file:
+    let
+      path = pathFromExport file.path;
+    in
+    if !pathExists path then
+      throw "ENOENT: ${toString path} is missing; in a flake, `git add` it"
+    else if builtins.hashFile "sha256" path != file.sha256 then
+      throw "EINTEGRITY: ${toString path} has changed since it was locked; restore it, or ${updateAdvice}"
+    else
+      builtins.path {
+        name = "patch";
+        inherit path;
+        recursive = false;
+      };
+
+  applyPatch =
+    { folder, patch, ... }:
+    let
+      inPackage = path: "${folder}/${quoteFileName path}";
+      # --force keeps GNU patch from asking whether a patch is reversed.
+      applyDiff = "patch -d ${folder} -p1 --fuzz=0 --force --no-backup-if-mismatch --silent < ${patchFile patch.file}";
+      # The steps do what a diff cannot carry, such as changes to binary files.
+      commandFor =
+        step:
+        if step ? remove then
+          "rm -rf ${inPackage step.remove}"
+        else if step ? addFolder then
+          "mkdir -p ${inPackage step.addFolder}"
+        else
+          "install -D -m ${step.mode} ${patchFile step.from} ${inPackage step.addFile}";
+      mismatch = "EPATCH: with ${patch.file.path}, GNU patch gave other files than bower2nix does";
+    in
+    joinLines (
+      # GNU patch fails on a patch without a diff, but the file's hash must still be checked.
+      [ (if patch.hasDiff then applyDiff else builtins.seq (patchFile patch.file) "") ]
+      ++ map commandFor patch.steps
+      ++ [
+        contentFunction
+        "hasContent ${folder} ${patch.content} || { echo ${quote mismatch} >&2; exit 1; }"
+      ]
+    );
+
   # Bower does not end .bower.json with a newline.
   writeRecord =
     { folder, record, ... }@package:
@@ -553,6 +620,7 @@ let
     (forEachPackageWith "dropNamed" dropByName)
     (forEachPackageWith "rename" renameOnlyEntry)
     (forEachPackageWith "noExecutables" clearExecutableBits)
+    (forEachPackageWith "patch" applyPatch)
     (forEachPackage writeRecord)
   ];
 

@@ -1,7 +1,7 @@
 //! `bower2nix [INPUT] [OUTPUT]` resolves bower.json afresh, without looking at an old lock.
 
 use crate::{
-    error::Result,
+    error::{Code, Error, Result},
     lock::Lock,
     locking::NewLock,
     project::{Project, Summary, Transaction, WriteMode},
@@ -22,7 +22,23 @@ pub fn to_redirected_lock(
 ) -> Result<Summary> {
     let lock = resolve(project)?;
     let transaction = Transaction::with_lock(project, NewLock::unchanged(&lock));
-    transaction.finish_with(WriteMode::Write, || print(&lock.render()))
+    transaction
+        .finish_with(WriteMode::Write, || print(&lock.render()))
+        .map_err(|error| advise_on_emptied_lock(error, project, &lock))
+}
+
+/// An export refuses a classic lock and advises `migrate`, but the shell has emptied the lock that
+/// `migrate` would read.
+fn advise_on_emptied_lock(error: Error, project: &Project, lock: &Lock) -> Error {
+    let export_path = project.default_export_path();
+    if error.code != Code::Unsupported || !lock.is_classic() || !export_path.is_file() {
+        return error;
+    }
+    error.hint(format!(
+        "the shell has emptied the lock, so run `git restore {}`; then drop `--classic`, or remove {}",
+        project.lock_path.display(),
+        export_path.display()
+    ))
 }
 
 pub fn to_file(project: &Project, path: &Path) -> Result<Summary> {

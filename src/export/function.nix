@@ -67,9 +67,31 @@ let
 
   # 2. Does the data agree with bower.json?
 
+  # The way to the lock from the folder of bower.json, where the user runs bower2nix. An absolute
+  # path would not do, because in a flake it leads into the store.
+  lockFromProject =
+    let
+      inherit (builtins) head tail;
+      partsOf = path: filter (part: isString part && part != "") (builtins.split "/" (toString path));
+      wayBetween =
+        from: to:
+        if from != [ ] && to != [ ] && head from == head to then
+          wayBetween (tail from) (tail to)
+        else
+          map (_: "..") from ++ to;
+      projectFolder = dirOf (pathFromExport project.bowerJson);
+    in
+    concatStringsSep "/" (wayBetween (partsOf projectFolder) (partsOf lockFile));
+  lockArgument =
+    if builtins.match "[A-Za-z0-9/._-]+" lockFromProject != null then
+      lockFromProject
+    else
+      quote lockFromProject;
+  lockOption = if lockFromProject == "bower-packages.nix" then "" else " --lock-file ${lockArgument}";
+
   updateAdvice =
-    "run `bower2nix lock`, "
-    + "and then `bower2nix export FILE` if this export is not the project's bower-components.nix";
+    "run `bower2nix lock${lockOption}`, "
+    + "and then `bower2nix export${lockOption} FILE` if this export is not the project's bower-components.nix";
 
   # If Nix cannot parse bower.json, the data holds a digest of the whole file.
   canReadManifest = bowerJson != null && project ? manifest;
@@ -145,7 +167,8 @@ let
       null
     else if lockIsEmpty then
       "ELOCK: ${toString lockFile} is empty, which is what `bower2nix > bower-packages.nix` leaves "
-      + "when it fails; run `bower2nix lock` and read its error"
+      + "when it fails; to get the old versions back, run `git restore ${lockArgument}`; "
+      + "to choose them again, run `bower2nix lock${lockOption}` and read its error"
     else if lockHasConflict then
       "ELOCK: ${toString lockFile} has merge conflict markers; ${updateAdvice}"
     else if lockDifferences != [ ] then

@@ -41,9 +41,8 @@ impl Project<'_> {
 
     /// Fails unless `path` is free, empty or an export, so that writing an export there loses nothing.
     pub fn check_may_hold_export(&self, path: &Path) -> Result<()> {
-        let is_replaceable = |bytes: Vec<u8>| {
-            text::decode(&bytes).trim().is_empty() || SavedExport::parse(&bytes).is_some()
-        };
+        let is_replaceable =
+            |bytes: Vec<u8>| is_blank(&bytes) || SavedExport::parse(&bytes).is_some();
         if path.is_file() && !read_file(path).is_some_and(is_replaceable) {
             return Err(error!(
                 Exists,
@@ -55,24 +54,53 @@ impl Project<'_> {
         Ok(())
     }
 
-    /// The path of the default export, if there is one and it does not match `lock`.
+    /// The path of the default export, if there is one and it is empty or does not match `lock`.
+    ///
+    /// A file there that is not an export of this lock is left alone, with a warning, because Nix
+    /// would build something other than the lock.
     pub fn stale_export(&self, lock: &Lock) -> Option<PathBuf> {
         let path = self.default_export_path();
-        let saved = read_export(&path)?;
-        if self.is_export_of_other_lock(&saved, &path)
-            || self.with_export(lock, &path, |export| export.is_in_step(&saved))
-        {
+        if self.is_lock_path(&path) {
             return None;
         }
-        Some(path)
+        let bytes = read_file(&path)?;
+        if is_blank(&bytes) {
+            return Some(path);
+        }
+        let Some(saved) = SavedExport::parse(&bytes) else {
+            self.report.warn(&format!(
+                "{} is not an export, so it does not follow the lock; to get an export, move that file away and run `bower2nix export`",
+                path.display()
+            ));
+            return None;
+        };
+        if let Some(other_lock) = self.other_lock_of(&saved, &path) {
+            self.warn_of_other_lock(&path, &other_lock);
+            return None;
+        }
+        let is_in_step = self.with_export(lock, &path, |export| export.is_in_step(&saved));
+        if is_in_step { None } else { Some(path) }
     }
 
-    fn is_export_of_other_lock(&self, saved: &SavedExport, path: &Path) -> bool {
-        let Some(lock_path) = saved.lock_path() else {
-            return false;
-        };
-        let made_from = self.export_folder(path).join(lock_path);
-        made_from.exists() && !self.is_lock_path(&made_from)
+    /// The lock that the export at `path` was made from, if it exists and is not this run's lock.
+    fn other_lock_of(&self, saved: &SavedExport, path: &Path) -> Option<PathBuf> {
+        let made_from = self.export_folder(path).join(saved.lock_path()?);
+        (made_from.exists() && !self.is_lock_path(&made_from)).then_some(made_from)
+    }
+
+    fn warn_of_other_lock(&self, export_path: &Path, other_lock: &Path) {
+        // A user who names a lock keeps several on purpose.
+        if self.options.lock.is_some() {
+            return;
+        }
+        let from_here = paths::relative(&paths::real(Path::new(".")), &paths::real(other_lock));
+        self.report.warn(&format!(
+            "{export} follows {other}, so Nix does not build the versions in {lock}; \
+             pass `--lock-file {other}` to work on that lock, or run `bower2nix export` to make the export follow {lock}",
+            export = export_path.display(),
+            other = from_here.display(),
+            lock = self.lock_path.display(),
+        ));
     }
 
     /// The folder from which Nix resolves the paths in an export at `path`. If `path` is a link, that
@@ -100,6 +128,10 @@ impl Project<'_> {
             jobs: self.jobs(),
         })
     }
+}
+
+fn is_blank(bytes: &[u8]) -> bool {
+    text::decode(bytes).trim().is_empty()
 }
 
 fn read_export(path: &Path) -> Option<SavedExport> {

@@ -238,3 +238,89 @@ fn format_1_builds_what_its_upgrade_builds() {
     assert_same(&project.exported(), &old_tree);
     assert_has(&project.read(EXPORT), &["export format 2"]);
 }
+
+#[test]
+fn plain_commands_warn_that_the_export_follows_another_lock() {
+    let world = World::with_demo();
+    let project = exported_demo(&world);
+    project.write("nix/bower.nix", project.read(LOCK));
+    project.ok("export --lock-file nix/bower.nix");
+    let export = project.read(EXPORT);
+    let warning = [
+        "bower-components.nix follows nix/bower.nix",
+        "`--lock-file nix/bower.nix`",
+        "`bower2nix export`",
+    ];
+    for command in ["lock", "check", "> bower-packages.nix"] {
+        let ran = project.shell(&format!("\"$0\" {command}")).ok();
+        assert_has(&ran.stderr, &warning);
+    }
+    assert_eq!(project.read(EXPORT), export);
+
+    let named = project.ok("check --lock-file nix/bower.nix");
+    assert_lacks(&named.stderr, "follows");
+    project.ok("export");
+    assert_lacks(&project.ok("check").stderr, "follows");
+}
+
+#[test]
+fn an_empty_export_is_stale() {
+    let world = World::with_demo();
+    let project = exported_demo(&world);
+    let good = project.read(EXPORT);
+    for empty in ["", "\u{feff}\r\n"] {
+        project.write(EXPORT, empty);
+        project.fails("check", &OUT_OF_STEP);
+        project.ok("lock");
+        assert_eq!(project.read(EXPORT), good);
+    }
+}
+
+#[test]
+fn another_file_in_the_place_of_the_export_is_kept_with_a_warning() {
+    let world = World::with_demo();
+    let project = exported_demo(&world);
+    let lock = project.read(LOCK);
+    project.write(EXPORT, &lock);
+    for command in ["check", "lock"] {
+        let ran = project.ok(command);
+        assert_has(&ran.stderr, &["bower-components.nix is not an export"]);
+    }
+    assert_eq!(project.read(EXPORT), lock);
+}
+
+#[test]
+fn a_classic_lock_redirected_beside_an_export_gets_advice_that_works() {
+    let world = World::with_demo();
+    let project = exported_demo(&world);
+    run_with_git(&project, "git init -q; git add .; git commit -qm base");
+    let classic = "\"$0\" --classic > bower-packages.nix";
+    let ran = project.shell(classic).breaks(&[
+        "a classic entry cannot be exported",
+        "`git restore bower-packages.nix`",
+        "drop `--classic`, or remove bower-components.nix",
+    ]);
+    assert_lacks(&ran.stderr, "migrate");
+
+    run_with_git(
+        &project,
+        r#"git restore bower-packages.nix; "$0" check; "$0" > bower-packages.nix; "$0" check"#,
+    );
+    run_with_git(&project, &format!("rm {EXPORT}; {classic}"));
+    assert_has(&project.read(LOCK), &["fetchbower"]);
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn the_frozen_export_of_format_2_passes_check_and_builds_what_install_gives() {
+    let world = World::start();
+    let project = Project::from_fixture(&world, "locks/export-format-2");
+    let frozen = project.read(EXPORT);
+    assert_has(&frozen, &["export format 2"]);
+    project.ok("check");
+    let built = project.export_built("");
+    assert_has(&built["dom/dist/dom.js"], &["// Fixed by hand."]);
+    assert_same(&built, &project.installed());
+    assert_eq!(project.read(EXPORT), frozen);
+    assert_no_requests(&world);
+}

@@ -83,9 +83,12 @@ fn an_empty_or_conflicted_lock_is_explained() {
     let project = project_with_two_packages(&world);
     let lock = project.read(LOCK);
     project.write(LOCK, "");
-    project
-        .export_build("")
-        .breaks(&["ELOCK", "is empty", "run `bower2nix lock`"]);
+    project.export_build("").breaks(&[
+        "ELOCK",
+        "is empty",
+        "`git restore bower-packages.nix`",
+        "run `bower2nix lock`",
+    ]);
     project.write(
         LOCK,
         format!("<<<<<<< ours\n{lock}=======\n{lock}>>>>>>> theirs\n"),
@@ -114,4 +117,31 @@ fn an_entry_that_nothing_asks_for_is_compared_but_not_installed() {
     project.want(json!({"gauge": "^1.0.0"}));
     let tree = project.exported();
     assert!(tree.contains_key("gauge/") && !tree.contains_key("dial/"));
+}
+
+#[test]
+#[ignore = "needs Nix"]
+fn the_advice_names_a_lock_that_has_another_name() {
+    let world = World::start();
+    let project = project_with_two_packages(&world);
+    project
+        .shell("mkdir nix; mv bower-packages.nix nix/bower.nix")
+        .ok();
+    project.ok("export --lock-file nix/bower.nix");
+    project.want(json!({"gauge": "^1.0.0"}));
+    let advice = "run `bower2nix lock --lock-file nix/bower.nix`";
+    project.export_build("").breaks(&["ENOCACHE", advice]);
+    project.ok("lock --lock-file nix/bower.nix");
+    assert!(!project.export_built("").contains_key("dial/"));
+
+    // The path starts at bower.json, wherever the export is.
+    project.ok("export --lock-file nix/bower.nix nix/export.nix");
+    project.want(json!({}));
+    project
+        .nix_expression(
+            "nix-instantiate",
+            "let f = import ./nix/export.nix; in f (builtins.mapAttrs (_: _: null) (builtins.functionArgs f) // { bowerJson = ./bower.json; production = false; })",
+        )
+        .arg("--eval")
+        .breaks(&["ENOCACHE", advice]);
 }
