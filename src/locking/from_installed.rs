@@ -39,6 +39,7 @@ pub fn installed_folders(components: &Path) -> Result<Vec<PathBuf>> {
 }
 
 pub fn packages_in(locker: &Locker, components: &Path) -> Result<Vec<Package>> {
+    warn_of_unrecorded_folders(locker, components)?;
     let folders = installed_folders(components)?;
     let packages = parallel::try_map(
         &folders,
@@ -47,6 +48,27 @@ pub fn packages_in(locker: &Locker, components: &Path) -> Result<Vec<Package>> {
         |folder| package_in(locker, folder),
     )?;
     Ok(packages.into_iter().flatten().collect())
+}
+
+/// Without a `.bower.json`, nothing tells which version a folder holds, or what its edits are.
+fn warn_of_unrecorded_folders(locker: &Locker, components: &Path) -> Result<()> {
+    let mut folders: Vec<PathBuf> = fs::read_dir(components)
+        .cannot("read", components)?
+        .flatten()
+        .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
+        .map(|entry| entry.path())
+        .filter(|folder| folder.is_dir() && !folder.join(META_FILE).is_file())
+        .collect();
+    folders.sort();
+    for folder in folders {
+        locker.report.warn(&format!(
+            "{} has no {META_FILE}, so its version and its edits are not taken; restore that file \
+             and run this command again, or move the folder out of {} and name its path in bower.json",
+            folder.display(),
+            components.display()
+        ));
+    }
+    Ok(())
 }
 
 fn package_in(locker: &Locker, folder: &Path) -> Result<Option<Package>> {

@@ -176,3 +176,21 @@ fn in_another_folder_install_replaces_a_package_whose_edits_are_in_its_patch() {
         format!("new\n{FIXED_SCRIPT}")
     );
 }
+
+#[test]
+fn from_installed_names_a_folder_without_a_meta_file() {
+    let world = World::start();
+    let project = inherited_project(&world, "bower_components");
+    project.write("bower_components/copied/index.js", "mine\n");
+    project.shell("rm bower_components/gauge/.bower.json").ok();
+    let said = project.ok("lock --from-installed").stderr;
+    assert_has(
+        &said,
+        &[
+            "copied has no .bower.json",
+            "gauge has no .bower.json",
+            "restore that file",
+        ],
+    );
+    assert!(!said.contains("dial has no"), "{said}");
+}
