@@ -60,6 +60,7 @@ fn check_derived_files(project: &Project, lock: &Lock, problems: &mut Problems) 
     let vendor_changes = project.vendor_changes(lock, Pruning::Nothing)?;
     problems.vendor = vendor_changes.lacking.into_values().collect();
     project.warn_of_uncommitted_vendored_files(lock);
+    project.warn_of_ignored_patches();
     Ok(())
 }
 

@@ -5,6 +5,7 @@ use crate::{
     bower::settings,
     error::{Result, error},
     files::{atomic, paths},
+    git::work_tree::{Tracking, WorkTree},
     link::edited::save_copy,
     locking::NewLock,
     patch::{Patch, whole_files_folder},
@@ -113,7 +114,35 @@ impl Project<'_> {
         for path in removed {
             transaction.remove_file(path);
         }
-        transaction.finish(mode)
+        let summary = transaction.finish(mode)?;
+        self.warn_of_ignored_patches();
+        Ok(summary)
+    }
+
+    /// Warns about the patches and whole files that git ignores, because a fresh clone lacks them.
+    pub fn warn_of_ignored_patches(&self) {
+        let patches = &self.manifest.settings.patches;
+        if patches.is_empty() {
+            return;
+        }
+        let Some(work_tree) = WorkTree::containing(&self.folder) else {
+            return;
+        };
+        let mut ignored = Vec::new();
+        for path in patches.values() {
+            for file in files_of_patch(paths::within(&self.folder, path)) {
+                if work_tree.tracking(&file) == Tracking::Ignored {
+                    ignored.push(file.display().to_string());
+                }
+            }
+        }
+        if !ignored.is_empty() {
+            self.report.warn(&format!(
+                "git ignores patch files ({}), so a fresh clone and a flake's build will fail; \
+                 change the ignore rule, or add the files with `git add --force`",
+                text::some_of(&ignored)
+            ));
+        }
     }
 
     /// The installed package may never have had the old patch, whose edits would then be lost.
@@ -177,6 +206,19 @@ impl PatchChange {
         }
         Ok(obsolete)
     }
+}
+
+/// A patch file and the whole files that it names. The list is empty if the patch cannot be read.
+fn files_of_patch(file: PathBuf) -> Vec<PathBuf> {
+    let Ok(Some(text)) = Patch::read_file(&file) else {
+        return Vec::new();
+    };
+    let folder = whole_files_folder(&file);
+    let mut files = vec![file];
+    for stored_as in Patch::outline(&text).whole_file_names {
+        files.push(folder.join(stored_as));
+    }
+    files
 }
 
 /// Gives each folder of patches a .gitattributes, and removes that file with the last patch.

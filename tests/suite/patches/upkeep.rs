@@ -218,3 +218,21 @@ fn a_vendored_file_stays_that_of_upstream() {
     project.ok("patch --offline");
     assert_same(&snapshot(&project.path("bower_sources")), &vendored);
 }
+
+#[test]
+fn patch_files_that_git_ignores_get_a_warning() {
+    let world = World::start();
+    let project = installed_project(&world);
+    project.shell("git init -q").ok();
+    project.write(".gitignore", "*.patch\n*.files\n");
+    project.write(INDEX, FIXED_SCRIPT);
+    project.write("bower_components/gauge/img/pin.png", "\0new");
+    for command in ["lock --from-installed", "patch", "check"] {
+        assert_has(
+            &project.ok(command).stderr,
+            &["git ignores", PATCH, "gauge.files/"],
+        );
+    }
+    project.shell("git add --force bower_patches").ok();
+    assert!(!project.ok("check").stderr.contains("git ignores"));
+}
