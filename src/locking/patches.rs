@@ -9,6 +9,7 @@ use crate::{
     lock::{Lock, LockedPatch},
     patch::{Patch, whole_files_folder},
 };
+use std::path::Path;
 
 impl LockedTrees<'_> {
     /// Reads the patch at `path`. With `locked`, this also checks that the patch has not changed.
@@ -29,8 +30,33 @@ impl LockedTrees<'_> {
                 Patch::read_file(&whole_files_folder(&file).join(stored_as))
             })
         };
-        read().map_err(|error| with_repair_advice(error, name).about(path))
+        read().map_err(|error| {
+            merge_conflict_in(&file)
+                .unwrap_or_else(|| with_repair_advice(error, name))
+                .about(path)
+        })
     }
+}
+
+/// The error for a patch that git has left with conflict markers. Each line of a hunk has a prefix,
+/// so a marker at the start of a line is never the content of a patched file.
+fn merge_conflict_in(file: &Path) -> Option<Error> {
+    let text = Patch::read_file(file).ok()??;
+    let index = text
+        .split(|&byte| byte == b'\n')
+        .position(|line| line.starts_with(b"<<<<<<< ") || line.starts_with(b">>>>>>> "))?;
+    let line = index + 1;
+    Some(
+        error!(
+            Malformed,
+            "line {line}: the patch has merge conflict markers (<<<<<<<, =======, >>>>>>>)"
+        )
+        .hint(format!(
+            "settle the patch file by hand, or take one side with `git checkout --ours {}` \
+             (or `--theirs`); then run `bower2nix lock`",
+            file.display()
+        )),
+    )
 }
 
 fn with_repair_advice(error: Error, name: &str) -> Error {

@@ -236,3 +236,21 @@ fn patch_files_that_git_ignores_get_a_warning() {
     project.shell("git add --force bower_patches").ok();
     assert!(!project.ok("check").stderr.contains("git ignores"));
 }
+
+#[test]
+fn conflict_markers_in_a_patch_are_named() {
+    let world = World::start();
+    let project = patched_project(&world);
+    let ours = project.read(PATCH);
+    let conflict = "<<<<<<< HEAD\n+fixed\n=======\n+other\n>>>>>>> topic\n";
+    project.write(PATCH, ours.replace("+fixed\n", conflict));
+    for command in ["lock", "install"] {
+        project.fails(
+            command,
+            &[PATCH, "merge conflict markers", "by hand", "take one side"],
+        );
+    }
+    project.fails("check", &[PATCH, "merge conflict markers"]);
+    project.write(PATCH, ours.replace("+fixed", "+other"));
+    project.ok("lock");
+}
