@@ -49,8 +49,8 @@ fn describe(obstacle: Obstacle) -> &'static str {
             "is in the way, and neither Bower nor bower2nix put it there; move it away"
         }
         Obstacle::Changed => {
-            "has been edited, or is another project's; keep the edits with `bower2nix patch`, \
-             or move it away to get the locked one"
+            "has been edited, or is another project's; if it is the locked version, keep the edits \
+             with `bower2nix patch`; otherwise move it away, run `bower2nix install`, and redo the edits"
         }
     }
 }

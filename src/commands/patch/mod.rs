@@ -139,10 +139,11 @@ fn with_installed<'a>(
             NoCache,
             "{package}: the lock has this version, but {other} is installed"
         )
-        .hint(
-            "run `bower2nix install` and make the edits again, \
+        .hint(format!(
+            "move {} away, run `bower2nix install` and make the edits again, \
              or keep the installed version and its edits with `bower2nix lock --from-installed`",
-        ));
+            folder.display()
+        )));
     }
     Ok((package, installed))
 }

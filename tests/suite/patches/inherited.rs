@@ -194,3 +194,27 @@ fn from_installed_names_a_folder_without_a_meta_file() {
     );
     assert!(!said.contains("dial has no"), "{said}");
 }
+
+#[test]
+fn in_another_folder_the_advice_for_an_edited_older_version_works() {
+    let world = World::start();
+    let project = inherited_project(&world, "vendor");
+    project.write("vendor/gauge/index.js", FIXED_SCRIPT);
+    release_gauge(&world, "1.1.0", "newer\n");
+    project.ok("lock");
+    assert_has(
+        &project.ok("install").stderr,
+        &["move it away, run `bower2nix install`, and redo the edits"],
+    );
+    project.fails(
+        "patch gauge",
+        &["vendor/gauge away, run `bower2nix install`"],
+    );
+
+    project.shell("mv vendor/gauge old-gauge").ok();
+    project.ok("install");
+    assert_eq!(project.read("vendor/gauge/index.js"), "newer\n");
+    project.write("vendor/gauge/index.js", "newer\nfixed\n");
+    project.ok("patch gauge");
+    assert_has(&project.read(PATCH), &["+fixed"]);
+}
