@@ -133,7 +133,11 @@ impl Locker<'_> {
                 .iter()
                 .any(|package| package.name() == winner.name())
         });
-        for change in changes::between(installed, also_installed) {
+        // A package that the lock leaves out is not needed, which is not the same as forbidden.
+        let also_locked = installed
+            .iter()
+            .filter(|package| resolved.has(package.name()));
+        for change in changes::between(also_locked, also_installed) {
             self.report.warn(&format!(
                 "bower.json does not allow what is installed: {}",
                 change.line

@@ -41,6 +41,14 @@ pub fn save_with_edits(
 
     let mut saved = SavedEdits::default();
     for edited in found.iter().flatten() {
+        let name = edited.package.name();
+        if !new.lock.has(name) && project.manifest.settings.patches.contains_key(name) {
+            project.report.warn(&format!(
+                "{}: the lock leaves this package out, so any edits beyond its patch are not saved",
+                edited.package
+            ));
+            continue;
+        }
         match reason_not_to_save(edited, &new.lock, handling) {
             None => saved.add(project, edited)?,
             Some(reason) => {
@@ -66,10 +74,10 @@ pub fn save_with_edits(
     Ok(summary)
 }
 
-/// Returns `None` if the package has no edits beyond those in its patch, or if nothing needs it.
+/// Returns `None` if the package has no edits beyond those in its patch.
 fn find_edits(locker: &Locker, lock: &Lock, folder: &Path) -> Result<Option<EditedPackage>> {
     let installed = InstalledPackage::at(folder)?;
-    if !lock.has(&installed.name) || folder.is_symlink() {
+    if folder.is_symlink() {
         return Ok(None);
     }
     let Some(package) = locker.source_of(&installed, lock)? else {
@@ -81,6 +89,10 @@ fn find_edits(locker: &Locker, lock: &Lock, folder: &Path) -> Result<Option<Edit
     };
     let original = locker.original(&package)?;
     let edits = original.edits_in(folder, Strictness::Inherited)?;
+    if !lock.has(&installed.name) {
+        // The warnings below are about the build, which will not have this package.
+        return Ok((!edits.list.is_empty()).then_some(EditedPackage { package, edits }));
+    }
     if let Some(patched) = locker.patched(&original, &installed.name, lock)
         && patched
             .edits_in(folder, Strictness::Inherited)?
@@ -109,6 +121,12 @@ fn find_edits(locker: &Locker, lock: &Lock, folder: &Path) -> Result<Option<Edit
 
 fn reason_not_to_save(edited: &EditedPackage, lock: &Lock, handling: FoundEdits) -> Option<String> {
     let name = edited.package.name();
+    if !lock.has(name) {
+        return Some(format!(
+            "the lock leaves {name} out; to keep them, make sure that bower.json lists {name}, \
+             and run `bower2nix lock --from-installed --dev`"
+        ));
+    }
     match patchable(lock, name) {
         Err(error) => Some(error.hint.unwrap_or(error.message)),
         Ok(locked) if locked.pin != edited.package.pin => Some(format!(

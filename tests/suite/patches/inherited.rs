@@ -218,3 +218,31 @@ fn in_another_folder_the_advice_for_an_edited_older_version_works() {
     project.ok("patch gauge");
     assert_has(&project.read(PATCH), &["+fixed"]);
 }
+
+#[test]
+fn edits_to_a_package_that_the_lock_leaves_out_are_reported() {
+    let world = World::start();
+    let project = inherited_project(&world, "bower_components");
+    project.write(INDEX, FIXED_SCRIPT);
+    for dev_dependencies in [json!({}), json!({"gauge": "^1.0.0"})] {
+        let manifest = json!({"name": "app", "dependencies": {"dial": "^1.0.0"}, "devDependencies": dev_dependencies});
+        project.write("bower.json", manifest.to_string());
+        let said = project.ok("lock --from-installed --production").stderr;
+        assert_has(
+            &said,
+            &[
+                "gauge 1.0.0 has edits that are not saved",
+                "edited index.js",
+                "`bower2nix lock --from-installed --dev`",
+            ],
+        );
+        assert!(!said.contains("does not allow"), "{said}");
+        assert!(!project.exists(PATCH));
+    }
+    project.ok("lock --from-installed --dev");
+    assert_has(&project.read(PATCH), &["+fixed"]);
+    assert_has(
+        &project.ok("lock --from-installed --production").stderr,
+        &["any edits beyond its patch"],
+    );
+}
