@@ -131,7 +131,7 @@ fn a_lock_that_cannot_be_read_is_never_overwritten() {
             "a merge conflict marker",
         ),
         (
-            good.replace("lock format 1", "lock format 3"),
+            good.replace("lock format 1", "lock format 4"),
             "upgrade bower2nix",
         ),
         (good.replace("tag =", "tga ="), "unknown field `tga`"),
