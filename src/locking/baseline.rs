@@ -74,32 +74,33 @@ impl NewLock {
 pub(super) struct Baseline<'a> {
     locker: &'a Locker<'a>,
     old: &'a OldLock,
-    pinned: Vec<Package>,
+    packages: Vec<Package>,
     imported: Imported<'a>,
 }
 
 impl<'a> Baseline<'a> {
     pub fn new(locker: &'a Locker, old: &'a OldLock, purpose: Purpose) -> Result<Self> {
         let imported = Imported::new(locker.importer(), &old.lock, purpose)?;
-        let pinned = match old.state {
-            OldLockState::Conflicted => merge::packages(locker, old)?,
-            OldLockState::Absent | OldLockState::Intact => old.lock.packages().cloned().collect(),
+        let packages = match old.state {
+            OldLockState::Conflicted => merge::packages(locker, old, imported.packages())?,
+            OldLockState::Absent | OldLockState::Intact => old
+                .lock
+                .packages()
+                .chain(imported.packages())
+                .cloned()
+                .collect(),
         };
         Ok(Self {
             locker,
             old,
-            pinned,
+            packages,
             imported,
         })
     }
 
     /// The winners and losers of the old lock, in the order in which the resolver should try them.
     pub fn packages(&self) -> Vec<Package> {
-        self.pinned
-            .iter()
-            .chain(self.imported.packages())
-            .cloned()
-            .collect()
+        self.packages.clone()
     }
 
     pub fn warn_of_doubts(&self, resolved: &Lock) {
@@ -109,6 +110,14 @@ impl<'a> Baseline<'a> {
     /// Puts a resolved lock into its final format, and compares it with the old one.
     pub fn finish(&self, resolved: Lock, format: LockFormat) -> Result<NewLock> {
         let mut changes = changes::between(self.installed_last(&resolved), resolved.winners());
+        // If one side of a merge has been migrated, the other side's entries follow it.
+        let has_migrated_side =
+            self.old.state == OldLockState::Conflicted && !self.old.lock.pinned.is_empty();
+        let format = if has_migrated_side {
+            LockFormat::Pinned
+        } else {
+            format
+        };
         let mut lock = self.imported.write_back(resolved, format)?;
         self.locker.record_patches(&mut lock, &self.old.lock)?;
         // Writing back can keep an entry that the resolution had dropped.

@@ -13,9 +13,14 @@ use crate::{
 use std::cmp::Ordering;
 
 /// The packages of both sides of a merge that can be trusted. Where two fit, the newer comes first.
-pub fn packages(locker: &Locker, old: &OldLock) -> Result<Vec<Package>> {
+/// `imported` are the packages of the entries that have no pin.
+pub fn packages<'a>(
+    locker: &Locker,
+    old: &OldLock,
+    imported: impl Iterator<Item = &'a Package>,
+) -> Result<Vec<Package>> {
     let mut winners: Vec<Package> = Vec::new();
-    let mut losers = Vec::new();
+    let mut others = Vec::new();
     for entry in &old.lock.pinned {
         let trusted = |package: &Package| -> Result<Option<Package>> {
             if old.cut_entries.contains(entry) {
@@ -28,10 +33,21 @@ pub fn packages(locker: &Locker, old: &OldLock) -> Result<Vec<Package>> {
             add_winner(locker, &mut winners, winner);
         }
         for loser in &entry.elected.losers {
-            losers.extend(trusted(loser)?);
+            others.extend(trusted(loser)?);
         }
     }
-    winners.extend(losers);
+    for package in imported.cloned() {
+        if old
+            .lock
+            .winners()
+            .any(|winner| winner.name() == package.name())
+        {
+            add_winner(locker, &mut winners, package);
+        } else {
+            others.push(package);
+        }
+    }
+    winners.extend(others);
     Ok(winners)
 }
 

@@ -156,3 +156,25 @@ fn a_side_that_cannot_be_read_is_reported_and_not_overwritten() {
     );
     assert_eq!(project.read(LOCK), conflicted);
 }
+
+#[test]
+fn an_update_of_a_classic_lock_survives_a_merge_with_its_migration() {
+    let world = World::start();
+    for name in ["a", "b"] {
+        world.publish(name, "1.0.0", json!({}));
+    }
+    let project = Project::wanting(&world, json!({"a": "^1.0.0", "b": "^1.0.0"}));
+    project.ok("lock --classic");
+    world.publish("a", "1.1.0", json!({}));
+    let migrate = || {
+        project.ok("migrate");
+        project.ok("export");
+    };
+    merge(&project, migrate, || _ = project.ok("update a"));
+    world.publish("a", "1.2.0", json!({}));
+
+    project.ok("lock");
+    assert_eq!(project.locked(), ["a 1.1.0", "b 1.0.0"]);
+    assert_eq!(project.read(LOCK).matches("rev = ").count(), 2);
+    project.ok("check");
+}
