@@ -44,9 +44,9 @@ impl LockedTrees<'_> {
     pub fn copies(&self, entry: HashedEntry) -> Copies<'_> {
         let file_name = entry.vendor_name();
         let folders = self
-            .vendor_folder
+            .previous_vendor_folder
             .into_iter()
-            .chain(self.previous_vendor_folder);
+            .chain(self.vendor_folder);
         Copies {
             sources: self.sources,
             report: self.report,

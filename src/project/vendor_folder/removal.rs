@@ -64,8 +64,11 @@ impl Project<'_> {
             && pruning != Pruning::Nothing
         {
             let old_files = self.unclaimed_files(lock, previous, |_| true);
-            let has_moved =
-                |path: &PathBuf| self.contains(path) && needed.contains(&file_name(path));
+            // A link in the new folder may lead back to the old file.
+            let has_moved = |path: &PathBuf| {
+                let name = file_name(path);
+                self.contains(path) && needed.contains(&name) && !folder.join(&name).is_symlink()
+            };
             let (moved, staying): (Vec<PathBuf>, Vec<PathBuf>) = old_files
                 .into_iter()
                 .partition(|path| has_moved(path) || is_due(path));

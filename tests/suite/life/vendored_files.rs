@@ -192,3 +192,20 @@ fn a_part_written_file_from_a_killed_run_is_removed() {
     project.ok("vendor");
     assert_eq!(project.list(FOLDER), names);
 }
+
+#[test]
+fn a_move_is_not_fooled_by_a_link_or_a_damaged_file_in_the_new_folder() {
+    let world = World::with_demo();
+    let project = complete_demo(&world);
+    let linked = vendored_file(&project, "dom-");
+    let damaged = vendored_file(&project, "spec-").replace(FOLDER, "new");
+    project.write(&damaged, "damaged");
+    project.shell(&format!("ln -s ../{linked} new/")).ok();
+    project.clear_cache();
+    world.leave_only("");
+
+    project.set_settings(json!({"vendor": "new"}));
+    project.ok("lock");
+    assert!(project.exists(&linked));
+    project.ok("check");
+}
