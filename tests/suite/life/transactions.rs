@@ -217,6 +217,10 @@ fn replaced_files_keep_their_owner_and_mode() {
 
     project.ok("add extra");
     assert_eq!(files.map(owner_and_mode), before);
+    project
+        .shell("\"$0\" install && \"$0\" assets copy bower_sources/new/copies")
+        .ok();
+    assert_eq!(owner_and_mode("bower_sources/new/copies").0, before[0].0);
     let vendored = project
         .list("bower_sources")
         .into_iter()
