@@ -15,7 +15,7 @@ use std::path::Path;
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     if let Some(word) = &arguments.command_word_as_file {
-        console.note(&format!("taking `{word}` as the file ./{word}; to run the command, use `bower2nix {word} --bower-json .`"));
+        console.note(&format!("taking `{word}` as the path ./{word}; to run the command, use `bower2nix {word} --bower-json .`"));
     }
     let project = Project::open(arguments.project_options(), console)
         .map_err(|error| explain_input(error, arguments))?;

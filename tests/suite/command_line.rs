@@ -160,7 +160,7 @@ fn a_manifest_with_the_name_of_a_command_is_resolved_with_a_note() {
     assert_eq!(ran.stdout, project.read(LOCK));
     assert_has(
         &ran.stderr,
-        &["taking `sbom` as the file", "--bower-json ."],
+        &["taking `sbom` as the path", "--bower-json ."],
     );
     assert_has(&project.ok("sbom --bower-json .").stdout, &["CycloneDX"]);
 
