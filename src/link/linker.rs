@@ -14,7 +14,7 @@ use crate::{
         plan::{self, Candidate, Origin, Plan},
     },
     parallel, text,
-    tree::{self, Folder, case, disk},
+    tree::{self, Folder, NarHash, case, disk, nar},
 };
 use std::{collections::BTreeMap, fs, path::Path};
 
@@ -74,18 +74,19 @@ impl<'a, 'trees> Linker<'a, 'trees> {
     }
 
     /// Writes a folder for each package into `folder`, which must not hold any of them yet.
-    pub fn write(&self, plan: &Plan, folder: &Path) -> Result<()> {
+    /// Returns the hash of each package, which is much cheaper to get now than from the disk.
+    pub fn write(&self, plan: &Plan, folder: &Path) -> Result<BTreeMap<String, NarHash>> {
         let installed: Vec<&Candidate> = plan.installed().collect();
-        parallel::try_map(
+        let hashes = parallel::try_map(
             &installed,
             self.jobs,
             || self.trees.cancel(),
             |candidate| self.write_package(plan, candidate, folder),
         )?;
-        Ok(())
+        Ok(plan.chosen.keys().cloned().zip(hashes).collect())
     }
 
-    fn write_package(&self, plan: &Plan, candidate: &Candidate, folder: &Path) -> Result<()> {
+    fn write_package(&self, plan: &Plan, candidate: &Candidate, folder: &Path) -> Result<NarHash> {
         let Prepared { mut files, meta } = self.prepare(candidate)?;
         self.apply_patch(candidate.name(), &mut files)
             .map_err(|error| error.about(candidate.label()))?;
@@ -95,7 +96,8 @@ impl<'a, 'trees> Linker<'a, 'trees> {
         let tree = installed::finish(files, meta, want);
         let package = folder.join(candidate.name());
         case::write_for_store(&tree, &package)?;
-        make_meta_file_newest(&package)
+        make_meta_file_newest(&package)?;
+        nar::hash(&tree)
     }
 
     /// Applies the package's patch, if it has one. `.bower.json` is still made from upstream's

@@ -18,7 +18,7 @@ use crate::{
     tree::{NarHash, disk, nar},
 };
 use std::{
-    collections::BTreeSet,
+    collections::{BTreeMap, BTreeSet},
     fs,
     path::{Path, PathBuf},
 };
@@ -264,21 +264,16 @@ impl<'a> Ownership<'a> {
     }
 
     /// Updates the ledger after the verdicts have been carried out.
-    pub fn update_ledger(mut self, verdicts: &[(String, Verdict)]) -> Result<()> {
+    pub fn update_ledger(
+        mut self,
+        verdicts: &[(String, Verdict)],
+        hashes: &BTreeMap<String, NarHash>,
+    ) {
         let packages = &mut self.ledger.packages;
         packages.retain(|name, _| self.components.join(name).exists());
-        let hashes = parallel::try_map(
-            verdicts,
-            parallel::cores(),
-            || {},
-            |(name, verdict)| match verdict {
-                Verdict::Write | Verdict::AlreadyThere => {
-                    hash_folder(&self.components.join(name)).map(Some)
-                }
-                _ => Ok(None),
-            },
-        )?;
-        for ((name, verdict), hash) in verdicts.iter().zip(hashes) {
+        for (name, verdict) in verdicts {
+            let is_installed = matches!(verdict, Verdict::Write | Verdict::AlreadyThere);
+            let hash = hashes.get(name).copied().filter(|_| is_installed);
             match (verdict, packages.get_mut(name), hash) {
                 (_, Some(entry), Some(hash)) => {
                     entry.hash = hash;
@@ -299,7 +294,6 @@ impl<'a> Ownership<'a> {
             }
         }
         self.ledger.save(&self.components);
-        Ok(())
     }
 
     fn holds_protected_path(&self, folder: &Path) -> bool {

@@ -15,26 +15,27 @@ use crate::{
         folders::{self, Occupant},
         owners, paths,
     },
+    tree::NarHash,
 };
-use std::{fs, io, path::Path};
+use std::{collections::BTreeMap, fs, io, path::Path};
 
 /// What became of each name that is wanted or was already in the components folder, sorted by name.
 pub type Verdicts = Vec<(String, Verdict)>;
 
 /// Installs the packages `names`, and removes those that are no longer wanted.
 ///
-/// `write_packages` is given an empty folder, in which it must create a folder for each name. The
-/// components folder is not touched until that has succeeded.
+/// `write_packages` is given an empty folder, in which it must create a folder for each name, and
+/// returns their hashes. The components folder is not touched until that has succeeded.
 pub fn replace(
     destination: &Destination,
     names: &[&str],
-    write_packages: impl FnOnce(&Path) -> Result<()>,
+    write_packages: impl FnOnce(&Path) -> Result<BTreeMap<String, NarHash>>,
 ) -> Result<Verdicts> {
     let components = paths::real(&destination.components);
     let staging = StagingFolder::near(&components)?;
     let staged = staging.new_packages();
     fs::create_dir(&staged).cannot("create", &staged)?;
-    write_packages(&staged)?;
+    let hashes = write_packages(&staged)?;
 
     let ownership = Ownership::of(destination);
     let verdicts = judge_all(&ownership, &components, &staging, names)?;
@@ -46,7 +47,7 @@ pub fn replace(
         replace_each_package(&staging, &components, &verdicts)?;
     }
 
-    ownership.update_ledger(&verdicts)?;
+    ownership.update_ledger(&verdicts, &hashes);
     Ok(verdicts)
 }
 

@@ -101,7 +101,8 @@ impl LinkRequest {
             .with_overrides(self.overrides);
         let plan = linker.plan(&manifest, scope)?;
         fs::create_dir_all(components).cannot("create", atomic::parent(components))?;
-        linker.write(&plan, components)
+        linker.write(&plan, components)?;
+        Ok(())
     }
 }
 
