@@ -16,7 +16,7 @@ use crate::{
     parallel, text,
     tree::{self, Folder, NarHash, case, disk, nar},
 };
-use std::{collections::BTreeMap, fs, path::Path};
+use std::{collections::BTreeMap, fs, io::Write, path::Path};
 
 pub struct Linker<'a, 'trees> {
     lock: &'a Lock,
@@ -203,6 +203,11 @@ impl<'a, 'trees> Linker<'a, 'trees> {
 /// shell hook takes any newer file for a hand edit.
 fn make_meta_file_newest(package: &Path) -> Result<()> {
     let path = package.join(installed::META_FILE);
-    let content = fs::read(&path).cannot("read", &path)?;
-    fs::write(&path, content).cannot("write", &path)
+    // Writing the opening brace over itself renews the times. Truncating the file and writing it
+    // again would make ext4 flush it to the disk.
+    let mut file = fs::File::options()
+        .write(true)
+        .open(&path)
+        .cannot("write", &path)?;
+    file.write_all(b"{").cannot("write", &path)
 }
