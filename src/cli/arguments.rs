@@ -43,19 +43,19 @@ pub struct Common {
     /// The lock [default: bower-packages.nix beside the manifest]
     #[arg(long, global = true, value_name = "FILE")]
     pub lock_file: Option<PathBuf>,
-    /// Write entries as bower2nix 3 did, for an old nixpkgs
+    /// Write the lock in the format of bower2nix 3, for an old nixpkgs
     #[arg(long, global = true)]
     pub classic: bool,
     /// Leave out devDependencies
     #[arg(short, long, global = true)]
     pub production: bool,
-    /// Settle a conflict with the newest version
+    /// Choose the newest version when ranges conflict
     #[arg(short = 'F', long, global = true)]
     pub force_latest: bool,
     /// Ignore releases published after a day (2018-10-16) or an RFC 3339 time
     #[arg(long, global = true, value_name = "DATE")]
     pub before: Option<Date>,
-    /// Use only the cache and vendored files, and make no request
+    /// Use only the cache and vendored files, and never the network
     #[arg(long, global = true)]
     pub offline: bool,
     /// How many packages to fetch at once
@@ -71,11 +71,11 @@ pub struct Common {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Pin what bower.json needs, keeping the versions that still fit
+    /// Pin what bower.json needs, keeping locked versions that satisfy it
     Lock {
         #[command(flatten)]
         locking: LockingFlags,
-        /// Take the versions that are in the components folder, and save hand edits as patches
+        /// Lock the versions that are in the components folder, and save hand edits as patches
         #[arg(long)]
         from_installed: bool,
         /// With --from-installed, only warn about hand edits
@@ -87,7 +87,7 @@ pub enum Command {
         /// A name, owner/repo, a URL or a path, with a range, tag, branch or commit
         #[arg(required = true, value_name = "[NAME=]SOURCE[#TARGET]")]
         packages: Vec<String>,
-        /// Add them to devDependencies
+        /// Add the packages to devDependencies
         #[arg(short = 'D', long)]
         save_dev: bool,
         /// Save the exact version, not a range
@@ -107,9 +107,9 @@ pub enum Command {
         #[command(flatten)]
         preview: Preview,
     },
-    /// Move the named packages, or all, to the newest versions that fit
+    /// Update packages to the newest versions that bower.json allows
     Update {
-        /// The packages to move [default: all]
+        /// The packages to update [default: all]
         #[arg(value_name = "NAME")]
         names: Vec<String>,
         /// Move past the ranges in bower.json to the latest releases, and rewrite the ranges
@@ -120,7 +120,7 @@ pub enum Command {
     },
     /// Save hand edits in the components folder as patches, and lock
     Patch {
-        /// The packages to look at [default: all]
+        /// The packages whose edits to save [default: all]
         #[arg(value_name = "NAME")]
         names: Vec<String>,
         #[command(flatten)]
@@ -136,7 +136,7 @@ pub enum Command {
     },
     /// Write the components folder from the lock, without Nix
     Install {
-        /// In a folder other than bower_components, also remove packages that others installed
+        /// In a folder other than bower_components, also remove packages that bower2nix did not install
         #[arg(long)]
         prune: bool,
         #[command(flatten)]
@@ -144,7 +144,7 @@ pub enum Command {
     },
     /// Write bower-components.nix, which builds with stock nixpkgs
     Export {
-        /// Where to write it; - is standard output [default: bower-components.nix beside the manifest]
+        /// Where to write the export; - is standard output [default: bower-components.nix beside the manifest]
         file: Option<PathBuf>,
     },
     /// Keep a copy of every locked source in the project
@@ -155,10 +155,10 @@ pub enum Command {
     },
     /// Put every locked source in the Nix store
     Prefetch {
-        /// The Nix store to add them to
+        /// The Nix store to add the sources to
         #[arg(long, value_name = "URI")]
         store: Option<String>,
-        /// Keep them from the garbage collector, with links named LINK, LINK-2 and so on
+        /// Protect the sources from garbage collection, with links named LINK, LINK-2 and so on
         #[arg(long, value_name = "LINK")]
         add_root: Option<PathBuf>,
     },
@@ -186,7 +186,7 @@ pub enum Command {
     },
     /// Print a CycloneDX bill of materials, for vulnerability scanners
     Sbom {
-        /// Say which npm package a Bower package is; repeat it for each package
+        /// Give the npm name of a Bower package; repeat the option for each package
         #[arg(long, value_name = "NAME=PACKAGE[@VERSION]")]
         npm: Vec<GivenName>,
     },

@@ -16,7 +16,7 @@ struct FetchBowerArguments {
     name: String,
     /// The range or source, as bower.json would give it
     target: Option<String>,
-    /// The version to fetch [default: the newest that TARGET admits]
+    /// The version to fetch [default: the newest that TARGET allows]
     #[arg(value_name = "VERSION")]
     exact: Option<String>,
     /// The cache folder to fill [default: a new temporary folder]

@@ -40,12 +40,18 @@ const GROUPS: [CommandGroup; 5] = [
 /// Pairs of a command line and what it does.
 const EXAMPLES: [(&str, &str); 6] = [
     ("bower2nix lock", "Pin every package in bower.json"),
-    ("bower2nix export", "Write the Nix file that builds them"),
+    (
+        "bower2nix export",
+        "Write a Nix file that builds the packages",
+    ),
     ("bower2nix add jquery#~2.2", "Add a package, and lock it"),
-    ("bower2nix update jquery", "Move it to the newest 2.2.x"),
+    (
+        "bower2nix update jquery",
+        "Update jquery to the newest 2.2.x",
+    ),
     (
         "bower2nix lock --from-installed",
-        "Pin what bower_components holds",
+        "Pin the versions in bower_components",
     ),
     (
         "bower2nix > bower-packages.nix",

@@ -32,7 +32,7 @@ pub enum AssetsCommand {
         #[command(flatten)]
         filter: SelectionArguments,
     },
-    /// Copy the main files into a vendor folder
+    /// Copy the main files into a folder of your choice
     Copy {
         /// The folder to copy into
         #[arg(value_name = "DIR")]
@@ -60,7 +60,7 @@ pub enum AssetsCommand {
         /// Add your own configuration, in JSON or JavaScript; its settings win over the generated ones
         #[arg(long, value_name = "FILE")]
         config: Option<PathBuf>,
-        /// The folder that baseUrl stands for [default: baseUrl of --config, or .]
+        /// The folder that baseUrl points to [default: baseUrl of --config, or .]
         #[arg(long, value_name = "DIR")]
         base: Option<PathBuf>,
         #[command(flatten)]
@@ -161,10 +161,10 @@ pub struct SelectionArguments {
     /// Include devDependencies
     #[arg(long)]
     dev: bool,
-    /// Take only devDependencies
+    /// Use only devDependencies
     #[arg(long)]
     only_dev: bool,
-    /// Take only the packages in this list under "group" in bower.json; !NAME takes the others
+    /// Use only the packages in this list under "group" in bower.json; !NAME uses the others
     #[arg(long = "group", value_name = "NAME")]
     groups: Vec<String>,
     /// Add your project's own main files at the end
