@@ -77,7 +77,8 @@ let
 
       unknownAttributes = attrNames (removeAttrs finalAttributes knownAttributes);
       warning =
-        "buildBowerComponents: ${name}: no effect: ${concatStringsSep ", " unknownAttributes}. "
+        "buildBowerComponents: ${name}: these attributes have no effect: "
+        + "${concatStringsSep ", " unknownAttributes}. "
         + "To change a package, use `overrides`.";
     in
     if unknownAttributes == [ ] then result else warn warning result;

@@ -25,14 +25,14 @@ let
   besideManifest = path: "${dirOf bowerJson}/${path}";
   isAbsolute = path: builtins.match "(/|~/).*" path != null;
 
-  gitAddHint = "in a flake, only what git tracks is there, so `git add` it";
-  submoduleHint = "a flake's source has its git submodules only with `?submodules=1`";
+  gitAddHint = "a flake sees only the files that git tracks, so `git add` it";
+  submoduleHint = "if the folder is a git submodule, build the flake with `?submodules=1`";
   notInSrcMessage =
     entry:
     "the folder ${entry.pin.path or entry.name} is not inside `src`; ${gitAddHint}; "
     + "${submoduleHint}; "
-    + "else set `src` to a folder above both and `bowerJson` to the manifest's path in it, "
-    + "or use `overrides`";
+    + "if the folder is outside the project, set `src` to a folder that contains both, "
+    + "and `bowerJson` to the path of bower.json in `src`, or pass the folder in `overrides`";
 
   # Bower falls back to component.json. So does this, unless the caller named the manifest.
   manifestPaths = if attributes ? bowerJson then [ bowerJson ] else [ bowerJson "component.json" ];
@@ -42,7 +42,7 @@ let
 
   entryOf =
     package:
-    package.bowerEntry or (throw "ELOCK: `paths` of ${name} may only hold fetchbower calls");
+    package.bowerEntry or (throw "ELOCK: `paths` of ${name} may contain only fetchbower calls");
   entries = map entryOf bowerPackages.paths;
 
   # The pin of a classic entry is only a hash. Any other pin is a set.
@@ -114,9 +114,9 @@ let
       mayBeAbsent = entry.pin.type == "git" && pathInSrc.isOpaque;
     in
     if overrides ? ${entry.name} && isPinned entry then
-      { missing = "it is overridden"; }
+      { missing = "`overrides` replaces this package"; }
     else if production && (entry.pin.dev or false) then
-      { missing = "the lock has it as a devDependency; run `bower2nix lock`"; }
+      { missing = "the lock has this package as a devDependency; run `bower2nix lock`"; }
     else if localSource != null && !mayBeAbsent then
       { inSrc = localSource; }
     else if fetched != null then

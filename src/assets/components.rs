@@ -207,8 +207,10 @@ impl<'a> Components<'a> {
                 return Ok(None);
             }
             if self.selection.skip_missing {
-                self.report()
-                    .warn(&format!("{name} is not in {}", self.dir.display()));
+                self.report().warn(&format!(
+                    "the package {name} is not installed in {}",
+                    self.dir.display()
+                ));
                 return Ok(None);
             }
         }
@@ -227,8 +229,12 @@ impl<'a> Components<'a> {
     pub fn read(&self, name: &str) -> Result<Component> {
         let folder = self.dir.join(name);
         if !tree::is_plain_name(name.as_bytes()) || !folder.is_dir() {
-            return Err(error!(Asset, "{name} is not in {}", self.dir.display())
-                .hint("run `bower2nix install`, or name the components folder with --dir"));
+            return Err(error!(
+                Asset,
+                "the package {name} is not installed in {}",
+                self.dir.display()
+            )
+            .hint("run `bower2nix install`, or name the components folder with --dir"));
         }
         Component::read(name, folder, self.overrides(name))
     }

@@ -202,11 +202,14 @@ impl CopyPlan {
         if let Some(other) = self.conflicting_source(&to) {
             return Err(error!(
                 Asset,
-                "{} and {} would both go to {to}",
+                "{} and {} would both be copied to {to}",
                 other.display(),
                 source.display()
             )
-            .hint("move one of them with --layout or --map, or leave it out with --exclude"));
+            .hint(
+                "give one of the files another place with --layout or --map, or leave one out \
+                 with --exclude",
+            ));
         }
         self.sources.insert(to, source);
         Ok(())
@@ -269,8 +272,9 @@ impl CopyRules {
         let in_mappings = self.mappings.iter().map(PathMapping::package);
         for name in in_layouts.chain(in_mappings) {
             if !known.contains(&name) {
-                let hint = text::did_you_mean(name, known)
-                    .unwrap_or_else(|| "if it is a devDependency, pass --dev".to_owned());
+                let hint = text::did_you_mean(name, known).unwrap_or_else(|| {
+                    "if the package is in devDependencies, pass --dev".to_owned()
+                });
                 return Err(error!(Asset, "{name} is not one of the project's packages").hint(hint));
             }
         }

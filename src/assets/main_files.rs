@@ -73,7 +73,8 @@ impl Components<'_> {
         let Some(entries) = component.main(self.selection.environment.as_deref())? else {
             let environments = names_in(component.manifest.get("main")).join(", ");
             self.report().warn(&format!(
-                "{} has a main only for these environments: {environments}; choose one with --env",
+                "{} has a \"main\" only for these environments: {environments}; choose one with \
+                 --env",
                 component.name
             ));
             return Ok(Vec::new());
@@ -95,7 +96,8 @@ impl Components<'_> {
         }
         if self.selection.default_main.is_empty() {
             let mut warning = format!(
-                "{} has no main; name its files under \"overrides\" in bower.json",
+                "{} has no \"main\" in its manifest; name its files under \"overrides\" in \
+                 bower.json",
                 component.name
             );
             if !guessed.is_empty() {

@@ -92,9 +92,18 @@ impl Omissions {
             }
             let start = format!("{package}: {file} is left out");
             match cause {
-                OmissionCause::CompiledAs(compiled) => report.note(&format!("{start}, because {compiled} is its compiled form")),
-                OmissionCause::NeedsCompiler => report.warn(&format!("{start}; name its compiler with --convert {}=COMMAND", files::extension(file))),
-                OmissionCause::NeedsExtension(extension) => report.warn(&format!("{start}, because only .{extension} files can be used here; name one under \"overrides\" in bower.json")),
+                OmissionCause::CompiledAs(compiled) => {
+                    report.note(&format!("{start}, because {compiled} is its compiled form"))
+                }
+                OmissionCause::NeedsCompiler => report.warn(&format!(
+                    "{start}, because it needs compiling; name its compiler with --convert \
+                     {}=COMMAND",
+                    files::extension(file)
+                )),
+                OmissionCause::NeedsExtension(extension) => report.warn(&format!(
+                    "{start}, because only .{extension} files can be used here; name such a file \
+                     under \"overrides\" in bower.json"
+                )),
             }
         }
     }

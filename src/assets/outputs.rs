@@ -177,7 +177,7 @@ impl Outputs {
         if self.plans_other_content(&output.path, &output.content) {
             return Err(error!(
                 Asset,
-                "two different files would both go to {}",
+                "two different files would both be written to {}",
                 output.path.display()
             ));
         }

@@ -146,7 +146,7 @@ fn read(path: &Path) -> Result<BTreeMap<String, RecordedOutput>> {
     let OutputRecordJson { format, files } = parse(&content).map_err(|error| {
         error
             .about(path.display())
-            .hint("restore it from version control, or delete it")
+            .hint("restore the file from version control, or delete it")
     })?;
     if format != FORMAT {
         return Err(error!(

@@ -54,19 +54,19 @@ impl Endpoint {
             ..
         } = self;
         if !tree::is_plain_name(name.as_bytes()) || name.len() > MAX_NAME_BYTES {
-            return Some("its name cannot be a folder's name");
+            return Some("the name cannot be used as the name of a folder");
         }
         if [name, source, target]
             .iter()
             .any(|part| part.contains(is_unprintable))
         {
-            return Some("it holds a control character");
+            return Some("the text contains a control character");
         }
         if source.starts_with('-') || target.starts_with('-') {
             return Some("a source or target may not begin with `-`");
         }
         if source.contains('|') {
-            return Some("a source may not hold `|`");
+            return Some("a source may not contain `|`");
         }
         None
     }

@@ -202,7 +202,7 @@ fn parse_rules<'a>(lines: impl Iterator<Item = &'a str>) -> Result<Vec<IgnoreRul
         if expanded_patterns > limits::PATTERNS {
             return Err(error!(
                 Limit,
-                "more ignore patterns than the limit of {}",
+                "the package has more ignore patterns than the limit of {}",
                 limits::PATTERNS
             ));
         }

@@ -70,7 +70,7 @@ fn refuse_plug_in(source: &str, scheme: &str) -> Result<()> {
     };
     let error = error!(
         Unsupported,
-        "{source} is an address for {plug_in}, and plug-ins are not run"
+        "{source} is an address for {plug_in}, and bower2nix does not run Bower's plug-ins"
     );
     Err(error.hint("name the package's repository, or the URL of its archive on that server"))
 }

@@ -216,7 +216,7 @@ fn ignore_patterns(json: &Object) -> Result<Option<Vec<String>>> {
     match json.get("ignore") {
         Some(list @ Value::Array(_)) => match text::strings(list) {
             Some(patterns) => Ok(Some(patterns)),
-            None => Err(error!(Invalid, "\"ignore\" may only hold strings")),
+            None => Err(error!(Invalid, "\"ignore\" may contain only strings")),
         },
         Some(Value::String(pattern)) if !pattern.is_empty() => Err(error!(
             Invalid,

@@ -95,7 +95,7 @@ impl PinFields {
         match (&self.url, &self.path) {
             (Some(url), None) => Ok(Place::Url(url.clone())),
             (None, Some(path)) => Ok(Place::Path(path.clone())),
-            _ => Err("it needs either `url` or `path`"),
+            _ => Err("either `url` or `path` is needed"),
         }
     }
 

@@ -98,7 +98,7 @@ pub fn suggest_if_lost(error: Error, name: &str) -> Error {
 /// Suggests a replacement for a repository that exists, but has no tags.
 pub fn suggest_if_emptied(error: Error, name: &str) -> Error {
     let advice = format!(
-        "name a branch or a commit after `#`, or if its releases have been removed, {}",
+        "name a branch or a commit after `#`, or if the package's releases have been removed, {}",
         how_to_name_forks(&[name])
     );
     add_to_hint(error, advice)
@@ -122,7 +122,7 @@ fn add_to_hint(error: Error, advice: String) -> Error {
 /// Tells the user how to replace these packages with forks.
 pub fn advice(names: &[&str]) -> String {
     format!(
-        "for a source that is gone for good, {}",
+        "if the source is gone for good, {}",
         how_to_name_forks(names)
     )
 }

@@ -73,7 +73,7 @@ impl ManifestSettings {
 
 fn unknown_key_warning(key: &str) -> String {
     let advice = text::did_you_mean(key, KNOWN_KEYS)
-        .unwrap_or_else(|| format!("it takes {}", KNOWN_KEYS.join(", ")));
+        .unwrap_or_else(|| format!("the known settings are {}", KNOWN_KEYS.join(", ")));
     format!("\"{key}\" in \"{KEY}\" has no effect; {advice}")
 }
 
@@ -133,7 +133,7 @@ fn read_patches(value: &Value) -> Result<BTreeMap<String, String>> {
         if patches.values().any(|other| other == path) {
             return Err(error!(
                 Invalid,
-                "{path} is the patch of two packages; give {name} a copy"
+                "{path} is the patch of two packages; give {name} its own copy of the file"
             ));
         }
         patches.insert(name.trim().to_owned(), path.to_owned());

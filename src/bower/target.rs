@@ -133,7 +133,10 @@ fn list_available(noun: &str, items: impl ExactSizeIterator<Item = impl ToString
     let shown = shown.join(", ");
     match count {
         0 => format!("the repository has no {noun}"),
-        1..=MAX_SHOWN => format!("its {noun} are {shown}"),
-        _ => format!("its {noun} are {shown} and {} more", count - MAX_SHOWN),
+        1..=MAX_SHOWN => format!("the repository's {noun} are {shown}"),
+        _ => format!(
+            "the repository's {noun} are {shown} and {} more",
+            count - MAX_SHOWN
+        ),
     }
 }

@@ -138,10 +138,10 @@ impl CacheBuilder {
         if let Some((path, _)) = items.iter().find(|(path, node)| !may_replace(path, node)) {
             return Err(error!(
                 Exists,
-                "{} is in the way, and is no part of a Bower cache",
+                "{} would be overwritten, and is not part of a Bower cache",
                 path.display()
             )
-            .hint("move it away, or name another folder with --out"));
+            .hint("move the file away, or name another folder with --out"));
         }
         items
             .iter()

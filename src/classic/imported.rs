@@ -42,9 +42,12 @@ impl LockFormat {
         }
         Err(error!(
             Unsupported,
-            "the lock is a pinned one, and keeps its format"
+            "--classic cannot turn a pinned lock back into the format of bower2nix 3"
         )
-        .hint("to replace it, run `bower2nix --classic bower.json bower-packages.nix`"))
+        .hint(
+            "to choose all versions again and write a classic lock, run `bower2nix --classic \
+             bower.json bower-packages.nix`",
+        ))
     }
 }
 
@@ -134,13 +137,16 @@ impl<'a> Imported<'a> {
         for (entry, reason) in &self.doubts {
             if let Some(taken) = describe_substitute(entry, new) {
                 report.warn(&format!(
-                    "{}: {reason}; took {taken}, so review this package",
+                    "{}: {reason}; the new lock has {taken}, so review this package",
                     entry.exact
                 ));
             }
         }
         for comment in &self.old.failures {
-            report.warn(&format!("there is no old hash to confirm for `{comment}`"));
+            report.warn(&format!(
+                "there is no old hash to confirm for a package that bower2nix 3 failed to lock: \
+                 `{comment}`"
+            ));
         }
     }
 

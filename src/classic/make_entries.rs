@@ -108,9 +108,12 @@ fn refuse_what_it_cannot_hold(lock: &Lock) -> Result<()> {
     if refused.is_empty() {
         return Ok(());
     }
-    Err(error!(Unsupported, "a classic lock cannot hold these")
-        .details(refused)
-        .hint("use a pinned lock: leave out --classic, or run `bower2nix migrate`"))
+    Err(error!(
+        Unsupported,
+        "the project uses features that a classic lock (the format of bower2nix 3) cannot record"
+    )
+    .details(refused)
+    .hint("use a pinned lock: leave out --classic, or run `bower2nix migrate`"))
 }
 
 fn unsupported_kind(pin: &Pin) -> Option<&'static str> {

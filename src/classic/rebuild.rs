@@ -144,10 +144,20 @@ fn releases_before(refs: &Refs, version: &Version) -> Vec<Version> {
 }
 
 fn mismatch(entry: &ClassicEntry) -> Error {
-    error!(Integrity, "no form of this package has the classic hash {}", entry.hash.to_base32())
-        .details([
-            "probably its tag was published again, or the registry now names another repository".to_owned(),
-            "the hash also covers the third argument, so editing that breaks it too".to_owned(),
-        ])
-        .hint("run `bower2nix migrate`, which locks what the same version holds today, and review that package")
+    error!(
+        Integrity,
+        "the files that this package has today do not give the hash that bower2nix 3 recorded, {}",
+        entry.hash.to_base32()
+    )
+    .details([
+        "most likely its tag was published again, or the registry now names another repository"
+            .to_owned(),
+        "the hash also covers the third argument of `fetchbower`, so an edit to that argument has \
+         the same effect"
+            .to_owned(),
+    ])
+    .hint(
+        "run `bower2nix migrate` to lock the files that this version has today, and then review \
+         the package",
+    )
 }

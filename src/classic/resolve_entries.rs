@@ -76,7 +76,10 @@ impl Importer<'_> {
     pub(super) fn examine(&self, entry: &ClassicEntry, purpose: Purpose) -> Result<EntryOutcome> {
         if self.manifest.settings.replace.contains_key(entry.name()) {
             // The old source is not contacted. The package only tells which version to look for.
-            let reason = "it is replaced, and the old hash covers the old address".to_owned();
+            let reason =
+                "bower.json replaces this package, and the old hash is valid only for the old \
+                 source"
+                    .to_owned();
             return Ok(EntryOutcome::Substituted(
                 Some(unlocated(entry, None)?),
                 reason,
@@ -149,7 +152,8 @@ impl Importer<'_> {
             return Ok(EntryOutcome::Kept(package, Standing::Pinnable));
         }
         self.report.warn(&format!(
-            "{}: {trouble}; its entry stays classic, and builds only from a Nix store, a binary cache or a vendored copy",
+            "{}: {trouble}; its entry stays classic (in the format of bower2nix 3), and builds \
+             only from a Nix store, a binary cache or a vendored copy",
             entry.exact
         ));
         Ok(EntryOutcome::Kept(
@@ -173,7 +177,8 @@ impl Importer<'_> {
             Err(error) => return Err(error),
         };
         self.report.warn(&format!(
-            "{}: {trouble}; its entry is left as it is, and `bower2nix update {}` replaces it",
+            "{}: {trouble}; its entry in the lock is left as it is; to lock the package again, \
+             run `bower2nix update {}`",
             entry.exact,
             entry.name()
         ));

@@ -23,7 +23,7 @@ pub fn run(action: &CacheAction, console: &Console) -> Result<()> {
         CacheAction::Clean => {
             if cache::clean(&folder)? {
                 console.warn(&format!(
-                    "{} also holds files that are not the cache's, which are left",
+                    "{} also contains files that bower2nix did not write; those files were kept",
                     folder.display()
                 ));
             }

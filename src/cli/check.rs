@@ -17,7 +17,8 @@ pub fn run(project: &Project, reach: Reach, format: OutputFormat, console: &Cons
     }
     verdict?;
     let caveat = if problems.may_be_incomplete {
-        ", as far as a classic lock can tell"
+        ", but a classic lock does not record what its packages depend on, so their dependencies \
+         were not checked"
     } else {
         ""
     };

@@ -53,7 +53,8 @@ fn explain_input(error: Error, arguments: &Arguments) -> Error {
     };
     if input.is_file() && lock::is_lock_file(input) {
         return error.hint(
-            "that is a lock; the manifest comes first: `bower2nix bower.json bower-packages.nix`",
+            "this file is a lock, but the first argument must be the manifest, as in `bower2nix \
+             bower.json bower-packages.nix`",
         );
     }
     let program = Arguments::command();

@@ -27,7 +27,9 @@ pub fn run(project: &Project, options: InstallOptions, console: &Console) -> Res
     }
     if !extraneous.is_empty() {
         console.warn(&format!(
-            "extraneous in {}, and left because they may be another's or edited: {}; `install --prune` removes them",
+            "{} has extraneous packages, which this install does not need: {}; they were kept \
+             because they may be edited or belong to another project; to remove them, run \
+             `bower2nix install --prune`",
             folder.display(),
             extraneous.join(", ")
         ));
@@ -42,15 +44,19 @@ pub fn run(project: &Project, options: InstallOptions, console: &Console) -> Res
 
 fn describe(obstacle: Obstacle) -> &'static str {
     match obstacle {
-        Obstacle::Link => "is a link, and is left as it is",
-        Obstacle::Source => "holds the project or one of its sources, and is left as it is",
+        Obstacle::Link => "is a symbolic link, and is left as it is",
+        Obstacle::Source => {
+            "contains the project or one of its local packages, and is left as it is"
+        }
         Obstacle::Checkout => "is a git checkout, and is left as it is",
         Obstacle::NoPackage => {
-            "is in the way, and neither Bower nor bower2nix put it there; move it away"
+            "is in the way, and neither Bower nor bower2nix put it there; move it away, and run \
+             `bower2nix install` again"
         }
         Obstacle::Changed => {
-            "has been edited, or is another project's; if it is the locked version, keep the edits \
-             with `bower2nix patch`; otherwise move it away, run `bower2nix install`, and redo the edits"
+            "has been edited, or belongs to another project; if the folder has the locked \
+             version, keep the edits with `bower2nix patch`; otherwise move the folder away, run \
+             `bower2nix install`, and redo the edits"
         }
     }
 }

@@ -66,24 +66,29 @@ impl Arguments {
     pub fn contradiction(&self) -> Option<&'static str> {
         let common = &self.common;
         match &self.command {
-            Some(_) if self.input.is_some() => Some("a command takes no INPUT; use --bower-json"),
+            Some(_) if self.input.is_some() => {
+                Some("INPUT cannot be used with a command; name the manifest with --bower-json")
+            }
             None if self.input.is_some() && common.bower_json.is_some() => {
-                Some("INPUT and --bower-json both name the manifest")
+                Some("INPUT and --bower-json both name the manifest; use only one of them")
             }
             Some(Command::Check { remote: true, .. }) if common.offline => {
                 Some("--remote cannot be used with --offline")
             }
-            Some(Command::Export { .. }) if common.production => {
-                Some("an export holds the whole lock; pass `production = true` to it in Nix")
-            }
-            Some(Command::Install { bower_style, .. }) if bower_style.is_used() => Some(
-                "`install` takes no package, as it installs what is locked; use `bower2nix add NAME` first",
+            Some(Command::Export { .. }) if common.production => Some(
+                "`export` always writes the whole lock; to leave out devDependencies, pass \
+                 `production = true` to the export in Nix",
             ),
-            Some(Command::Vendor { .. }) if common.production => {
-                Some("the vendor folder holds the whole lock; make that with `lock --production`")
-            }
+            Some(Command::Install { bower_style, .. }) if bower_style.is_used() => Some(
+                "`install` installs the packages in the lock, and takes no package names; run \
+                 `bower2nix add NAME` first",
+            ),
+            Some(Command::Vendor { .. }) if common.production => Some(
+                "`vendor` always copies every package in the lock; to leave out devDependencies, \
+                 run `bower2nix lock --production` first",
+            ),
             Some(command) if common.before.is_some() && !command.chooses_versions() => {
-                Some("this command chooses no versions, so it takes no --before")
+                Some("--before cannot be used with this command, which does not choose versions")
             }
             _ if common.production && self.asks_for_dev() => {
                 Some("--dev cannot be used with --production")

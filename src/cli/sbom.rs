@@ -44,7 +44,8 @@ fn warn_of_missing_identities(components: &[Component], console: &Console) {
         return;
     }
     console.warn(&format!(
-        "no npm identity was found for {} of {} packages, so a scanner will probably miss their advisories:",
+        "no matching npm package was found for {} of {} packages, so a scanner will probably miss \
+         their advisories:",
         lines.len(),
         components.len()
     ));

@@ -162,7 +162,7 @@ fn name_in_manifest(sources: &Sources, argument: &Argument) -> Result<String> {
     let want_named = |name: &str| {
         Endpoint::parse(name, &argument.value(name)).map_err(|error| {
             error.hint(format!(
-                "give it a name: `bower2nix add NAME={}`",
+                "give the package a name: `bower2nix add NAME={}`",
                 argument.source
             ))
         })

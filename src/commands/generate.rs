@@ -35,7 +35,8 @@ fn advise_on_emptied_lock(error: Error, project: &Project, lock: &Lock) -> Error
         return error;
     }
     error.hint(format!(
-        "the shell has emptied the lock, so run `git restore {}`; then drop `--classic`, or remove {}",
+        "the shell has emptied the lock, so run `git restore {}`; then repeat the command without \
+         `--classic`, or remove {} first",
         project.lock_path.display(),
         export_path.display()
     ))

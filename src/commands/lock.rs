@@ -12,7 +12,8 @@ pub fn run(project: &Project, mode: WriteMode) -> Result<Summary> {
     let old = project.old_lock()?;
     if project.options.locking.before.is_some() && old.state != OldLockState::Absent {
         project.report.note(
-            "what is locked and still fits stays, whatever its date; `update --before` moves it",
+            "`lock` keeps each locked version that still satisfies bower.json, whatever its date; \
+             to apply the date to those too, run `bower2nix update --before DATE`",
         );
     }
     let sources = project.sources(CachePolicy::Reuse);

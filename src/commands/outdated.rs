@@ -94,7 +94,8 @@ fn outcome_of_update(locker: &Locker, old: &OldLock) -> Vec<Elected> {
         Ok(elected) => elected,
         Err(error) => {
             locker.report.warn(&format!(
-                "Wanted shows the locked versions, because `bower2nix update` would fail with {error}"
+                "the Wanted column shows the locked versions, because `bower2nix update` would \
+                 fail with {error}"
             ));
             Vec::new()
         }

@@ -17,7 +17,8 @@ pub fn run(project: &mut Project, names: &[String], mode: WriteMode) -> Result<S
     let new = project.locker(&sources).keep(&old)?;
     for name in names.iter().filter(|name| new.lock.has(name)) {
         project.report.note(&format!(
-            "{name} stays in the lock; `bower2nix why {name}` shows what needs it"
+            "{name} stays in the lock, because another package depends on it; `bower2nix why \
+             {name}` shows which"
         ));
     }
     Transaction::with_lock(project, new).finish(mode)
@@ -75,7 +76,8 @@ fn not_listed(project: &Project, name: &str) -> Error {
     );
     if project.lock().is_ok_and(|lock| lock.has(name)) {
         return error.hint(format!(
-            "it is a dependency's dependency; see `bower2nix why {name}`"
+            "{name} is in the lock as a dependency of another package; `bower2nix why {name}` \
+             shows which"
         ));
     }
     let wants = project.manifest.wants(Scope::All);

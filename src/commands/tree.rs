@@ -69,7 +69,10 @@ pub fn run(project: &Project) -> Result<Graph> {
 pub(super) fn plan_to_show<'a>(project: &Project, lock: &'a Lock) -> Result<Plan<'a>> {
     let plan = project.plan(lock)?;
     if !plan.sees_every_edge() {
-        project.report.warn("a classic lock does not record what its packages depend on; `bower2nix migrate` adds that");
+        project.report.warn(
+            "a classic lock does not record what its packages depend on; run `bower2nix migrate` \
+             to record their dependencies",
+        );
     }
     Ok(plan)
 }

@@ -88,7 +88,10 @@ fn offered_id<'a>(greeting: &Greeting, refs: &'a Refs, rev: &'a str) -> Result<&
     if ref_targets(refs).contains(id) || greeting.offers("allow-reachable-sha1-in-want") {
         Ok(id)
     } else {
-        Err(error!(NoTarget, "the server does not offer the commit"))
+        Err(error!(
+            NoTarget,
+            "the server does not allow this commit to be fetched"
+        ))
     }
 }
 

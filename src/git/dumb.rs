@@ -164,8 +164,12 @@ impl ObjectDownloader<'_> {
                 limits::GIT_FILE_BYTES,
             )
             .map_err(http::unreadable)?;
-            let (kind, content) = parse_loose_object(&bytes)
-                .ok_or_else(|| error!(InvalidReply, "not a git object"))?;
+            let (kind, content) = parse_loose_object(&bytes).ok_or_else(|| {
+                error!(
+                    InvalidReply,
+                    "the server sent something that is not a git object"
+                )
+            })?;
             let database = self.repository.odb().map_err(libgit2_error)?;
             database.write(kind, content).map_err(libgit2_error)?;
             Ok(())

@@ -42,8 +42,10 @@ pub fn has_markers(text: &str) -> bool {
 }
 
 pub fn markers_error() -> Error {
-    error!(Lock, "it has merge conflict markers")
-        .hint("settle any conflict in bower.json, then run `bower2nix lock`, which mends the lock")
+    error!(Lock, "the lock has merge conflict markers").hint(
+        "resolve any merge conflict in bower.json, then run `bower2nix lock`, which repairs the \
+         lock",
+    )
 }
 
 /// Reads a text that has conflict markers. `originals` are the whole files of our side and of their
@@ -72,7 +74,7 @@ pub fn read(text: &str, originals: Option<[Lock; 2]>) -> Result<MergedLock> {
         (Err(cause), None) => {
             return Err(error!(
                 Lock,
-                "it has merge conflict markers, and one side cannot be read"
+                "the lock has merge conflict markers, and one side cannot be read"
             )
             .details([cause.message])
             .hint(

@@ -40,7 +40,8 @@ pub fn check_format(text: &str) -> Result<()> {
     match stated_format(text) {
         Some(format) if format > NEWEST_FORMAT => Err(error!(
             Lock,
-            "it is in lock format {format}, and this bower2nix knows formats up to {NEWEST_FORMAT}"
+            "the file is in lock format {format}, but this release of bower2nix reads only \
+             formats up to {NEWEST_FORMAT}"
         )
         .hint("upgrade bower2nix")),
         _ => Ok(()),

@@ -162,8 +162,10 @@ impl Lock {
         self.pinned.sort_by(|a, b| a.name().cmp(b.name()));
         for pair in self.pinned.windows(2) {
             if pair[0].name() == pair[1].name() {
-                return Err(error!(Lock, "{} has two entries", pair[0].name())
-                    .hint("delete one of them, then run `bower2nix lock`"));
+                return Err(
+                    error!(Lock, "{} has two entries in the lock", pair[0].name())
+                        .hint("delete one of the entries, then run `bower2nix lock`"),
+                );
             }
         }
         Ok(self)

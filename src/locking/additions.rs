@@ -42,7 +42,7 @@ impl Locker<'_> {
                 && let Some(version) = self.newest_that_fits(old, locked, &want)
             {
                 let advice = format!(
-                    "{} {version} is the newest release that fits, so add `{}`",
+                    "{} {version} is the newest release that causes no conflict, so add `{}`",
                     want.name,
                     as_argument(&want, &version)
                 );

@@ -110,7 +110,9 @@ impl Locker<'_> {
             && wider.resolution.conflict.is_none()
         {
             let (companions, names) = (wider.companions.join(" "), names.join(" "));
-            let advice = format!("update `{names} {companions}` together");
+            let advice = format!(
+                "update these packages together, with `bower2nix update {names} {companions}`"
+            );
             return error.hint_first(&advice);
         }
         let dependents: BTreeSet<&str> = resolution

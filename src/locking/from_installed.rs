@@ -30,7 +30,7 @@ pub fn installed_folders(components: &Path) -> Result<Vec<PathBuf>> {
     if folders.is_empty() {
         return Err(error!(
             NoFile,
-            "{} holds no package that Bower installed",
+            "{} contains no package that Bower installed",
             components.display()
         ));
     }
@@ -62,8 +62,9 @@ fn warn_of_unrecorded_folders(locker: &Locker, components: &Path) -> Result<()> 
     folders.sort();
     for folder in folders {
         locker.report.warn(&format!(
-            "{} has no {META_FILE}, so its version and its edits are not taken; restore that file \
-             and run this command again, or move the folder out of {} and name its path in bower.json",
+            "{} has no {META_FILE}, so its version is unknown and its edits are not saved; \
+             restore that file and run this command again, or move the folder out of {} and name \
+             its path in bower.json",
             folder.display(),
             components.display()
         ));
@@ -101,8 +102,8 @@ pub fn recorded_package(locker: &Locker, name: &str, meta: &Object) -> Result<Op
     match fetch_commit(locker, &want, earlier_source, meta, commit) {
         Ok(Some(package)) => {
             locker.report.warn(&format!(
-                "{package}: {} no longer leads to the installed commit, so it is taken from {}, \
-                 which {META_FILE} records",
+                "{package}: {} no longer leads to the installed commit, so the package is locked \
+                 from {}, which {META_FILE} records",
                 want.source,
                 package.pin.place()
             ));

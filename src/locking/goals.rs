@@ -139,7 +139,7 @@ impl Locker<'_> {
             .filter(|package| resolved.has(package.name()));
         for change in changes::between(also_locked, also_installed) {
             self.report.warn(&format!(
-                "bower.json does not allow what is installed: {}",
+                "bower.json does not allow the installed version, so the lock differs: {}",
                 change.line
             ));
         }

@@ -77,8 +77,9 @@ impl Locker<'_> {
                 && winner.version.is_some()
                 && Range::parse(target).is_some()
             {
-                advice =
-                    format!("; `bower2nix update --latest {name}` moves past bower.json's range");
+                advice = format!(
+                    "; to go past the range in bower.json, run `bower2nix update --latest {name}`"
+                );
             }
         }
         if holders.is_empty() {

@@ -36,7 +36,10 @@ fn unreadable_resolutions(manifest: &ProjectManifest) -> Vec<String> {
             .iter()
             .filter(|(name, _)| !manifest.resolutions.contains_key(*name))
             .map(|(name, value)| {
-                format!("the resolution \"{name}\": {value} has no effect: it names no version")
+                format!(
+                    "the resolution \"{name}\": {value} has no effect: the value is not a version \
+                     or a range"
+                )
             })
             .collect(),
         Some(other) => vec![format!(
@@ -103,5 +106,6 @@ fn without_case_and_punctuation(name: &str) -> String {
 }
 
 fn explain_absence(name: &str, lock: &Lock) -> String {
-    text::did_you_mean(name, lock.names()).unwrap_or_else(|| "nothing asks for it".to_owned())
+    text::did_you_mean(name, lock.names())
+        .unwrap_or_else(|| "nothing depends on that package".to_owned())
 }

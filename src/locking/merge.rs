@@ -81,7 +81,8 @@ fn is_newer(locker: &Locker, package: &Package, other: &Package) -> bool {
         Ordering::Equal if package.pin != other.pin => {
             is_later_pin(locker.sources, &package.pin, &other.pin).unwrap_or_else(|error| {
                 locker.report.warn(&format!(
-                    "{other}: cannot tell which side of the merge is newer, so this side stays: {}",
+                    "{other}: cannot tell which side of the merge is newer, so this version is \
+                     kept: {}",
                     error.message
                 ));
                 false

@@ -52,8 +52,8 @@ fn merge_conflict_in(file: &Path) -> Option<Error> {
             "line {line}: the patch has merge conflict markers (<<<<<<<, =======, >>>>>>>)"
         )
         .hint(format!(
-            "settle the patch file by hand, or take one side with `git checkout --ours {}` \
-             (or `--theirs`); then run `bower2nix lock`",
+            "resolve the conflict in the patch file by hand, or take one side with `git checkout \
+             --ours {}` (or `--theirs`); then run `bower2nix lock`",
             file.display()
         )),
     )
@@ -127,9 +127,10 @@ impl Locker<'_> {
             }
             let name = package.name();
             error.about(path).hint(format!(
-                "keep {name} at a version that the patch fits, or make the patch again: take {name} out of \
-                 \"patches\" in bower.json, move {path} away, repeat this command, run `bower2nix install`, \
-                 redo the edits that are still needed, and run `bower2nix patch {name}`"
+                "keep {name} at a version that the patch applies to, or make the patch again: \
+                 take {name} out of \"patches\" in bower.json, move {path} away, repeat this \
+                 command, run `bower2nix install`, redo the edits that are still needed, and run \
+                 `bower2nix patch {name}`"
             ))
         })
     }
@@ -138,8 +139,10 @@ impl Locker<'_> {
 /// The locked package of this name. Fails if it is of a kind that cannot have a patch.
 pub fn patchable<'a>(lock: &'a Lock, name: &str) -> Result<&'a Package> {
     let Some(package) = lock.winners().find(|package| package.name() == name) else {
-        return Err(error!(Unsupported, "{name}: a classic lock cannot hold patches")
-            .hint("turn the lock into a pinned one with `bower2nix migrate`, which keeps the versions"));
+        return Err(
+            error!(Unsupported, "{name}: a classic lock cannot hold patches")
+                .hint("run `bower2nix migrate`, which converts the lock and keeps the versions"),
+        );
     };
     if package.pin.is_folder() {
         return Err(

@@ -79,8 +79,8 @@ impl UpstreamProvider<'_> {
         };
         let package = sources.fetch_revision(want, &repository, revision, &|_| {})?;
         self.locker.report.warn(&format!(
-            "{package}: its tag is of {date}, which is after the --before date, \
-             but it is taken because bower.json names exactly this tag"
+            "{package}: its tag is dated {date}, which is after the --before date, but the tag is \
+             used because bower.json names exactly this tag"
         ));
         Ok(Some(package))
     }
@@ -114,7 +114,7 @@ impl UpstreamProvider<'_> {
             return None;
         }
         self.locker.report.warn(&format!(
-            "{locked} stays as it is vendored, because its source cannot be fetched: {}; {}",
+            "{locked} stays at its vendored version, because its source cannot be fetched: {}; {}",
             error.message,
             replace::advice(&[&want.name])
         ));

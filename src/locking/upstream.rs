@@ -63,7 +63,7 @@ pub fn advice(findings: &[Finding]) -> String {
         .iter()
         .any(|finding| !gone.contains(&finding.name.as_str()))
     {
-        steps.push("review each change, and adopt it with `bower2nix update NAME`".to_owned());
+        steps.push("review each change, and accept it with `bower2nix update NAME`".to_owned());
     }
     if !gone.is_empty() {
         steps.push(replace::advice(&gone));

@@ -64,7 +64,7 @@ impl Net {
     pub fn check_online(&self, url: &str) -> Result<()> {
         if self.is_offline {
             let error = error!(NoCache, "{url} is not in the cache").naming_url();
-            return Err(error.hint("run once without --offline"));
+            return Err(error.hint("run the command once without --offline"));
         }
         self.waiter.check_not_cancelled()
     }

@@ -63,7 +63,8 @@ impl FailedAttempt {
         let mut error = Error::new(code, format!("the server answered {status}"))
             .caused_by(Cause::HttpStatus(number));
         if status == StatusCode::PROXY_AUTHENTICATION_REQUIRED {
-            error = error.hint("put the proxy's login in its URL");
+            error = error
+                .hint("put the proxy's login in its URL, as in http://USER:PASSWORD@HOST:PORT");
         }
         Self {
             error,

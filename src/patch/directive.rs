@@ -86,7 +86,7 @@ impl Directive {
             (b"add-folder", []) => Ok(Self::AddFolder(path)),
             _ => Err(error!(
                 Malformed,
-                "this release does not know such a `{PREFIX}…` line"
+                "this release of bower2nix does not understand this `{PREFIX}…` line"
             )),
         }
     }

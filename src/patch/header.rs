@@ -233,7 +233,7 @@ fn diff_path(name: &[u8]) -> Result<PathBuf> {
     if !names::suits_diff(&path) {
         return Err(error!(
             Unsupported,
-            "a diff cannot carry {}, whose name has a control character",
+            "a diff cannot change {}, whose name has a control character",
             names::quote(&path)
         ));
     }

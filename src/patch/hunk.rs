@@ -111,7 +111,9 @@ pub fn apply_hunks(hunks: &[Hunk], old: &[u8]) -> Result<Vec<u8>, String> {
 
     // GNU patch would make up a line end here.
     if new.iter().rev().skip(1).any(|line| !line.ends_with(b"\n")) {
-        return Err("a line that has no line end is no longer the last one".to_owned());
+        return Err(
+            "the patch would leave a line without a line end in the middle of the file".to_owned(),
+        );
     }
     Ok(new.concat())
 }
@@ -176,7 +178,7 @@ impl Hunk {
             "has no lines of context"
         } else if !occurs(&old_side, file) && occurs(&without_ends(&old_side), &without_ends(file))
         {
-            "has other line ends than the file"
+            "has different line ends from the file"
         } else {
             "does not match"
         };

@@ -90,7 +90,7 @@ pub fn without_prefix(name: &[u8]) -> Result<PathBuf> {
         Some(slash) => path_in_package(&name[slash + 1..]),
         None => Err(error!(
             Malformed,
-            "the name {} lacks a first folder, such as a/ or b/, for `patch -p1` to take off",
+            "the name {} lacks a first folder, such as a/ or b/, for `patch -p1` to strip",
             quote(as_path(name))
         )),
     }

@@ -49,7 +49,7 @@ pub fn parse(text: &[u8]) -> Result<ParsedPatch> {
         .read_all()
         .map_err(|error| error.about(format!("line {}", parser.position.max(1))))?;
     if parsed.diffs.is_empty() && parsed.directives.is_empty() {
-        return Err(error!(Malformed, "the file holds no unified diff"));
+        return Err(error!(Malformed, "the file contains no unified diff"));
     }
     Ok(parsed)
 }
@@ -220,7 +220,7 @@ impl<'a> PatchParser<'a> {
             if text.is_empty() {
                 return Err(error!(
                     Malformed,
-                    "an empty line is said to have no line end"
+                    "a `No newline at end of file` marker follows an empty line"
                 ));
             }
         }
@@ -307,7 +307,7 @@ fn check_is_comment(line: &[u8]) -> Result<()> {
     } else if is_old_style {
         "only a unified diff can be applied; use `diff -u`"
     } else if starts_with_any(&["GIT binary patch", "Binary files "]) {
-        "a diff cannot carry a binary file; `bower2nix patch` stores one beside the patch"
+        "a diff cannot contain a binary file; `bower2nix patch` stores one beside the patch"
     } else if starts_with_any(&["Only in "]) && text.contains(": ") {
         "the diff leaves out a file that was added or deleted; use `diff -N`"
     } else if starts_with_any(&["Prereq:"]) {

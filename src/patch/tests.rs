@@ -309,7 +309,7 @@ fn what_cannot_be_applied_exactly_is_refused_by_name() {
             "f: the file is not the one",
         ),
         ("#bower2nix remove-folder lib\n".into(), "not empty"),
-        ("#bower2nix link f\n".into(), "does not know"),
+        ("#bower2nix link f\n".into(), "does not understand"),
         (add("b/.bower.json"), "may not change .bower.json"),
         (add("b/.git/config"), "may not change .git"),
         (add("b/f"), "already has it"),
@@ -331,7 +331,10 @@ fn what_cannot_be_applied_exactly_is_refused_by_name() {
             change("a/f").replace("+2\n", ""),
             "does not have the number",
         ),
-        (change("a/f").replace("one\n", "one\r\n"), "other line ends"),
+        (
+            change("a/f").replace("one\n", "one\r\n"),
+            "different line ends",
+        ),
         (change("a/f").replace("@@\n", "@@\r\n"), "mix LF and CRLF"),
         (
             change("a/f").replace("one", "uno"),
@@ -362,7 +365,7 @@ fn what_cannot_be_applied_exactly_is_refused_by_name() {
         (hunk("@@ -1,0 +2 @@\n+x\n"), "no lines of context"),
         (
             hunk("@@ -1 +1 @@\n-one\n+1\n\\ No newline\n"),
-            "no longer the last",
+            "in the middle of the file",
         ),
         (
             "--- a/f\n+++ /dev/null\n@@ -1 +0,0 @@\n-one\n".into(),

@@ -91,10 +91,17 @@ impl ManifestLocation {
     /// What to do if the manifest does not exist.
     pub fn advice(&self) -> String {
         match self {
-            Self::Missing { project_above: Some(found) } => {
-                format!("the project is in {}; run bower2nix there", found.folder.display())
+            Self::Missing {
+                project_above: Some(found),
+            } => {
+                format!(
+                    "the project is in {}; run bower2nix there",
+                    found.folder.display()
+                )
             }
-            _ => "run bower2nix in the project's folder, or name the file; `bower2nix add NAME` starts a new project".to_owned(),
+            _ => "run bower2nix in the project's folder, or name the manifest with --bower-json; \
+                 `bower2nix add NAME` starts a new project"
+                .to_owned(),
         }
     }
 }

@@ -31,8 +31,9 @@ impl Project<'_> {
             Ok(text) => self.parse_lock(&text),
             Err(error) if error.code == Code::NoFile => {
                 let advice = self.advice_about_other_lock();
-                Err(error
-                    .hint(advice.unwrap_or_else(|| "run `bower2nix lock` to create it".to_owned())))
+                Err(error.hint(
+                    advice.unwrap_or_else(|| "run `bower2nix lock` to create the lock".to_owned()),
+                ))
             }
             Err(error) => Err(error),
         }
@@ -45,7 +46,7 @@ impl Project<'_> {
                 if let Some(advice) = self.advice_about_other_lock() {
                     let path = self.lock_path.display();
                     self.report.warn(&format!(
-                        "{path} is a new lock, at today's versions, but {advice}"
+                        "{path} does not exist, so all versions are chosen again, but {advice}"
                     ));
                 }
                 return Ok(OldLock::absent());
@@ -107,10 +108,12 @@ impl Project<'_> {
         } else {
             "not a lock"
         };
-        Err(
-            error!(Exists, "{} is {what}, and would be lost", path.display())
-                .hint("name another file for the lock, or move that one away"),
+        Err(error!(
+            Exists,
+            "{} is {what}, and would be lost if the lock were written there",
+            path.display()
         )
+        .hint("name another file for the lock, or move the existing file away"))
     }
 
     /// Some projects keep their lock under another name, and the user may have forgotten to say so.
@@ -120,7 +123,7 @@ impl Project<'_> {
         }
         let other = discover::locks_near(&self.folder).next()?;
         Some(format!(
-            "{0} is a lock; to use it, pass `--lock-file {0}`",
+            "{0} is a lock; to use that lock, pass `--lock-file {0}`",
             other.display()
         ))
     }

@@ -56,7 +56,7 @@ impl Project<'_> {
         if !is_named && Patch::read_file(&file)?.is_some_and(|text| text != patch.text()) {
             return Err(error!(
                 Exists,
-                "{path} is not named in bower.json, and would be lost"
+                "{path} already exists but is not named in bower.json, and would be lost"
             )
             .hint(format!(
                 "move the file away, then run this command again to save the edits to {name}"

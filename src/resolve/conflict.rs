@@ -36,8 +36,8 @@ pub fn to_error(
         details.extend(describe_demands(&sorted));
         if let Some(resolution) = requirements.resolutions.get(name) {
             details.push(format!(
-                "the resolution \"{name}\": \"{resolution}\" is none of these, \
-                 and a resolution only chooses among them"
+                "the resolution \"{name}\": \"{resolution}\" matches none of these versions, and \
+                 a resolution can only choose among them"
             ));
         }
 
@@ -50,16 +50,17 @@ pub fn to_error(
     }
 
     let mut hint = format!(
-        "settle it in bower.json with \"resolutions\": {{ {} }}, or pass --force-latest",
+        "choose a version in bower.json with \"resolutions\": {{ {} }}, or pass --force-latest",
         suggestions.join(", ")
     );
     if !requirements.is_dated && may_have_drifted(conflicts, all_contenders) {
-        hint += "; if the project once installed, `--before DATE` gives the versions of that day";
+        hint += "; if the project used to install, pass `--before DATE` to get the versions of \
+                 that day";
     }
     let names = names.join(" or ");
     error!(
         Conflict,
-        "no one version of {names} suits everything that asks for it"
+        "no single version of {names} satisfies everything that depends on it"
     )
     .details(details)
     .hint(hint)

@@ -262,7 +262,9 @@ fn check_source_is_allowed(demand: &Demand) -> Result<()> {
             "a downloaded package may not depend on a local path"
         );
         let name = &demand.want.name;
-        let hint = format!("list {name} in your own bower.json, or in ignoredDependencies");
+        let hint = format!(
+            "list {name} in your own bower.json, or under \"ignoredDependencies\" in .bowerrc"
+        );
         return Err(demand.add_context(refusal).hint(hint));
     }
     Ok(())

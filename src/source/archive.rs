@@ -98,11 +98,11 @@ fn require_tar(start: &[u8]) -> Result<()> {
     if let Some(kind) = sniff::packed_as(start).filter(|kind| *kind != "tar") {
         return Err(error!(
             Unsupported,
-            "it is packed with {kind}, and only zip, tar and gzip can be unpacked"
+            "the file is packed with {kind}, and only zip, tar and gzip can be unpacked"
         ));
     }
     if start.len() < BLOCK_BYTES {
-        return Err(error!(NotArchive, "not a zip or tar archive"));
+        return Err(error!(NotArchive, "the file is not a zip or tar archive"));
     }
     Ok(())
 }

@@ -34,8 +34,10 @@ impl Copies<'_> {
         };
         match download() {
             Ok(tree) => {
-                self.report
-                    .warn(&format!("{}; it was not used", damage.message));
+                self.report.warn(&format!(
+                    "{}; the package was downloaded instead",
+                    damage.message
+                ));
                 Ok(tree)
             }
             Err(download_error) => Err(damage
@@ -74,8 +76,10 @@ impl Copies<'_> {
                     for message in &mirror_errors {
                         self.report.warn(message);
                     }
-                    self.report
-                        .warn(&format!("{}; took {url}", upstream_error.message));
+                    self.report.warn(&format!(
+                        "{}; the package was downloaded from the mirror {url} instead",
+                        upstream_error.message
+                    ));
                     self.sources.cache().put_tree(&tree)?;
                     return Ok(tree);
                 }

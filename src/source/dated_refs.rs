@@ -99,12 +99,13 @@ impl DatedRefs<'_> {
         let (target, before) = (&want.target, self.before);
         error!(
             NoTarget,
-            "nothing that fits {target} existed by {before}; the first is {first}, of {date}"
+            "nothing that satisfies {target} existed by {before}; the earliest match is {first}, \
+             dated {date}"
         )
         .about(self.url())
         .hint(format!(
-            "give --before a later date; or, if this repository was imported or tagged afresh, \
-             name an exact tag in bower.json, which wins over the date: \
+            "give --before a later date; or, if the repository's dates are wrong because it was \
+             imported or tagged again, name an exact tag in bower.json, which overrides the date: \
              \"bower2nix\": {{ \"replace\": {{ {entry} }} }}"
         ))
     }

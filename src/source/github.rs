@@ -120,7 +120,8 @@ impl Tarball<'_> {
 
     /// Reads the files from a tarball, or from the tar that `git archive` makes.
     pub(super) fn unpack(&self, from: &mut dyn Read, job: &FetchContext) -> Result<Checkout> {
-        let not_a_repository = || error!(NotArchive, "not an archive of a repository");
+        let not_a_repository =
+            || error!(NotArchive, "the download is not an archive of a repository");
         let unpacked = archive::unpack(from, Format::Tar, job.scratch, job.notice)?;
         let Unpacked::Archive { top, commit, .. } = unpacked else {
             return Err(not_a_repository());
@@ -133,7 +134,7 @@ impl Tarball<'_> {
             _ => {
                 return Err(error!(
                     NotFound,
-                    "the archive does not say which commit it is"
+                    "the archive does not record which commit it was made from"
                 ));
             }
         };

@@ -86,11 +86,12 @@ impl MirroredTarball<'_> {
             .details([
                 format!("locked: {}", self.locked_hash),
                 format!("found:  {found}"),
-                "a tarball can hold more than its commit decides, through export-subst or Git LFS"
+                "GitHub's tarball can differ from the commit if the repository uses export-subst \
+                 or Git LFS"
                     .to_owned(),
             ])
             .hint(
-                "run `bower2nix vendor` where GitHub can be reached, and commit the files; \
+                "run `bower2nix vendor` on a machine that can reach GitHub, and commit the files; \
                  or lock the mirror's files here with `bower2nix update NAME`",
             )
     }

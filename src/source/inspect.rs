@@ -61,8 +61,8 @@ fn export_subst_warning(pin: &Pin, files: &mut Folder) -> Option<String> {
                 .any(sets_export_subst);
         }
     });
-    let warning =
-        "it uses export-subst, so GitHub's archive of this commit, and its hash, can change";
+    let warning = "the repository uses export-subst, so GitHub's archive of this commit, and \
+                   its hash, can change";
     is_used.then(|| warning.to_owned())
 }
 
@@ -85,8 +85,8 @@ fn left_packed_warning(pin: &Pin, files: &Folder) -> Option<String> {
         None => return None,
     };
     Some(format!(
-        "it is {description} and is not unpacked, as in Bower, \
-         because its name or Content-Type is not one that Bower unpacks"
+        "the source is {description} and is not unpacked, because Bower does not unpack a file \
+         with this name or Content-Type"
     ))
 }
 
@@ -100,7 +100,7 @@ fn lfs_warning(pin: &Pin, files: &Folder) -> Option<String> {
         return None;
     }
     Some(format!(
-        "these are Git LFS pointers, and not the files that they stand for: {}",
+        "these files are only Git LFS pointers, without their real content: {}",
         text::some_of(&pointers)
     ))
 }

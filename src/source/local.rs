@@ -83,8 +83,8 @@ pub fn uncommitted_files_warning(project: &Path, package: &Package) -> Option<St
     }
     Some(format!(
         "{package}: only a commit of {place} is pinned, without its git-ignored files and \
-         submodules ({}); to take the folder as it lies, make {name} in the components folder a \
-         link to it, and in Nix pass it in `overrides`",
+         submodules ({}); to use all the files in that folder, make {name} in the components \
+         folder a symbolic link to the folder, and in Nix pass the folder in `overrides`",
         text::some_of(&uncommitted)
     ))
 }

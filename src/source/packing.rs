@@ -55,7 +55,9 @@ pub fn without_top_folder(mut top: Folder) -> Result<(Node, Top)> {
     }
     match top.pop_first() {
         None => Err(error!(NotArchive, "the archive is empty")),
-        Some((_, Node::Link(_))) => Err(error!(Unsafe, "the archive holds nothing but a link")),
+        Some((_, Node::Link(_))) => {
+            Err(error!(Unsafe, "the archive contains only a symbolic link"))
+        }
         Some((_, folder @ Node::Folder(_))) => Ok((folder, Top::Package)),
         Some((name, file)) => Ok((file, Top::File(name.to_string_lossy().into_owned()))),
     }

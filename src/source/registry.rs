@@ -65,8 +65,12 @@ impl Registries<'_> {
             return Ok(listing);
         }
         let registries = urls::redact(&self.urls.join(" or "));
-        Err(error!(NotFound, "no package {name} in {registries}")
-            .hint("check the spelling, or name its repository: \"owner/repo#version\""))
+        Err(
+            error!(NotFound, "there is no package {name} in {registries}").hint(
+                "check the spelling, or name the package's repository in bower.json, as in \
+                 \"owner/repo#version\"",
+            ),
+        )
     }
 
     fn may_reuse(&self, listing: &Listing) -> bool {

@@ -86,7 +86,7 @@ impl UncheckedTree {
         let Some(tree) = tree else {
             return Err(error!(
                 Integrity,
-                "it is not an archive that `bower2nix vendor` wrote"
+                "the file is not an archive that `bower2nix vendor` wrote"
             ));
         };
         let hash = nar::hash(&tree)?;
@@ -95,7 +95,7 @@ impl UncheckedTree {
 
     pub fn open(path: &Path, scratch: &Path) -> Result<Self> {
         if !fs::metadata(path).cannot("read", path)?.is_file() {
-            return Err(error!(Integrity, "it is not a file"));
+            return Err(error!(Integrity, "the path is not a regular file"));
         }
         let file = fs::File::open(path).cannot("read", path)?;
         Self::read(&mut BufReader::new(file), scratch)

@@ -41,7 +41,7 @@ fn syntax_error(text: &str, cause: &serde_json::Error) -> Error {
     let reason = likely_mistake(text, cause);
     error!(
         Malformed,
-        "not JSON at line {line}, column {column}: {reason}"
+        "invalid JSON at line {line}, column {column}: {reason}"
     )
 }
 
@@ -97,7 +97,7 @@ mod tests {
     fn a_comment_is_named_as_the_cause() {
         assert_eq!(
             error_message("{\n  // why\n}"),
-            "not JSON at line 2, column 3: JSON has no comments"
+            "invalid JSON at line 2, column 3: JSON has no comments"
         );
     }
 
@@ -105,7 +105,7 @@ mod tests {
     fn a_trailing_comma_is_named_as_the_cause() {
         assert_eq!(
             error_message("{\"a\": 1,\n}"),
-            "not JSON at line 2, column 1: trailing comma"
+            "invalid JSON at line 2, column 1: trailing comma"
         );
     }
 

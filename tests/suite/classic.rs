@@ -144,10 +144,12 @@ fn a_hash_that_nothing_gives_is_explained_and_migrate_reports_it() {
         &["widgets 3.3.0: could not confirm", "left as it is"],
     );
     project.fails("check --remote", &["EUPSTREAM", "widgets 3.3.0"]);
-    let took = format!("took https://github.com/acme/widgets.git, tag v3.3.0, commit {commit}");
+    let substitute = format!(
+        "the new lock has https://github.com/acme/widgets.git, tag v3.3.0, commit {commit}"
+    );
     assert_has(
         &project.ok("migrate").stderr,
-        &["widgets 3.3.0: could not confirm the old hash", &took],
+        &["widgets 3.3.0: could not confirm the old hash", &substitute],
     );
     assert_eq!(project.built()["widgets/js/widgets.js"], "published again");
 }
@@ -447,7 +449,10 @@ fn a_tag_that_is_gone_is_no_dead_end() {
     assert_eq!(updated.lines(), ["dom 2.2.0 → 2.3.0"]);
     assert_has(
         &updated.stderr,
-        &["widgets 3.3.0", "`bower2nix update widgets` replaces it"],
+        &[
+            "widgets 3.3.0",
+            "to lock the package again, run `bower2nix update widgets`",
+        ],
     );
     // The first entry is that of dom. All the others are kept.
     assert_has(&project.read(LOCK), &entries(&old)[1..]);

@@ -27,7 +27,7 @@ fn registries_are_searched_in_order_and_the_retired_one_is_replaced() {
     assert_has(
         &ran.stderr,
         &[
-            "bower.herokuapp.com is retired",
+            "bower.herokuapp.com has been shut down",
             "hook scripts",
             "resolver plug-ins",
         ],
@@ -298,7 +298,7 @@ fn a_comment_in_bowerrc_is_pointed_out() {
         "",
         &[
             "EMALFORMED",
-            ".bowerrc: not JSON at line 2, column 3: JSON has no comments",
+            ".bowerrc: invalid JSON at line 2, column 3: JSON has no comments",
         ],
     );
 }

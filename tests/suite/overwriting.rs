@@ -118,7 +118,7 @@ fn a_lock_is_written_only_over_a_lock() {
     );
     project.fails(
         "bower-packages.nix bower.json",
-        &["the manifest comes first"],
+        &["the first argument must be the manifest"],
     );
     project.ok("bower.json bower-packages.nix");
 }
@@ -128,7 +128,10 @@ fn cache_clean_leaves_other_files() {
     let world = World::with_demo();
     let project = installed_demo(&world);
     project.write("../home/.cache/bower2nix/README", "mine");
-    assert_has(&project.ok("cache clean").stderr, &["not the cache's"]);
+    assert_has(
+        &project.ok("cache clean").stderr,
+        &["that bower2nix did not write"],
+    );
     assert_eq!(
         Vec::from_iter(snapshot(&project.path("../home/.cache/bower2nix")).into_keys()),
         ["README"]
@@ -143,5 +146,5 @@ fn fetch_bower_leaves_a_folder_that_is_not_a_cached_package() {
     project.shell("rm out/packages/*/*/.bower.json").ok();
     project
         .fetch_bower("-o out dom")
-        .fails(&["EEXIST", "no part of a Bower cache"]);
+        .fails(&["EEXIST", "not part of a Bower cache"]);
 }

@@ -63,10 +63,19 @@ fn a_classic_lock_takes_a_replacement_when_it_is_migrated() {
     world.publish("fork", "1.1.0", json!({}));
     world.publish("fork", "1.2.0", json!({}));
     project.set_manifest(manifest(json!({"spinner": "acme/fork"})));
-    project.fails("lock", &["a classic lock cannot hold", "migrate"]);
+    project.fails(
+        "lock",
+        &[
+            "that a classic lock (the format of bower2nix 3) cannot record",
+            "migrate",
+        ],
+    );
     assert_has(
         &project.ok("migrate").stderr,
-        &["it is replaced", "acme/fork.git, tag v1.1.0"],
+        &[
+            "bower.json replaces this package",
+            "acme/fork.git, tag v1.1.0",
+        ],
     );
 }
 

@@ -226,9 +226,11 @@ impl BundleBuilder<'_> {
         kinds.dedup();
         match kinds[..] {
             [Some(kind)] => Ok(kind),
-            [] => Err(error!(Asset, "it has no files")),
-            _ => Err(error!(Asset, "its files must be all .js or all .css")
-                .hint("for a file such as LESS, name a compiler with --convert")),
+            [] => Err(error!(Asset, "the list of files is empty")),
+            _ => Err(
+                error!(Asset, "the files of a bundle must be all .js or all .css")
+                    .hint("for a file such as LESS, name a compiler with --convert"),
+            ),
         }
     }
 

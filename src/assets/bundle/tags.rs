@@ -77,7 +77,7 @@ pub fn required_field<'a>(cdn_entry: &'a Object, name: &str) -> Result<&'a str> 
     field(cdn_entry, name).ok_or_else(|| {
         error!(
             Invalid,
-            "its tag needs a CDN entry that has the string \"{name}\""
+            "the HTML tag cannot be written without a CDN entry that has the string \"{name}\""
         )
     })
 }

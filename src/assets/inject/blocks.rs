@@ -159,7 +159,7 @@ fn check_content(
     let line = line_name(text, block.content().end);
     Err(error!(
         Asset,
-        "the {end_marker} on {line} seems to end another block"
+        "the {end_marker} on {line} seems to belong to another block"
     )
     .hint(format!("end this block with its own {end_marker}")))
 }

@@ -98,7 +98,8 @@ impl LineArranger<'_> {
             }
             if self.is_old(other) && self.is_old(line) {
                 self.report.warn(&format!(
-                    "the order of a block changes, because {} depends on {} and came before it",
+                    "the lines of a block are reordered, because {} depends on {} but was listed \
+                     first",
                     self.component_of(line).name,
                     self.component_of(other).name
                 ));

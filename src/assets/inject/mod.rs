@@ -99,7 +99,10 @@ fn fill_page(
     let blocks = blocks::find(outline, FileType::of(source), options)?;
     if blocks.is_empty() && options.out.is_none() {
         let report = links.components.report();
-        report.warn(&format!("{} has no block to fill", source.display()));
+        report.warn(&format!(
+            "{} has no block to fill; a block begins with a comment such as <!-- bower:js -->",
+            source.display()
+        ));
     }
 
     let text_outside_blocks = text_outside(outline, &blocks);

@@ -165,7 +165,8 @@ impl<'a> ModuleTable<'a> {
         match self.urls.insert(id.to_owned(), url.to_owned()) {
             Some(other) => Err(
                 error!(Asset, "{other} and {url} would both be the module {id}").hint(
-                    "leave one of them out with --exclude, or under \"overrides\" in bower.json",
+                    "leave one of the files out, with --exclude or under \"overrides\" in \
+                     bower.json",
                 ),
             ),
             None => Ok(()),

@@ -46,7 +46,7 @@ impl<'a> UserScript<'a> {
                 Asset,
                 "your configuration computes `baseUrl`, and bower2nix does not run JavaScript"
             )
-            .hint("pass the folder that `baseUrl` stands for with --base")),
+            .hint("use --base to name the folder that `baseUrl` points to")),
         }
     }
 

@@ -90,7 +90,7 @@ fn read_config_file(path: &Path, notices: &mut Vec<String>) -> Result<Object> {
     let content = match text::read(path) {
         Ok(content) => content,
         Err(error) if error.code == Code::Io => {
-            notices.push(format!("{}, so it is passed over", error.message));
+            notices.push(format!("{}; the file is ignored", error.message));
             return Ok(Object::new());
         }
         Err(error) => return Err(error),
@@ -103,7 +103,7 @@ fn read_config_file(path: &Path, notices: &mut Vec<String>) -> Result<Object> {
         other => {
             let kind = text::kind_of(&other);
             notices.push(format!(
-                "{} holds {kind}, and so no settings",
+                "{} is ignored, because it contains {kind} and not a JSON object",
                 path.display()
             ));
             Ok(Object::new())

@@ -128,7 +128,7 @@ fn replace_retired_registry(registries: &mut [String], notices: &mut Vec<String>
     for registry in registries {
         if let Some((_scheme, RETIRED_REGISTRY_HOST)) = registry.split_once("://") {
             notices.push(format!(
-                "{RETIRED_REGISTRY_HOST} is retired; using {PUBLIC_REGISTRY}"
+                "{RETIRED_REGISTRY_HOST} has been shut down, so bower2nix uses {PUBLIC_REGISTRY}"
             ));
             *registry = PUBLIC_REGISTRY.to_owned();
         }

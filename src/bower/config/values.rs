@@ -92,6 +92,7 @@ pub fn strict_strings(value: &Value, key: &str) -> Result<Vec<String>> {
 
 /// The message leaves the value out, because it may be a secret.
 fn wrong_type(key: &str, expected: &str) -> Error {
-    error!(Invalid, "the setting \"{key}\" must be {expected}")
-        .hint("correct it in .bowerrc or in the bower_* variable that sets it")
+    error!(Invalid, "the setting \"{key}\" must be {expected}").hint(
+        "correct the setting in .bowerrc, or in the bower_* environment variable that sets it",
+    )
 }

@@ -55,7 +55,7 @@ impl FetchRequest {
         let pin = lock::parse_pin(self.entry.pin)?;
         let hash = pin
             .hash()
-            .ok_or_else(|| error!(Lock, "its entry has no hash"))?;
+            .ok_or_else(|| error!(Lock, "the entry in the lock has no hash"))?;
         copies(hash, &hash.to_string())
             .fetch_with_fallbacks(|| fetch_pinned(sources, &pin, self.local).map_err(with_advice))
     }
@@ -78,8 +78,8 @@ fn fetch_pinned(sources: &Sources, pin: &Pin, local: Option<LocalSource>) -> Res
 fn suggest_prefetch(error: Error) -> Error {
     match error.code {
         Code::Auth | Code::Command | Code::NoFile | Code::NotFound | Code::Network => error.hint(
-            "a Nix build has none of your credentials or files; run `bower2nix prefetch` or \
-             `bower2nix vendor` first, where the source can be reached",
+            "a Nix build has none of your credentials or files; before you build, run `bower2nix \
+             prefetch` or `bower2nix vendor` on a machine that can reach the source",
         ),
         _ => error,
     }

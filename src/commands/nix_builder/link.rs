@@ -109,7 +109,7 @@ impl LinkRequest {
 fn read_manifest(places: &[PathBuf]) -> Result<ProjectManifest> {
     match places.iter().find(|path| path.exists()).or(places.first()) {
         Some(path) => ProjectManifest::read(path),
-        None => Err(error!(NoFile, "`src` has no manifest")),
+        None => Err(error!(NoFile, "`src` has no bower.json")),
     }
 }
 
@@ -156,7 +156,10 @@ impl StoreTrees {
             Some(GivenSource::Fetched(path)) => case::read_from_store(path),
             Some(GivenSource::InSrc(local)) => read_local(local),
             Some(GivenSource::Missing(reason)) => Err(error!(NoCache, "{reason}")),
-            None => Err(error!(NoCache, "Nix passed no source for it")),
+            None => Err(error!(
+                NoCache,
+                "the Nix library passed no source for this package"
+            )),
         }
     }
 }
@@ -173,11 +176,11 @@ impl TreeProvider for StoreTrees {
         let given = self
             .patches
             .get(name)
-            .ok_or_else(|| error!(NoCache, "Nix passed no patch for it"))?;
+            .ok_or_else(|| error!(NoCache, "the Nix library passed no patch for this package"))?;
         given.read(locked).map_err(|error| match error.code {
-            Code::NoFile => error
-                .about(&locked.path)
-                .hint("in a flake, only what git tracks is there, so `git add` it"),
+            Code::NoFile => error.about(&locked.path).hint(
+                "a flake sees only the files that git tracks, so `git add` the patch and its files",
+            ),
             _ => error.about(&locked.path),
         })
     }

@@ -71,12 +71,17 @@ fn read_request(path: &Path) -> Result<BuilderRequest> {
     if release != RELEASE {
         return Err(error!(
             Lock,
-            "the Nix library is of release {release}, and the program of {RELEASE}"
+            "the Nix library is from release {release}, but the bower2nix program is from release \
+             {RELEASE}"
         )
-        .hint("use the Nix library and the bower2nix package of one release"));
+        .hint("take the Nix library and the bower2nix package from the same release"));
     }
-    serde_json::from_value(json.remove("request").unwrap_or_default())
-        .map_err(|cause| error!(Lock, "cannot read what Nix passed: {cause}"))
+    serde_json::from_value(json.remove("request").unwrap_or_default()).map_err(|cause| {
+        error!(
+            Lock,
+            "cannot read the lock that Nix passed to the builder: {cause}"
+        )
+    })
 }
 
 fn join(parts: &[LocalSource]) -> Result<Node> {

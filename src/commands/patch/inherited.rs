@@ -44,7 +44,8 @@ pub fn save_with_edits(
         let name = edited.package.name();
         if !new.lock.has(name) && project.manifest.settings.patches.contains_key(name) {
             project.report.warn(&format!(
-                "{}: the lock leaves this package out, so any edits beyond its patch are not saved",
+                "{}: the lock leaves this package out, so any edits that its patch does not \
+                 already have are not saved",
                 edited.package
             ));
             continue;
@@ -103,8 +104,8 @@ fn find_edits(locker: &Locker, lock: &Lock, folder: &Path) -> Result<Option<Edit
 
     if !edits.missing.is_empty() {
         locker.report.warn(&format!(
-            "{package}: the installed copy lacks {}, perhaps because of a .gitignore; \
-             the build will have them, unless you record the deletion with `bower2nix patch {}`",
+            "{package}: the installed copy lacks {}, perhaps because of a .gitignore; the build \
+             will have those files, unless you record the deletion with `bower2nix patch {}`",
             some_paths(&edits.missing),
             package.name()
         ));
@@ -123,8 +124,8 @@ fn reason_not_to_save(edited: &EditedPackage, lock: &Lock, handling: FoundEdits)
     let name = edited.package.name();
     if !lock.has(name) {
         return Some(format!(
-            "the lock leaves {name} out; to keep them, make sure that bower.json lists {name}, \
-             and run `bower2nix lock --from-installed --dev`"
+            "the lock leaves {name} out; to keep the edits, make sure that bower.json lists \
+             {name}, and run `bower2nix lock --from-installed --dev`"
         ));
     }
     match patchable(lock, name) {
@@ -133,10 +134,11 @@ fn reason_not_to_save(edited: &EditedPackage, lock: &Lock, handling: FoundEdits)
             "the lock has {locked}; make the edits again in that version, and run `bower2nix patch {name}`"
         )),
         Ok(_) if lock.settings.patches.contains_key(name) => Some(format!(
-            "they differ from its patch; `bower2nix patch {name}` replaces the patch"
+            "the edits differ from the package's patch; to replace the patch, run `bower2nix \
+             patch {name}`"
         )),
         Ok(_) if handling == FoundEdits::OnlyWarn => {
-            Some(format!("`bower2nix patch {name}` saves them"))
+            Some(format!("to save the edits, run `bower2nix patch {name}`"))
         }
         Ok(_) => None,
     }

@@ -86,9 +86,7 @@ fn all_patchable<'a>(
     for name in lock.names().filter(|name| components.join(name).exists()) {
         match with_installed(project, lock, name) {
             Ok(pair) => chosen.push(pair),
-            Err(error) => project
-                .report
-                .warn(&format!("passing over {}", error.message)),
+            Err(error) => project.report.warn(&format!("skipping {}", error.message)),
         }
     }
     Ok(chosen)
@@ -121,7 +119,7 @@ fn with_installed<'a>(
     if !folder.join(META_FILE).is_file() {
         return Err(error!(
             NoFile,
-            "{package}: it is not installed in {}",
+            "{package}: the package is not installed in {}",
             folder.display()
         )
         .hint("run `bower2nix install`, and make the edits there"));
@@ -181,7 +179,7 @@ fn warn_of_lost_edits(
     let report = locker.report;
     if !edits.junk.is_empty() {
         report.note(&format!(
-            "{package}: leaving out {}",
+            "{package}: the patch leaves out {}",
             some_paths(&edits.junk)
         ));
     }
@@ -191,8 +189,8 @@ fn warn_of_lost_edits(
     let edited = Manifest::find(edits.edited_files(), package.name());
     if edited.is_ok_and(|edited| edited.dependencies != upstream.dependencies) {
         report.warn(&format!(
-            "{package}: the edit to its dependencies has no effect on what is locked; \
-             use `resolutions` or `replace` in your own bower.json"
+            "{package}: the edit to the package's dependencies has no effect on the lock; use \
+             `resolutions` or `replace` in your own bower.json"
         ));
     }
     let main = upstream.json.get("main");

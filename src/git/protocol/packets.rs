@@ -65,7 +65,7 @@ fn read_packet<'a>(from: &mut dyn Read, buffer: &'a mut Vec<u8>) -> Result<Optio
     let mut digits = [0; LENGTH_DIGITS];
     from.read_exact(&mut digits).map_err(http::unreadable)?;
     let length = usize::from_str_radix(&String::from_utf8_lossy(&digits), 16)
-        .map_err(|_| error!(InvalidReply, "the reply is not git's protocol"))?;
+        .map_err(|_| error!(InvalidReply, "the server's reply is not in git's protocol"))?;
     if length < LENGTH_DIGITS {
         return Ok(None);
     }

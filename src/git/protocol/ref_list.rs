@@ -98,7 +98,7 @@ pub fn starts_with_sha256_id(line: &[u8]) -> bool {
 pub fn sha256_refused() -> Error {
     error!(
         Unsupported,
-        "it is a SHA-256 repository, and a lock holds only SHA-1 commits"
+        "this is a SHA-256 repository, and a lock can record only SHA-1 commits"
     )
-    .hint("name an archive of it, or a copy that uses SHA-1")
+    .hint("depend on an archive of the repository, or on a copy that uses SHA-1")
 }

@@ -208,7 +208,11 @@ impl Http {
         for _ in 0..=MAX_REDIRECTS {
             let scheme = url.scheme();
             if !matches!(scheme, "http" | "https") {
-                return Err(error!(Unsafe, "{scheme}: is not HTTP, and is not followed").into());
+                return Err(error!(
+                    Unsafe,
+                    "the URL begins with {scheme}:, and only http and https URLs are followed"
+                )
+                .into());
             }
             // A redirect must not be able to send the user's default login to another host.
             let default_entry = if url.origin() == first_origin {
@@ -228,7 +232,10 @@ impl Http {
             };
             url = credentials::inherit_login(target, &url);
         }
-        let error = error!(Network, "more than {MAX_REDIRECTS} redirects");
+        let error = error!(
+            Network,
+            "the server sent more than {MAX_REDIRECTS} redirects"
+        );
         Err(error.caused_by(Cause::TooManyRedirects).into())
     }
 

@@ -28,8 +28,8 @@ const OTHER_HOST: Refusal = Refusal {
     advice: "use a host name that the certificate lists, or have the certificate issued for this one",
 };
 const BAD_FORM: Refusal = Refusal {
-    phrase: "the server's certificate is refused for its form",
-    advice: "have it issued anew, as a version 3 server certificate with a subjectAltName",
+    phrase: "the server's certificate is of a kind that is not accepted",
+    advice: "ask the server's owner for a version 3 server certificate with a subjectAltName",
 };
 
 /// Rewords the refusals that trusting the issuer would not fix. Any other error stays as it is.
@@ -53,9 +53,9 @@ pub fn explain(error: rustls::Error) -> rustls::Error {
             format!("{}: {cause}", OTHER_HOST.phrase)
         }
         // rustls has no variants for the next two causes.
-        _ if debug_text.contains("CaUsedAsEndEntity") => {
-            bad_form("it is an authority's, and is not itself listed as trusted")
-        }
+        _ if debug_text.contains("CaUsedAsEndEntity") => bad_form(
+            "it is a certificate authority's own certificate, and is not itself listed as trusted",
+        ),
         _ if debug_text.contains("UnsupportedCertVersion") => bad_form("it is X.509 version 1"),
         _ => return error,
     };

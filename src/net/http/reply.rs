@@ -107,6 +107,9 @@ pub fn unreadable(cause: io::Error) -> Error {
 
 /// The error for a web page that arrived in place of `expected`.
 pub fn html_instead_of(expected: &str) -> Error {
-    error!(InvalidReply, "got an HTML page instead of {expected}")
-        .hint("check the URL, and whether a proxy or a login page is in the way")
+    error!(
+        InvalidReply,
+        "the server sent an HTML page instead of {expected}"
+    )
+    .hint("check the URL, and whether a proxy or a login page is in the way")
 }

@@ -62,7 +62,7 @@ fn extra_certificates(network: &Network) -> Result<Vec<CertificateDer<'static>>>
         if found.is_empty() {
             return Err(error!(
                 Invalid,
-                "the setting \"ca\" holds no PEM certificate"
+                "the setting \"ca\" contains no PEM certificate"
             ));
         }
         extra.extend(found);

@@ -139,7 +139,7 @@ impl Progress<'_> {
         for original in self.changed.iter().rev() {
             if let Err(error) = original.restore() {
                 report.warn(&format!(
-                    "{} could not be put back as it was: {}",
+                    "{} could not be restored to its earlier content: {}",
                     original.path.display(),
                     error.message
                 ));

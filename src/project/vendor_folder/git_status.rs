@@ -41,7 +41,8 @@ impl Project<'_> {
         }
         if files_that_are(Tracking::OutsideRepository).is_some() {
             self.report.note(&format!(
-                "the files in {folder} are outside the git repository, {consequence}; serve the folder and name it in `mirrors`"
+                "the files in {folder} are outside the git repository, {consequence}; serve the \
+                 folder over HTTP, and add its URL to `mirrors` in bower.json"
             ));
         }
     }

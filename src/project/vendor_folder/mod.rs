@@ -92,7 +92,12 @@ impl Project<'_> {
         let pack = |entry: &HashedEntry| {
             let path = folder.join(entry.vendor_name());
             if path.symlink_metadata().is_ok_and(|found| !found.is_file()) {
-                return Err(error!(Exists, "{} is in the way", path.display()).hint("move it away"));
+                return Err(error!(
+                    Exists,
+                    "{} is in the way of a vendored file",
+                    path.display()
+                )
+                .hint("move it away, and run the command again"));
             }
             // If the repository is gone, an earlier build may have left the only copy in the store.
             let tree = self.trees(&sources).tree(*entry).or_else(|error| {

@@ -75,7 +75,8 @@ impl Project<'_> {
             removable.extend(moved);
             if !staying.is_empty() {
                 self.report.warn(&format!(
-                    "{} is no longer the vendor folder, but keeps {}; move or delete what is left there",
+                    "{} is no longer the vendor folder, but still contains {}; move or delete \
+                     those files",
                     previous.display(),
                     list(&staying)
                 ));
@@ -132,7 +133,8 @@ impl Project<'_> {
             Ok(needed) => files.retain(|path| !needed.contains(&file_name(path))),
             Err(error) => {
                 self.report.warn(&format!(
-                    "no file is removed from {}, because another lock uses it and cannot be read: {}",
+                    "no file is removed from {}, because another lock that uses the folder cannot \
+                     be read: {}",
                     folder.display(),
                     error.message
                 ));
@@ -178,7 +180,8 @@ impl Project<'_> {
             && content.is_ok_and(|content| vendor_name::holds_hash(&file_name(path), content.hash));
         if !is_ours {
             self.report.warn(&format!(
-                "{} is not in the lock, and is left as it is: it is damaged, or not ours",
+                "{} is not in the lock, but was kept because it is damaged or bower2nix did not \
+                 write it",
                 path.display()
             ));
         }

@@ -92,7 +92,7 @@ impl Sources {
             Location::Path(path) => Ok(self.locate_path(path)),
             Location::Registry(other) | Location::Shorthand(other) => Err(error!(
                 InvalidEndpoint,
-                "{source} stands for {other}, which is not a URL or a path"
+                "{source} resolves to {other}, which is not a URL or a path"
             )),
         }
     }

@@ -87,7 +87,7 @@ impl Sources {
             }),
             (Pin::Unlocated(_), _) => Err(error!(
                 NotFound,
-                "it is not known where {place} can be fetched"
+                "the lock has no URL from which to fetch {place}"
             )),
         }
     }

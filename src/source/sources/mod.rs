@@ -154,10 +154,11 @@ impl Sources {
         if target != "*" {
             let error = error!(
                 NoTarget,
-                "a file or folder has no versions to choose {target} from"
+                "a file or folder has no versions, so {target} cannot be chosen"
             );
             return Err(error.hint(
-                "remove the part from `#` on, or name a repository, whose URL ends in .git",
+                "remove the `#` and what follows it; if you meant a git repository, end its URL \
+                 with .git",
             ));
         }
         let mut facts = match self.locate(&want.source)? {
@@ -167,7 +168,8 @@ impl Sources {
             on_disk => self.facts_of_path(on_disk.as_str(), &want.name, notice)?,
         };
         if self.options.before.is_some() && !facts.pin.is_local() {
-            let warning = "a URL has no history, so --before takes what it gives today";
+            let warning =
+                "a URL has no history, so --before has no effect and today's content is locked";
             facts.warnings.push(warning.to_owned());
         }
         Ok(self.make_package(want, facts))

@@ -193,8 +193,8 @@ fn not_standard_layout(url: &str, folders: &BTreeMap<String, String>) -> Error {
         error = error.details([format!("its folders include {}", names.join(", "))]);
     }
     error.naming_url().hint(
-        "name the folder that holds trunk, and put a tag or a branch after `#`; \
-         for any other layout, run `svn export` and depend on the exported folder",
+        "name the folder that contains trunk, and put a tag or a branch after `#`; for any other \
+         layout, run `svn export` and depend on the exported folder",
     )
 }
 

@@ -129,7 +129,10 @@ fn resources_need_a_folder_and_a_configurator_is_never_run() {
     project.write("page.html", "<!-- @bind:js player -->");
     assert_has(
         &project.ok("assets inject page.html").stderr,
-        &["configurator, which is never run", "--resources sound=DIR"],
+        &[
+            "configurator script, which is never run",
+            "--resources sound=DIR",
+        ],
     );
     project.ok("assets inject page.html --resources sound=media");
     assert!(

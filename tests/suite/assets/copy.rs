@@ -66,11 +66,11 @@ fn nothing_is_copied_if_a_destination_or_a_name_is_wrong() {
     let project = with_three_packages(&world);
     project.fails(
         "assets copy new --map b/b.js=javascripts/a/a.js",
-        &["a/dist/js/a.js and bower_components/b/b.js would both go to"],
+        &["a/dist/js/a.js and bower_components/b/b.js would both be copied to"],
     );
     project.fails(
         "assets copy new --map b/b.js=javascripts",
-        &["would both go to"],
+        &["would both be copied to"],
     );
     project.fails("assets copy new --map b/b.js=../b.js", &["EUNSAFE"]);
     project.fails(

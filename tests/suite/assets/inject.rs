@@ -45,7 +45,7 @@ fn a_doubtful_marker_never_swallows_the_users_text() {
     );
     project.fails(
         "assets inject page.html",
-        &["line 1", "seems to end another block"],
+        &["line 1", "seems to belong to another block"],
     );
 }
 

@@ -139,7 +139,7 @@ fn a_source_without_a_compiler_gets_a_warning_unless_another_block_takes_it() {
     assert_has(
         &project.ok("assets inject page.html").stderr,
         &[
-            "warning: gauge: less/main.less is left out; name its compiler with --convert less=COMMAND",
+            "warning: gauge: less/main.less is left out, because it needs compiling; name its compiler with --convert less=COMMAND",
         ],
     );
     project.write("app.scss", "// bower:scss\n// endbower");

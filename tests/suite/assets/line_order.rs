@@ -73,7 +73,7 @@ fn only_a_line_that_breaks_a_dependency_moves() {
     write_block(&project, &tags("lodash route jquery bootstrap angular"));
     assert_has(
         &project.ok("assets inject page.html").stderr,
-        &["route depends on angular and came before it"],
+        &["route depends on angular but was listed first"],
     );
     assert_eq!(
         order_after_inject(&project),

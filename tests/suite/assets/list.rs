@@ -43,7 +43,10 @@ fn dir_names_another_components_folder_and_self_adds_the_project() {
         listed(&project, "--self --dir moved"),
         "moved/dom/dist/dom.js index.html"
     );
-    project.fails("assets list", &["EASSET", "dom is not in bower_components"]);
+    project.fails(
+        "assets list",
+        &["EASSET", "dom is not installed in bower_components"],
+    );
 }
 
 #[test]
@@ -68,7 +71,7 @@ fn list_honours_overrides_globs_and_cycles() {
     );
     component(&project, "bare", json!({}), &[]);
     assert_eq!(listed(&project, ""), "b/other.js a/lib/a.js a/lib/z/b.js");
-    assert_has(&project.ok("assets list").stderr, &["bare has no main"]);
+    assert_has(&project.ok("assets list").stderr, &["bare has no \"main\""]);
 }
 
 #[test]

@@ -141,7 +141,7 @@ fn a_resolution_that_matches_no_candidate_is_refused() {
     let project = Project::wanting(&world, conflicting_ranges());
     project
         .set_manifest(json!({"dependencies": conflicting_ranges(), "resolutions": {"dom": "7"}}));
-    project.fails("", &["the resolution \"dom\": \"7\" is none of these"]);
+    project.fails("", &["the resolution \"dom\": \"7\" matches none of these"]);
 }
 
 #[test]
@@ -168,7 +168,7 @@ fn failures_name_the_package_and_who_asked() {
         &[
             "ENORESTARGET",
             "no tag satisfies ^2",
-            "its versions are 1.0.0",
+            "the repository's versions are 1.0.0",
         ],
     );
     fails(
@@ -198,7 +198,7 @@ fn surprises_in_a_package_are_warned_of() {
         assert_has(
             &project.ok("").stderr,
             &[
-                "a 1.0.0: it uses export-subst",
+                "a 1.0.0: the repository uses export-subst",
                 "a 1.0.0: its main file gone.js does not exist",
             ],
         );

@@ -69,6 +69,6 @@ fn a_link_in_the_place_of_a_package_is_not_replaced() {
     project
         .shell("rm -r bower_components/b && ln -s mine bower_components/b")
         .ok();
-    assert_has(&project.ok("install").stderr, &["b is a link"]);
+    assert_has(&project.ok("install").stderr, &["b is a symbolic link"]);
     assert_eq!(project.read("bower_components/b/a.js"), "mine");
 }

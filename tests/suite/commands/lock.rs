@@ -179,6 +179,6 @@ fn from_installed_locks_what_runs_today() {
     project.want(json!({"b": "^1.1.0"}));
     assert_has(
         &project.ok("lock --from-installed").stderr,
-        &["does not allow what is installed: b 1.0.0 → 1.1.0"],
+        &["does not allow the installed version, so the lock differs: b 1.0.0 → 1.1.0"],
     );
 }

@@ -101,7 +101,7 @@ fn the_folder_follows_the_lock_and_loses_only_our_own_files() {
 
     assert_has(
         &project.ok("vendor --prune").stderr,
-        &[users_files[1], "left as it is"],
+        &[users_files[1], "was kept because it is damaged"],
     );
     let now = read_folder(&project, "bower_sources");
     assert!(!now.contains_key(&old) && users_files.iter().all(|name| now.contains_key(*name)));
@@ -269,7 +269,11 @@ fn a_mirror_serves_what_is_gone_or_has_changed() {
     project.clear_cache();
     assert_has(
         &project.ok("install").stderr,
-        &["/bad/one-", "is damaged", &format!("took {MIRROR}/one-")],
+        &[
+            "/bad/one-",
+            "is damaged",
+            &format!("from the mirror {MIRROR}/one-"),
+        ],
     );
     assert_same(&project.installed(), &tree);
     project.empty_store();

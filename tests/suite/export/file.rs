@@ -298,7 +298,7 @@ fn a_classic_lock_redirected_beside_an_export_gets_advice_that_works() {
     let ran = project.shell(classic).breaks(&[
         "a classic entry cannot be exported",
         "`git restore bower-packages.nix`",
-        "drop `--classic`, or remove bower-components.nix",
+        "without `--classic`, or remove bower-components.nix",
     ]);
     assert_lacks(&ran.stderr, "migrate");
 

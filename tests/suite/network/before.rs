@@ -84,7 +84,7 @@ fn a_range_that_nothing_fitted_yet_names_the_first_tag() {
         "--before 2015-06-01",
         &[
             "ENORESTARGET",
-            "the first is the tag v1.0.0, of 2016-01-01T12:00:00Z",
+            "the earliest match is the tag v1.0.0, dated 2016-01-01T12:00:00Z",
         ],
     );
     project.want(json!({"a": "^5"}));
@@ -111,7 +111,7 @@ fn before_the_first_release_any_version_means_the_main_branch() {
     );
     project.fails(
         "--before 2014-01-01",
-        &["the first commit on master, of 2015-01-01T00:00:00Z"],
+        &["the first commit on master, dated 2015-01-01T00:00:00Z"],
     );
 }
 
@@ -159,7 +159,7 @@ fn outdated_obeys_the_date_and_lock_keeps_a_newer_pin() {
     );
     assert_has(
         &project.ok("lock --before 2015-06-01").stderr,
-        &["`update --before` moves it"],
+        &["run `bower2nix update --before DATE`"],
     );
 }
 
@@ -226,5 +226,5 @@ fn subversion_has_dates_too() {
     project.want(json!({"tag": format!("svn+{url}#^1"), "trunk": format!("svn+{url}#trunk")}));
     assert_eq!(as_of(&project, "2012-06-01"), ["tag 1.0.0", "trunk 1"]);
     assert_eq!(as_of(&project, "2014-06-01"), ["tag 1.1.0", "trunk 3"]);
-    project.fails("--before 2011-06-01", &["the tag 1.0.0, of 2012-01-01"]);
+    project.fails("--before 2011-06-01", &["the tag 1.0.0, dated 2012-01-01"]);
 }

@@ -217,7 +217,7 @@ fn a_redirect_loop_ends_and_is_not_retried() {
     redirect(&world, "a.example.org/loop.js", "/loop.js");
     project_with_login(&world, "loop.js").fails(
         "",
-        &["https://***@a.example.org/loop.js: more than 10 redirects"],
+        &["https://***@a.example.org/loop.js: the server sent more than 10 redirects"],
     );
     assert_eq!(world.take_requests().len(), 11);
 }
@@ -228,7 +228,8 @@ fn a_redirect_to_the_disk_is_refused() {
     write_file(&world.root.join("private.js"), "private");
     let target = format!("file://{}/private.js", world.root.display());
     redirect(&world, "a.example.org/disk.js", &target);
-    project_with_login(&world, "disk.js").fails("", &["EUNSAFE", "file: is not HTTP"]);
+    project_with_login(&world, "disk.js")
+        .fails("", &["EUNSAFE", "begins with file:, and only http"]);
 }
 
 #[test]

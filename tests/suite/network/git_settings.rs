@@ -141,7 +141,7 @@ fn a_certificate_of_an_old_form_is_explained_and_git_still_accepts_it() {
         ("basicConstraints=CA:FALSE".to_owned(), "no subjectAltName"),
         (
             format!("basicConstraints=CA:TRUE\n{named}"),
-            "an authority's",
+            "a certificate authority's own",
         ),
     ] {
         file.write("extensions", &extensions);
@@ -159,7 +159,11 @@ fn a_certificate_of_an_old_form_is_explained_and_git_still_accepts_it() {
             .present(&file.path("site.pem"), &file.path("key.pem"));
         file.fails(
             "",
-            &["refused for its form", words, "\"strict-ssl\": false"],
+            &[
+                "of a kind that is not accepted",
+                words,
+                "\"strict-ssl\": false",
+            ],
         );
         file.command("").env("bower_strict_ssl", "false").ok();
         git_clone(&repository, "https://git.example.org/a.git").ok();

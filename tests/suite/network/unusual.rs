@@ -154,7 +154,7 @@ fn an_archive_that_bower_would_not_unpack_gets_a_warning() {
     let project = downloading(&world, "packed");
     assert_has(
         &project.ok("lock").stderr,
-        &["file *: it is a zip file and is not unpacked"],
+        &["file *: the source is a zip file and is not unpacked"],
     );
     assert!(project.installed().contains_key("file/index"));
 }

@@ -230,7 +230,7 @@ fn the_binary_refuses_the_library_of_another_release() {
     );
     project
         .nix_expression("nix-build", &call)
-        .breaks(&["library is of release 9.0.0"]);
+        .breaks(&["library is from release 9.0.0"]);
 }
 
 #[test]

@@ -204,7 +204,7 @@ fn in_another_folder_the_advice_for_an_edited_older_version_works() {
     project.ok("lock");
     assert_has(
         &project.ok("install").stderr,
-        &["move it away, run `bower2nix install`, and redo the edits"],
+        &["move the folder away, run `bower2nix install`, and redo the edits"],
     );
     project.fails(
         "patch gauge",
@@ -243,6 +243,6 @@ fn edits_to_a_package_that_the_lock_leaves_out_are_reported() {
     assert_has(&project.read(PATCH), &["+fixed"]);
     assert_has(
         &project.ok("lock --from-installed --production").stderr,
-        &["any edits beyond its patch"],
+        &["any edits that its patch does not already have"],
     );
 }

@@ -64,7 +64,7 @@ fn a_conflict_names_the_newest_release_that_fits() {
             "add route",
             &[
                 "ECONFLICT",
-                "route 1.1.0 is the newest release that fits, so add `route#1.1.0`",
+                "route 1.1.0 is the newest release that causes no conflict, so add `route#1.1.0`",
             ],
         );
         assert_eq!(project.ok("add route#1.1.0").lines(), ["route 1.1.0 added"]);

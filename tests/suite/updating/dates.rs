@@ -26,7 +26,7 @@ fn an_exact_tag_of_the_project_wins_over_the_date() {
         assert_eq!(versions(&ran.stdout), ["spy 1.0.0", "tester 1.0.0"]);
         assert_has(
             &ran.stderr,
-            &["warning: spy 1.0.0: its tag is of 2020-02-10"],
+            &["warning: spy 1.0.0: its tag is dated 2020-02-10"],
         );
     }
     assert_lacks(&project.ok("--before 2021-01-01").stderr, "warning");

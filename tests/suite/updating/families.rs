@@ -64,7 +64,7 @@ fn what_holds_a_family_is_named() {
     manifest["dependencies"]["touch"] = json!("1.0.0");
     let project = locked_family(&world, manifest);
     let touch_is_held = "touch 1.0.0 cannot move to 1.0.1: bower.json wants 1.0.0; \
-                         `bower2nix update --latest touch`";
+                         to go past the range in bower.json, run `bower2nix update --latest touch`";
     project.edit("bower.json", r#""other":"~1.0.0""#, r#""other":"1.0.0""#);
     let conflict = project.fails("update route", &["ECONFLICT", touch_is_held]);
     assert_lacks(&conflict.stderr, "other 1.0.0 cannot move");
@@ -92,6 +92,9 @@ fn a_conflict_over_ranges_names_the_update_that_works() {
     let project = Project::wanting(&world, json!({"menu": "1", "form": "1"}));
     project.ok("lock");
     publish("1.1.0");
-    project.fails("update menu", &["ECONFLICT", "update `menu form` together"]);
+    project.fails(
+        "update menu",
+        &["ECONFLICT", "together, with `bower2nix update menu form`"],
+    );
     assert_eq!(project.ok("update menu form").lines().len(), 3);
 }

@@ -2,7 +2,7 @@
 
 use super::*;
 
-const WARNING: &str = "lost 1.0.0 stays as it is vendored";
+const WARNING: &str = "lost 1.0.0 stays at its vendored version";
 
 /// Locks and vendors `dom` and `lost`, then publishes a newer `dom` and deletes `lost`.
 fn project_with_lost_source<'a>(world: &'a World, lock_command: &str) -> Project<'a> {

@@ -17,8 +17,8 @@ fn every_run_of_lock_warns_and_an_up_to_date_one_makes_no_request() {
     project.write(".bowerrc", r#"{"ignoredDependencies": ["domkit"]}"#);
     let warnings = [
         "\"dom-kit\": \"1.0.0\" has no effect: there is no conflict",
-        "\"absent\": \"1\" has no effect: nothing asks for it",
-        "\"odd\": true has no effect: it names no version",
+        "\"absent\": \"1\" has no effect: nothing depends on that package",
+        "\"odd\": true has no effect: the value is not a version or a range",
         "\"dom-kid\" in \"replace\" has no effect: did you mean `dom-kit`?",
         "\"domkit\" in ignoredDependencies does not match dom-kit",
     ];

@@ -52,8 +52,9 @@ pub fn evaluate(expression: &str, variables: &PreprocessorVariables) -> Result<O
             Unsupported,
             "`{expression}` may have only literals, variables and operators, because code from a package is never run"
         )),
-        Some(Operand::Undefined { name }) => Err(error!(Asset, "{name} has no value")
-            .hint(format!("give it one in the block: preprocess ({name}:1)"))),
+        Some(Operand::Undefined { name }) => Err(error!(Asset, "{name} has no value").hint(
+            format!("give the variable a value in the block: preprocess ({name}:1)"),
+        )),
         Some(Operand::Text(text)) if text.len() as u64 > limits::MANIFEST_BYTES => {
             Err(limits::too_large("a value", limits::MANIFEST_BYTES))
         }

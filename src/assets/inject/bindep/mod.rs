@@ -103,7 +103,9 @@ impl<'a> Binder<'a> {
             let name = &package.component.name;
             if package.has_configurator() {
                 let report = links.components.report();
-                report.warn(&format!("{name} has a configurator, which is never run"));
+                report.warn(&format!(
+                    "{name} has a bindep configurator script, which is never run"
+                ));
             }
             package_files::copy_resources(links, &package)?;
             for file in package_files::sources(links, binding.kind, &package, package_line)? {

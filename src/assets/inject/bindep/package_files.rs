@@ -81,8 +81,9 @@ fn listed_files(
     if !missing.is_empty() {
         let complaint = format!("{}: {} is missing", component.name, missing.join(", "));
         if !components.selection.skip_missing {
-            return Err(error!(Asset, "{complaint}")
-                .hint("correct it under \"overrides\" in bower.json, or pass --skip-missing"));
+            return Err(error!(Asset, "{complaint}").hint(
+                "correct the path under \"overrides\" in bower.json, or pass --skip-missing",
+            ));
         }
         components.report().warn(&complaint);
     }
