@@ -24,7 +24,8 @@ let
   emptyMessage =
     "ELOCK: ${toString file} is empty, "
     + "which is what `bower2nix > bower-packages.nix` leaves when it fails.\n"
-    + "Run `bower2nix lock` and read its error.";
+    + "To get the old versions back, run `git restore ${baseNameOf file}`. "
+    + "To choose them again, run `bower2nix lock` and read its error.";
 in
 if builtins.isPath file && !pathExists file then
   throw missingMessage

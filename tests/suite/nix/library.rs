@@ -117,7 +117,14 @@ fn an_empty_lock_is_explained() {
     let world = World::with_demo();
     let project = Project::locked_demo(&world);
     project.write(LOCK, "");
-    project.build_fails("", &["bower-packages.nix is empty", "leaves when it fails"]);
+    project.build_fails(
+        "",
+        &[
+            "bower-packages.nix is empty",
+            "leaves when it fails",
+            "run `git restore bower-packages.nix`",
+        ],
+    );
 }
 
 #[test]
