@@ -15,7 +15,7 @@ use std::path::Path;
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     if let Some(word) = &arguments.command_word_as_file {
-        console.note(&format!("taking `{word}` as the path ./{word}; to run the command, use `bower2nix {word} --bower-json .`"));
+        console.note(&explain_command_word(word, arguments));
     }
     let project = Project::open(arguments.project_options(), console)
         .map_err(|error| explain_input(error, arguments))?;
@@ -35,6 +35,22 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
         console.note(&note);
     }
     Ok(())
+}
+
+/// Says that the name of a command was read as INPUT or OUTPUT, and how to run that command.
+fn explain_command_word(word: &str, arguments: &Arguments) -> String {
+    let path = Path::new(".").join(word);
+    match &arguments.input {
+        Some(input) if *input != path => format!(
+            "`{word}` comes after INPUT, so it is read as OUTPUT and the lock is written to \
+             ./{word}; to run the command instead, use `bower2nix {word} --bower-json {}`",
+            input.display()
+        ),
+        _ => format!(
+            "./{word} exists, so `{word}` is read as the path of a manifest; to run the command \
+             instead, use `bower2nix {word} --bower-json .`"
+        ),
+    }
 }
 
 /// Whether the shell has redirected standard output to the project's lock. A manifest that comes

@@ -160,12 +160,33 @@ fn a_manifest_with_the_name_of_a_command_is_resolved_with_a_note() {
     assert_eq!(ran.stdout, project.read(LOCK));
     assert_has(
         &ran.stderr,
-        &["taking `sbom` as the path", "--bower-json ."],
+        &["`sbom` is read as the path of a manifest", "--bower-json ."],
     );
     assert_has(&project.ok("sbom --bower-json .").stdout, &["CycloneDX"]);
 
     project.shell("\"$0\" sbom > sbom").ok();
     assert_has(&project.read("sbom"), &["CycloneDX"]);
+}
+
+#[test]
+fn the_note_about_an_output_with_the_name_of_a_command_keeps_the_input() {
+    let world = World::with_demo();
+    let project = Project::locked_demo(&world);
+    project.shell("mkdir web; mv bower* web").ok();
+    let advised = "export --bower-json web/bower.json";
+    assert_has(
+        &project.ok("web/bower.json export").stderr,
+        &[
+            "the lock is written to ./export",
+            &format!("`bower2nix {advised}`"),
+        ],
+    );
+    assert_eq!(
+        project.read("export"),
+        project.read("web/bower-packages.nix")
+    );
+    project.ok(advised);
+    assert!(project.exists("web/bower-components.nix"));
 }
 
 #[test]
