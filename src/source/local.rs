@@ -58,8 +58,12 @@ impl Local<'_> {
             return Ok((disk::read(path)?, Packing::Plain(name.into_owned())));
         }
         let mut file = fs::File::open(path).cannot("read", path)?;
-        packing::read(&mut file, &name, format, scratch)
-            .map_err(|error| error.about(path.display()))
+        let unpacked = packing::read(&mut file, &name, format, scratch);
+        match self.locked {
+            Some(_) => unpacked.map_err(|error| error.about(self.written)),
+            // The caller names the dependency, which includes the path.
+            None => unpacked,
+        }
     }
 }
 

@@ -53,3 +53,19 @@ fn folders_that_upstream_does_not_list_do_not_fill_the_list_of_names() {
     let paths: Vec<String> = (0..185).map(|top| format!("{top}/{chain}f")).collect();
     assert_vendors(&paths);
 }
+
+#[test]
+fn an_error_names_a_local_archive_once() {
+    let world = World::start();
+    let project = project_with(&world, &[]);
+    project.ok("lock");
+    let lock = project.read(LOCK);
+
+    let project = project_with(&world, &[path_of_depth(101)]);
+    project.write(LOCK, lock);
+    project.clear_cache();
+    for command in ["", "install"] {
+        let said = project.fails(command, &["ELIMIT"]).stderr;
+        assert_eq!(said.matches("p.tar").count(), 1, "{said}");
+    }
+}

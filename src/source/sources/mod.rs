@@ -207,7 +207,8 @@ impl Sources {
             locked: None,
         };
         let fetched = self.fetch_into_cache(&local, notice)?;
-        inspect(fetched, name).map_err(|error| error.about(path.display()))
+        // The caller names the dependency, which includes the path.
+        inspect(fetched, name)
     }
 
     /// Fetches from `source`, and stores the tree in the cache.
