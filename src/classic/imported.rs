@@ -59,6 +59,8 @@ pub struct Imported<'a> {
     entries: Vec<ImportedEntry<'a>>,
     /// The entries whose code could not be confirmed, each with the reason.
     doubts: Vec<(&'a ClassicEntry, String)>,
+    /// The number of entries whose source still gives the old hash.
+    confirmed: usize,
 }
 
 impl<'a> Imported<'a> {
@@ -79,7 +81,11 @@ impl<'a> Imported<'a> {
 
         let mut entries = Vec::new();
         let mut doubts = Vec::new();
+        let mut confirmed = 0;
         for (entry, outcome) in old.classic.iter().zip(outcomes) {
+            if matches!(outcome, EntryOutcome::Kept(_, Standing::Pinnable)) {
+                confirmed += 1;
+            }
             match outcome {
                 EntryOutcome::Kept(package, standing) => entries.push(ImportedEntry {
                     entry,
@@ -105,6 +111,7 @@ impl<'a> Imported<'a> {
             old,
             entries,
             doubts,
+            confirmed,
         })
     }
 
@@ -129,6 +136,20 @@ impl<'a> Imported<'a> {
             )
         });
         packages
+    }
+
+    /// Says how many of the old hashes were confirmed, if any were.
+    pub fn note_confirmed_hashes(&self) {
+        let (confirmed, total) = (self.confirmed, self.old.classic.len());
+        if confirmed == 0 {
+            return;
+        }
+        let note = if confirmed == total {
+            "confirmed every hash in the old lock against its source".to_owned()
+        } else {
+            format!("confirmed {confirmed} of the {total} hashes in the old lock")
+        };
+        self.importer.report.note(&note);
     }
 
     /// Warns about each package in a migrated lock that may not be the code that the old lock had.

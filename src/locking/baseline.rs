@@ -103,8 +103,10 @@ impl<'a> Baseline<'a> {
         self.packages.clone()
     }
 
-    pub fn warn_of_doubts(&self, resolved: &Lock) {
+    /// Tells the user which classic entries are known to have kept their code, and which are not.
+    pub fn report_migration(&self, resolved: &Lock) {
         self.imported.warn_of_doubts(resolved);
+        self.imported.note_confirmed_hashes();
     }
 
     /// Puts a resolved lock into its final format, and compares it with the old one.

@@ -95,7 +95,7 @@ impl Locker<'_> {
         // their dependencies to the tree.
         start.kept.without_losers = true;
         let resolved = self.resolve(&old.lock, start)?;
-        baseline.warn_of_doubts(&resolved);
+        baseline.report_migration(&resolved);
         baseline.finish(resolved, LockFormat::Pinned)
     }
 

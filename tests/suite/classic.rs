@@ -3,6 +3,10 @@
 
 use crate::harness::*;
 
+/// All that `migrate` prints when it has confirmed every hash.
+const MIGRATED_AND_CONFIRMED: &str =
+    "confirmed every hash in the old lock against its source\nwrote bower-packages.nix\n";
+
 /// Returns the line of each entry in a classic lock.
 fn entries(lock: &str) -> Vec<&str> {
     lock.lines()
@@ -46,7 +50,7 @@ fn an_old_lock_builds_to_bowers_tree_before_and_after_migration() {
     let migrated = project.ok("migrate");
     assert_eq!(
         (&*migrated.stdout, &*migrated.stderr),
-        ("", "wrote bower-packages.nix\n")
+        ("", MIGRATED_AND_CONFIRMED)
     );
     assert_has(&project.read(LOCK), &["lock format 1"]);
     project.ok("check");
@@ -308,7 +312,7 @@ fn assert_hash_is_confirmed(project: &Project, name: &str) -> Snapshot {
     project.clear_cache();
     let tree = project.built();
     assert_eq!(tree[&format!("{name}/a.js")], "hashed");
-    assert_eq!(project.ok("migrate").stderr, "wrote bower-packages.nix\n");
+    assert_eq!(project.ok("migrate").stderr, MIGRATED_AND_CONFIRMED);
     tree
 }
 
@@ -465,4 +469,17 @@ fn a_tag_that_is_gone_is_no_dead_end() {
         ],
     );
     project.ok("check");
+}
+
+#[test]
+fn migrate_counts_only_the_hashes_that_it_confirmed() {
+    let world = World::with_demo();
+    let project = Project::from_fixture(&world, "locks/classic");
+    let total = entries(&project.read(LOCK)).len();
+    world.release("widgets", "v3.3.0", &[("js/widgets.js", "published again")]);
+    let said = project.ok("migrate").stderr;
+    let count = format!("confirmed {} of the {total} hashes", total - 1);
+    assert_has(&said, &[&count]);
+    assert_lacks(&said, "every hash");
+    assert_lacks(&project.ok("migrate").stderr, "confirmed");
 }
