@@ -2,9 +2,9 @@
 //! that follow the lock are still right for it.
 
 use crate::{
-    error::{Result, error},
+    error::{Error, Result, error},
     lock::{Lock, plan},
-    locking::upstream,
+    locking::{ChangedPatch, upstream},
     project::{Project, Pruning},
     source::CachePolicy,
 };
@@ -26,6 +26,9 @@ pub struct Problems {
     export: Vec<String>,
     vendor: Vec<String>,
     upstream: Vec<String>,
+    /// The patches behind some of the lines in `lock`.
+    #[serde(skip)]
+    changed_patches: Vec<ChangedPatch>,
     #[serde(skip)]
     upstream_advice: String,
     /// The lock does not record every dependency, so it may have problems that were not found.
@@ -44,6 +47,8 @@ pub fn run(project: &Project, reach: Reach) -> Result<Problems> {
     };
     if problems.lock.is_empty() {
         check_derived_files(project, &lock, &mut problems)?;
+    } else {
+        problems.changed_patches = project.locker(&sources).changed_patches(&lock);
     }
     if reach == Reach::Remote && problems.verdict().is_ok() {
         check_upstream(project, &lock, &mut problems)?;
@@ -80,7 +85,7 @@ impl Problems {
     /// The error that `check` ends with, if there is any problem.
     pub fn verdict(&self) -> Result<()> {
         if !self.lock.is_empty() {
-            Err(plan::stale(self.lock.clone()))
+            Err(self.lock_error())
         } else if !self.vendor.is_empty() {
             Err(
                 error!(NoCache, "the vendor folder is out of step with the lock")
@@ -98,5 +103,27 @@ impl Problems {
         } else {
             Ok(())
         }
+    }
+
+    /// Blames bower.json, unless every difference is in the files of a patch.
+    fn lock_error(&self) -> Error {
+        let is_about_patch =
+            |line: &String| self.changed_patches.iter().any(|patch| patch.line == *line);
+        if !self.lock.iter().all(is_about_patch) {
+            return plan::stale(self.lock.clone());
+        }
+        let mut paths = Vec::new();
+        let mut hints = Vec::new();
+        for patch in &self.changed_patches {
+            paths.push(patch.path.as_str());
+            if let Some(hint) = patch.hint.as_deref()
+                && !hints.contains(&hint)
+            {
+                hints.push(hint);
+            }
+        }
+        error!(NoCache, "the lock does not match {}", paths.join(" or "))
+            .details(self.lock.clone())
+            .hint(hints.join("; "))
     }
 }

@@ -33,4 +33,4 @@ pub use from_installed::installed_folders;
 pub use locked_trees::LockedTrees;
 pub use locker::{Locker, LockingOptions, unknown_package};
 pub use originals::{InstalledPackage, RecordedOriginals};
-pub use patches::patchable;
+pub use patches::{ChangedPatch, patchable};

@@ -11,6 +11,14 @@ use crate::{
 };
 use std::path::Path;
 
+/// A patch whose files are not those that the lock records.
+pub struct ChangedPatch {
+    pub path: String,
+    /// Names the package, the patch and what is wrong with it.
+    pub line: String,
+    pub hint: Option<String>,
+}
+
 impl LockedTrees<'_> {
     /// Reads the patch at `path`. With `locked`, this also checks that the patch has not changed.
     pub(super) fn read_patch(
@@ -112,11 +120,28 @@ impl Locker<'_> {
                 found.push(format!(
                     "{name}: the lock has its patch, but not the package"
                 ));
-            } else if let Err(error) = self.trees.patch(name, locked) {
-                found.push(format!("{name}: {}", error.message));
+            } else if let Some(changed) = self.changed_patch(name, locked) {
+                found.push(changed.line);
             }
         }
         found
+    }
+
+    /// The locked patches whose files are missing or have changed.
+    pub fn changed_patches(&self, lock: &Lock) -> Vec<ChangedPatch> {
+        let patches = lock.settings.patches.iter();
+        patches
+            .filter_map(|(name, locked)| self.changed_patch(name, locked))
+            .collect()
+    }
+
+    fn changed_patch(&self, name: &str, locked: &LockedPatch) -> Option<ChangedPatch> {
+        let error = self.trees.patch(name, locked).err()?;
+        Some(ChangedPatch {
+            path: locked.path.clone(),
+            line: format!("{name}: {}", error.message),
+            hint: error.hint,
+        })
     }
 
     fn check_applies(&self, patch: &Patch, path: &str, package: &Package) -> Result<()> {

@@ -254,3 +254,28 @@ fn conflict_markers_in_a_patch_are_named() {
     project.write(PATCH, ours.replace("+fixed", "+other"));
     project.ok("lock");
 }
+
+#[test]
+fn check_blames_a_changed_patch_and_not_the_manifest() {
+    let world = World::start();
+    let project = patched_project(&world);
+    project.write(PATCH, project.read(PATCH).replace("+fixed", "+by hand"));
+    let headline = format!("ENOCACHE: the lock does not match {PATCH}\n");
+    let advice = "restore the file, or run `bower2nix lock`";
+    let ran = project.fails("check", &[&headline, advice]);
+    assert_lacks(&ran.stderr, "bower.json");
+    assert_eq!(
+        project.command("check --json").ran().json()["problems"]["lock"],
+        json!([format!(
+            "gauge: {PATCH}: the patch has changed since it was locked"
+        )])
+    );
+
+    // `lock` cannot accept a patch that is missing.
+    project.shell("rm -r bower_patches").ok();
+    let ran = project.fails("check", &[&headline, "`bower2nix patch gauge`"]);
+    assert_lacks(&ran.stderr, "bower2nix lock");
+
+    project.want(json!({"gauge": "^1.0.0"}));
+    project.fails("check", &["the lock does not match bower.json", PATCH]);
+}
