@@ -48,7 +48,8 @@ fn drop_patches_of_removed(
         if was_there && !stays {
             project.drop_patch_setting(&name)?;
             project.report.note(&format!(
-                "{name} is no longer patched; its patch file {path} stays"
+                "the new lock does not have {name}, so its patch {path} is now unused; the file \
+                 is kept, but bower.json no longer names it"
             ));
         }
     }

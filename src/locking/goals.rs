@@ -27,7 +27,7 @@ impl Locker<'_> {
     pub fn keep(&self, old: &OldLock) -> Result<NewLock> {
         let format = self.format_after(&old.lock)?;
         if old.state == OldLockState::Intact && self.is_up_to_date(&old.lock)? {
-            self.warn_of_ineffective_settings(&old.lock);
+            self.warn_of_ineffective_settings(&old.lock, &old.lock);
             return Ok(NewLock::unchanged(&old.lock));
         }
         let (baseline, resolution) = self.resolve_keeping(old)?;

@@ -1,29 +1,22 @@
 //! Warnings about settings that have no effect on a lock, which usually means a typing error.
 //!
-//! They are worked out from the lock alone, so a run that resolves nothing can give them too.
+//! They are worked out from the locks alone, so a run that resolves nothing can give them too.
 
 use crate::{bower::manifest::ProjectManifest, lock::Lock, text};
 use serde_json::Value;
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, path::Path};
 
 /// `ignored` holds the `ignoredDependencies` of `.bowerrc`.
 pub fn warnings(
     manifest: &ProjectManifest,
     ignored: &BTreeSet<String>,
+    old: &Lock,
     lock: &Lock,
 ) -> Vec<String> {
     let mut warnings = unreadable_resolutions(manifest);
     warnings.extend(unused_resolutions(manifest, lock));
-    warnings.extend(unused_entries(
-        "replace",
-        manifest.settings.replace.keys(),
-        lock,
-    ));
-    warnings.extend(unused_entries(
-        "patches",
-        manifest.settings.patches.keys(),
-        lock,
-    ));
+    warnings.extend(unused_replacements(manifest, lock));
+    warnings.extend(unused_patches(manifest, old, lock));
     warnings.extend(mistyped_ignores(ignored, lock));
     warnings
 }
@@ -66,20 +59,52 @@ fn unused_resolutions(manifest: &ProjectManifest, lock: &Lock) -> Vec<String> {
     warnings
 }
 
-/// `names` are the packages that a setting such as `replace` has entries for.
-fn unused_entries<'a>(
-    setting: &str,
-    names: impl Iterator<Item = &'a String>,
-    lock: &Lock,
-) -> Vec<String> {
+fn unused_replacements(manifest: &ProjectManifest, lock: &Lock) -> Vec<String> {
     let mut warnings = Vec::new();
-    for name in names.filter(|name| !lock.has(name)) {
-        let reason = explain_absence(name, lock);
-        warnings.push(format!(
-            "\"{name}\" in \"{setting}\" has no effect: {reason}"
-        ));
+    for name in manifest.settings.replace.keys() {
+        if !lock.has(name) {
+            let reason = explain_absence(name, lock);
+            warnings.push(format!("\"{name}\" in \"replace\" has no effect: {reason}"));
+        }
     }
     warnings
+}
+
+fn unused_patches(manifest: &ProjectManifest, old: &Lock, lock: &Lock) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for (name, path) in &manifest.settings.patches {
+        if lock.has(name) {
+            continue;
+        }
+        let advice = advise_on_unused_patch(name, path, lock);
+        warnings.push(if old.settings.patches.contains_key(name) {
+            format!(
+                "the new lock does not have {name}, so its patch {path} is now unused; {advice}"
+            )
+        } else {
+            format!(
+                "\"{name}\" in \"patches\" has no effect: the lock does not have {name}, so {path} \
+                 is unused; {advice}"
+            )
+        });
+    }
+    warnings
+}
+
+/// A similar name is no sign of a typing error here, because the patched package may have left the
+/// project while its relatives stay. So only the package that the file is named after is suggested.
+fn advise_on_unused_patch(name: &str, path: &str, lock: &Lock) -> String {
+    let file_stem = Path::new(path).file_stem().unwrap_or_default();
+    let namesake = lock.names().filter(|locked| file_stem == *locked);
+    if let Some(suggestion) = text::did_you_mean(name, namesake) {
+        suggestion
+    } else if lock.settings.production {
+        "this is expected if only devDependencies need the package, because the lock leaves \
+         those out"
+            .to_owned()
+    } else {
+        format!("if you no longer need the patch, take {name} out of \"patches\" in bower.json")
+    }
 }
 
 /// A `.bowerrc` that several projects share often ignores names that nothing asks for. So only a

@@ -126,14 +126,14 @@ impl Locker<'_> {
             }
         }
         let lock = Lock::new(elected, self.settings(old), self.manifest)?;
-        self.warn_of_ineffective_settings(&lock);
+        self.warn_of_ineffective_settings(old, &lock);
         self.trees.warn_of_uncommitted_files(&lock);
         Ok(lock)
     }
 
-    pub(super) fn warn_of_ineffective_settings(&self, lock: &Lock) {
+    pub(super) fn warn_of_ineffective_settings(&self, old: &Lock, lock: &Lock) {
         let ignored = &self.sources.config().ignored_dependencies;
-        for warning in ineffective_settings::warnings(self.manifest, ignored, lock) {
+        for warning in ineffective_settings::warnings(self.manifest, ignored, old, lock) {
             self.report.warn(&warning);
         }
     }

@@ -77,7 +77,10 @@ fn a_patch_for_a_name_that_is_not_locked_gets_a_warning() {
     for _ in 0..2 {
         assert_has(
             &project.ok("lock").stderr,
-            &[r#""guage" in "patches" has no effect"#, "gauge"],
+            &[
+                r#""guage" in "patches" has no effect"#,
+                "did you mean `gauge`?",
+            ],
         );
     }
 }
@@ -147,7 +150,7 @@ fn remove_drops_the_setting_and_keeps_the_file() {
     let project = patched_project(&world);
     let said = project.ok("remove gauge").stderr;
     assert!(
-        said.contains(PATCH) && !said.contains("no effect"),
+        said.contains(&format!("{PATCH} is now unused")) && !said.contains("no effect"),
         "{said}"
     );
     assert!(project.exists(PATCH) && !project.read("bower.json").contains("patches"));
@@ -183,7 +186,8 @@ fn a_production_lock_leaves_out_the_patch_of_a_dev_dependency() {
         "devDependencies": {"gauge": "^1.0.0"},
         "bower2nix": {"patches": {"gauge": PATCH}},
     }));
-    project.ok("lock --production");
+    let said = project.ok("lock --production").stderr;
+    assert_has(&said, &["is now unused", "only devDependencies need"]);
     project.ok("check");
     assert!(!project.read(LOCK).contains(PATCH));
     project.ok("lock --dev");
@@ -278,4 +282,24 @@ fn check_blames_a_changed_patch_and_not_the_manifest() {
 
     project.want(json!({"gauge": "^1.0.0"}));
     project.fails("check", &["the lock does not match bower.json", PATCH]);
+}
+
+#[test]
+fn a_command_that_drops_a_patched_package_says_that_the_patch_is_unused() {
+    let world = World::start();
+    let project = patched_project(&world);
+    let lock = project.read(LOCK);
+    world.publish("gauges", "1.0.0", json!({}));
+    project.set_manifest(json!({
+        "dependencies": {"gauges": "^1.0.0"},
+        "bower2nix": {"patches": {"gauge": PATCH}},
+    }));
+    for command in ["lock", "update"] {
+        project.write(LOCK, &lock);
+        let at_once = project.ok(command).stderr;
+        assert_has(&at_once, &[&format!("its patch {PATCH} is now unused")]);
+        let later = project.ok(command).stderr;
+        assert_has(&later, &["has no effect", "take gauge out of \"patches\""]);
+        assert_lacks(&(at_once + &later), "did you mean");
+    }
 }
