@@ -12,6 +12,7 @@ use crate::{
     },
     error::Result,
     files::paths,
+    lock::Lock,
     locking::OldLock,
     project::{Project, Summary, Transaction, WriteMode},
     refs,
@@ -19,7 +20,7 @@ use crate::{
     text::json_edit::JsonFile,
 };
 use serde_json::Value;
-use std::path::Path;
+use std::{collections::BTreeSet, path::Path};
 
 /// How to save the packages.
 #[derive(Clone, Copy)]
@@ -77,8 +78,12 @@ pub fn run(
     } else {
         project.locker(&sources).update(&old, &moving)?
     };
+    let patch_notes = describe_leftover_patches(project, &old.lock, &new.lock);
     let summary = Transaction::with_lock(project, new).finish(mode)?;
     note_saved_ranges(project, &additions, options, mode);
+    for note in patch_notes {
+        project.report.note(&note);
+    }
     Ok(summary)
 }
 
@@ -263,6 +268,31 @@ fn save_in_manifest(
         file.set(table, name, &argument.value(name));
     }
     project.edit_manifest(file.bytes)
+}
+
+/// A package that was in the project before may have left its patch behind. This says, for each
+/// package that is new to the lock and has such a patch, whether the patch is applied.
+fn describe_leftover_patches(project: &Project, old: &Lock, new: &Lock) -> Vec<String> {
+    let mut notes = Vec::new();
+    // A classic lock can have several entries for a name.
+    let added: BTreeSet<&str> = new.names().filter(|name| !old.has(name)).collect();
+    for name in added {
+        let path = project.patch_path(name);
+        if new.settings.patches.contains_key(name) {
+            notes.push(format!(
+                "the patch {path} is applied to {name}, because bower.json already names it"
+            ));
+        } else if paths::within(&project.folder, &path).is_file() {
+            notes.push(format!(
+                "the patch {path} is not applied to {name}, because bower.json does not name it; \
+                 to apply the patch, add \"bower2nix\": {{ \"patches\": {{ {}: {} }} }} to \
+                 bower.json and run `bower2nix lock`",
+                Value::from(name),
+                Value::from(path.as_str())
+            ));
+        }
+    }
+    notes
 }
 
 fn note_saved_ranges(

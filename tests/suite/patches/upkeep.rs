@@ -303,3 +303,25 @@ fn a_command_that_drops_a_patched_package_says_that_the_patch_is_unused() {
         assert_lacks(&(at_once + &later), "did you mean");
     }
 }
+
+#[test]
+fn add_says_whether_a_leftover_patch_is_applied() {
+    let world = World::start();
+    let project = patched_project(&world);
+    project.ok("remove gauge dial");
+    assert_lacks(&project.ok("add dial").stderr, "patch");
+    let setting = format!(r#""patches": {{ "gauge": "{PATCH}" }}"#);
+    assert_has(
+        &project.ok("add gauge").stderr,
+        &[&format!("{PATCH} is not applied to gauge"), &setting],
+    );
+    assert_eq!(project.installed()["gauge/index.js"], SCRIPT);
+
+    project.ok("remove gauge");
+    project.set_settings(json!({"patches": {"gauge": PATCH}}));
+    assert_has(
+        &project.ok("add gauge").stderr,
+        &[&format!("{PATCH} is applied to gauge")],
+    );
+    assert_eq!(project.installed()["gauge/index.js"], FIXED_SCRIPT);
+}
