@@ -4,7 +4,7 @@
 use crate::{
     bower::{glob::Glob, ignore::normalise},
     error::{IoContext, Result, error},
-    files::{atomic, owners},
+    files::{atomic, folders},
     tree::{self, Folder, Node, disk},
 };
 use std::{
@@ -226,14 +226,7 @@ pub fn write_if_changed(path: &Path, content: &[u8]) -> Result<()> {
         return Ok(());
     }
     let parent = atomic::parent(path);
-    let topmost_new = parent
-        .ancestors()
-        .take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists())
-        .last();
-    fs::create_dir_all(parent).cannot("create", parent)?;
-    if let Some(folder) = topmost_new {
-        owners::inherit(folder, atomic::parent(folder));
-    }
+    folders::create_all(parent).cannot("create", parent)?;
     atomic::write(path, content)
 }
 
