@@ -512,12 +512,40 @@ let
   forEachPackageWith =
     field: step: forEachPackage (package: if package ? ${field} then step package else "");
 
+  # Starting `cp` takes longer than copying a typical package. So `queueCopy SOURCE FOLDER` only
+  # notes a package, and `copyQueued` copies all of them through a single tar stream. `-b 256` sends
+  # that stream in large blocks.
+  queueFunctions = withUnixLineEnds ''
+    declare -A folderOfSource=()
+
+    queueCopy() {
+      # tar can send a source to only one folder.
+      if [ -n "''${folderOfSource[$1]-}" ]; then cp -R "$1" "$2"; else folderOfSource[$1]=$2; fi
+    }
+
+    copyQueued() {
+      local source members=() destinations=()
+      [ ''${#folderOfSource[@]} != 0 ] || return 0
+      for source in "''${!folderOfSource[@]}"; do
+        members+=("''${source##*/}")
+        destinations+=(-C "$PWD/''${folderOfSource[$source]}" "''${source##*/}")
+      done
+      mkdir "''${folderOfSource[@]}"
+      # An optimised store links equal files to each other, and their copies must not be linked.
+      # Status 1 means only that Nix made such a link while tar was reading the file.
+      { tar -cf - -b 256 --hard-dereference -C ${builtins.storeDir} "''${members[@]}" || [ $? = 1 ]; } |
+        tar -xmf - -b 256 --no-same-owner --no-unquote --strip-components=1 "''${destinations[@]}"
+    }
+  '';
+
   copySource =
     { src, folder, ... }@package:
     if package ? file then
       "mkdir ${folder}; cp ${src} ${folder}/${quoteFileName package.file}"
+    else if package ? root || dirOf "${src}" != builtins.storeDir then
+      "cp -R ${src}/${quoteFileName package.root or "."} ${folder}"
     else
-      "cp -R ${src}/${quoteFileName package.root or "."} ${folder}";
+      "queueCopy ${src} ${folder}";
 
   # printf is part of the shell, so the kernel's limit on arguments does not apply to it.
   printDroppedPaths =
@@ -591,7 +619,9 @@ let
 
   buildSteps = [
     ''mkdir -p "$out/bower_components" && cd "$out/bower_components"''
+    queueFunctions
     (forEachPackage copySource)
+    "copyQueued"
     "chmod -R u+w ."
     # Bower installs no symbolic links.
     "find . -type l -delete"

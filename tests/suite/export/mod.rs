@@ -2,6 +2,7 @@
 //! export for each kind of source.
 
 mod builtin_fetchers;
+mod copying;
 mod downloads;
 mod file;
 mod function;
