@@ -5,39 +5,42 @@
 use crate::text::Object;
 use rnix::SyntaxKind;
 use serde_json::Value;
+use std::iter::Peekable;
 
 /// serde_json allows a manifest 128 levels, and the data adds a few.
 const DEEPEST_NESTING: usize = 140;
 
 /// Reads `let data = DATA; in (FUNCTION) data ./.`. Returns `None` for any other text.
 pub fn read(text: &str) -> Option<Value> {
-    let tokens: Vec<(SyntaxKind, &str)> = rnix::tokenize(text)
-        .filter(|(kind, _)| {
-            !matches!(
-                kind,
-                SyntaxKind::TOKEN_WHITESPACE | SyntaxKind::TOKEN_COMMENT
-            )
-        })
-        .collect();
-    let mut reader = DataReader { tokens: &tokens };
+    let tokens = rnix::tokenize(text).filter(|(kind, _)| {
+        !matches!(
+            kind,
+            SyntaxKind::TOKEN_WHITESPACE | SyntaxKind::TOKEN_COMMENT
+        )
+    });
+    let mut reader = DataReader {
+        tokens: tokens.peekable(),
+    };
     reader.expect(&["let", "data", "="])?;
     let data = reader.value(0)?;
     reader.expect(&[";", "in", "("])?;
-    let is_complete = matches!(reader.tokens, [.., (_, ")"), (_, "data"), (_, "./.")]);
-    is_complete.then_some(data)
+    let rest: Vec<&str> = reader.tokens.map(|(_, token)| token).collect();
+    rest.ends_with(&[")", "data", "./."]).then_some(data)
 }
 
-struct DataReader<'a> {
+type Token<'a> = (SyntaxKind, &'a str);
+
+struct DataReader<Tokens: Iterator> {
     /// The tokens that have not been read yet.
-    tokens: &'a [(SyntaxKind, &'a str)],
+    tokens: Peekable<Tokens>,
 }
 
-impl<'a> DataReader<'a> {
+impl<'a, Tokens: Iterator<Item = Token<'a>>> DataReader<Tokens> {
     fn value(&mut self, depth: usize) -> Option<Value> {
         if depth > DEEPEST_NESTING {
             return None;
         }
-        match self.next()? {
+        match self.tokens.next()? {
             (_, "{") => self.rest_of_set(depth),
             (_, "[") => self.rest_of_list(depth),
             (_, "(") => self.rest_of_number(),
@@ -53,7 +56,7 @@ impl<'a> DataReader<'a> {
     fn rest_of_set(&mut self, depth: usize) -> Option<Value> {
         let mut fields = Object::new();
         loop {
-            let key = match self.next()? {
+            let key = match self.tokens.next()? {
                 (_, "}") => return Some(fields.into()),
                 (_, "\"") => self.rest_of_string()?,
                 (SyntaxKind::TOKEN_IDENT, name) => name.to_owned(),
@@ -87,15 +90,14 @@ impl<'a> DataReader<'a> {
 
     fn rest_of_string(&mut self) -> Option<String> {
         let mut text = String::new();
-        let mut characters = self.raw_string_content()?.chars();
-        while let Some(character) = characters.next() {
-            text.push(if character == '\\' {
-                unescape(characters.next()?)
-            } else {
-                character
-            });
+        let mut rest = self.raw_string_content()?;
+        while let Some((before, escape)) = rest.split_once('\\') {
+            let mut characters = escape.chars();
+            text += before;
+            text.push(unescape(characters.next()?));
+            rest = characters.as_str();
         }
-        Some(text)
+        Some(text + rest)
     }
 
     fn rest_of_indented_string(&mut self) -> Option<String> {
@@ -122,23 +124,15 @@ impl<'a> DataReader<'a> {
 
     fn expect(&mut self, expected: &[&str]) -> Option<()> {
         for word in expected {
-            self.next().filter(|(_, token)| token == word)?;
+            self.tokens.next().filter(|(_, token)| token == word)?;
         }
         Some(())
     }
 
     /// Reads the next token only if it is of this kind.
     fn take(&mut self, kind: SyntaxKind) -> Option<&'a str> {
-        self.tokens
-            .first()
-            .filter(|(next_kind, _)| *next_kind == kind)?;
-        self.next().map(|(_, token)| token)
-    }
-
-    fn next(&mut self) -> Option<(SyntaxKind, &'a str)> {
-        let (first, rest) = self.tokens.split_first()?;
-        self.tokens = rest;
-        Some(*first)
+        let (_, token) = self.tokens.next_if(|(next_kind, _)| *next_kind == kind)?;
+        Some(token)
     }
 }
 
