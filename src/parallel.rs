@@ -79,8 +79,10 @@ pub fn try_map<T: Sync, U: Send>(
     Ok(results.into_iter().map(|(_, value)| value).collect())
 }
 
+/// The number of cores that this process may use. Finding it out reads several files, so it is kept.
 pub fn cores() -> usize {
-    thread::available_parallelism().map_or(1, usize::from)
+    static CORES: OnceLock<usize> = OnceLock::new();
+    *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from))
 }
 
 /// Grows the process's table of open files. Call this before any thread is started. Linux stops
