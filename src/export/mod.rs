@@ -98,7 +98,7 @@ impl Export<'_> {
         if refusals.is_empty() {
             return Ok(());
         }
-        Err(error!(Unsupported, "these cannot be exported").details(refusals))
+        Err(error!(Unsupported, "these packages cannot be exported").details(refusals))
     }
 
     /// The way from the export's folder to `path`. If `path` itself is a link, the link is named.

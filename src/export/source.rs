@@ -98,7 +98,7 @@ fn fetcher_fields(pin: &Pin, upstream: &Node) -> Result<Value> {
         }
         Pin::Unlocated(_) => Err(error!(
             Unsupported,
-            "it is not known where it can be fetched"
+            "the lock has no URL from which to fetch this package"
         )),
     }
 }

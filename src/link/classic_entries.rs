@@ -53,7 +53,7 @@ impl ClassicLink<'_> {
         {
             return Err(error!(
                 Unsupported,
-                "{label} is installed, but its override was given {guessed}"
+                "{label} is installed, but its function in `overrides` was given version {guessed}"
             )
             .hint("run `bower2nix migrate`, after which the lock says which version wins"));
         }

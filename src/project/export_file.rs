@@ -49,7 +49,7 @@ impl Project<'_> {
                 "{} is not an export, and would be lost",
                 path.display()
             )
-            .hint("name another file, or move that one away"));
+            .hint("name another file, or move the existing file away"));
         }
         Ok(())
     }

@@ -221,7 +221,7 @@ impl Builder {
             let Node::Folder(parent) = parent else {
                 return Err(error!(
                     Unsafe,
-                    "{} lies behind a link or a file",
+                    "the path {} goes through a symbolic link or a file",
                     quoted(path)
                 ));
             };
@@ -250,7 +250,7 @@ fn split_safe_path<'a>(path: &'a [u8], headroom: &Headroom) -> Result<Vec<&'a Os
         let (bytes, depth) = (limits::PATH_BYTES, limits::PATH_DEPTH);
         return Err(error!(
             Limit,
-            "a path is past the limit of {bytes} bytes or {depth} folders"
+            "a path is longer than {bytes} bytes or deeper than {depth} folders"
         ));
     }
     let is_absolute = path.starts_with(b"/") && !names.is_empty();

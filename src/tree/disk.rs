@@ -50,7 +50,7 @@ fn index_folder(path: &Path, levels: usize) -> Result<Folder> {
     if path.as_os_str().len() > limits::PATH_BYTES {
         return Err(error!(
             Limit,
-            "a path is past the limit of {} bytes",
+            "a path is longer than the limit of {} bytes",
             limits::PATH_BYTES
         ));
     }

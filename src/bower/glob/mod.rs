@@ -53,7 +53,7 @@ impl Glob {
         let Some(expanded) = braces::expand(pattern) else {
             return Err(error!(
                 Limit,
-                "`{pattern}` expands past the limit of {} patterns",
+                "`{pattern}` expands to more than the limit of {} patterns",
                 limits::PATTERNS
             ));
         };

@@ -206,7 +206,7 @@ impl LockReader<'_> {
         let start_of_line = before.rsplit('\n').next().unwrap_or_default();
         let column = start_of_line.chars().count() + 1;
         error!(Lock, "line {line}, column {column}: {message}").hint(
-            "mend it, or restore it from version control, or delete it and run `bower2nix lock`",
+            "correct the lock, restore it from version control, or delete it and run `bower2nix lock`",
         )
     }
 }
