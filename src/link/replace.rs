@@ -38,16 +38,47 @@ pub fn replace(
     let hashes = write_packages(&staged)?;
 
     let ownership = Ownership::of(destination);
-    let verdicts = judge_all(&ownership, &components, &staging, names)?;
+    let verdicts = match create_folder(&staged, &components, names) {
+        Some(verdicts) => verdicts,
+        None => update_folder(&ownership, &components, &staging, names)?,
+    };
+    ownership.update_ledger(&verdicts, &hashes);
+    Ok(verdicts)
+}
+
+/// Makes the staged folder the components folder, if there is none yet. Nothing is in the way, so
+/// nothing has to be judged. Returns `None` if there is one, or if the rename is refused.
+fn create_folder(staged: &Path, components: &Path, names: &[&str]) -> Option<Verdicts> {
+    if components.exists() {
+        return None;
+    }
+    owners::match_tree(staged, components);
+    fs::rename(staged, components).ok()?;
+
+    let mut verdicts: Verdicts = names
+        .iter()
+        .map(|&name| (name.to_owned(), Verdict::Write))
+        .collect();
+    verdicts.sort_by(|(left, _), (right, _)| left.cmp(right));
+    Some(verdicts)
+}
+
+/// Replaces what may be replaced, in one step if possible.
+fn update_folder(
+    ownership: &Ownership,
+    components: &Path,
+    staging: &StagingFolder,
+    names: &[&str],
+) -> Result<Verdicts> {
+    let staged = staging.new_packages();
+    let verdicts = judge_all(ownership, components, staging, names)?;
     ownership.save_edited_packages(&verdicts, &staged)?;
 
-    let is_replaced = can_replace_whole_folder(&staging, &components, &verdicts)
-        && replace_whole_folder(&staged, &components, names).is_ok();
+    let is_replaced = can_replace_whole_folder(staging, components, &verdicts)
+        && replace_whole_folder(&staged, components, names).is_ok();
     if !is_replaced {
-        replace_each_package(&staging, &components, &verdicts)?;
+        replace_each_package(staging, components, &verdicts)?;
     }
-
-    ownership.update_ledger(&verdicts, &hashes);
     Ok(verdicts)
 }
 
@@ -104,11 +135,7 @@ fn replace_whole_folder(staged: &Path, components: &Path, names: &[&str]) -> io:
         owners::match_tree(&staged.join(name), &components.join(name));
     }
     owners::match_folder(staged, components);
-    if components.exists() {
-        folders::exchange(staged, components)
-    } else {
-        fs::rename(staged, components)
-    }
+    folders::exchange(staged, components)
 }
 
 /// Carries out the verdicts one at a time. Old packages end up in the staging folder, and are
