@@ -55,6 +55,9 @@ impl Ledger {
         let Ok(bytes) = serde_json::to_vec(self) else {
             return;
         };
+        if fs::read(&path).is_ok_and(|saved| saved == bytes) {
+            return;
+        }
         let _ = fs::create_dir_all(atomic::parent(&path));
         // A damaged ledger counts as empty, so it is not worth waiting for the disk as
         // `atomic::write` does. Runs that share a ledger take turns, since they share the folder.
