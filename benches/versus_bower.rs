@@ -221,26 +221,24 @@ fn print_comparison_with_bower() {
         warm,
         bench.measure(&[BOWER2NIX], Bench::remove_components),
     );
-    // `check` and `lock` also look at the export, which most projects have.
     bench.run(&[BOWER2NIX, "lock"]);
-    bench.run(&[BOWER2NIX, "export"]);
     let offline = bench.measure(
         &[&BOWER_INSTALL[..], &["--offline"]].concat(),
         Bench::remove_components,
     );
-    for arguments in [
-        &["install", "--offline"][..],
-        &["sbom", "--offline"],
-        &["check"],
-        &["lock"],
-    ] {
+    let measure = |command: &str| {
+        let words: Vec<&str> = [BOWER2NIX].into_iter().chain(command.split(' ')).collect();
+        bench.measure(&words, Bench::remove_components)
+    };
+    for command in ["install --offline", "sbom --offline", "check", "lock"] {
+        row(&format!("`{command}`"), offline, measure(command));
+    }
+    bench.run(&[BOWER2NIX, "export"]);
+    for command in ["check", "lock"] {
         row(
-            &format!("`{}`", arguments.join(" ")),
+            &format!("`{command}`, with an export"),
             offline,
-            bench.measure(
-                &[&[BOWER2NIX], arguments].concat(),
-                Bench::remove_components,
-            ),
+            measure(command),
         );
     }
 
