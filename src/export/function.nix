@@ -523,6 +523,17 @@ let
       if [ -n "''${folderOfSource[$1]-}" ]; then cp -R "$1" "$2"; else folderOfSource[$1]=$2; fi
     }
 
+    # Writes the store paths with these names to standard output, as a tar archive.
+    packSources() (
+      cd ${builtins.storeDir}
+      # Links are left out, because tar fails on them when it unpacks to several folders.
+      # An optimised store links equal files to each other, and their copies must not be linked.
+      # Status 1 means only that Nix made such a link while tar was reading the file.
+      find "$@" ! -type l -print0 |
+        tar -cf - -b 256 --mode=u+w --hard-dereference --no-recursion --no-unquote --null -T - ||
+        [ "''${PIPESTATUS[*]}" = "0 1" ]
+    )
+
     copyQueued() {
       local source members=() destinations=()
       [ ''${#folderOfSource[@]} != 0 ] || return 0
@@ -531,9 +542,7 @@ let
         destinations+=(-C "$PWD/''${folderOfSource[$source]}" "''${source##*/}")
       done
       mkdir "''${folderOfSource[@]}"
-      # An optimised store links equal files to each other, and their copies must not be linked.
-      # Status 1 means only that Nix made such a link while tar was reading the file.
-      { tar -cf - -b 256 --hard-dereference -C ${builtins.storeDir} "''${members[@]}" || [ $? = 1 ]; } |
+      packSources "''${members[@]}" |
         tar -xmf - -b 256 --no-same-owner --no-unquote --strip-components=1 "''${destinations[@]}"
     }
   '';

@@ -59,3 +59,21 @@ fn names_that_mean_something_to_tar_stay_names() {
     assert_same(&built, &project.installed());
     assert!(built.contains_key("a b*/-C"), "{:?}", built.keys());
 }
+
+#[test]
+#[ignore = "needs Nix"]
+fn symbolic_links_in_several_packages_are_left_out() {
+    let world = World::start();
+    let project = Project::wanting(&world, json!({"a": "./a.tgz", "b": "./b.tgz"}));
+    project
+        .shell(
+            "set -e; for name in a b; do mkdir -p $name/lib; echo $name > $name/index.js; \
+             ln -s ../index.js $name/lib/up; ln -s /nowhere $name/absolute; ln -s lib $name/folder; \
+             tar -czf $name.tgz $name; done",
+        )
+        .ok();
+    project.ok("lock");
+    let built = project.exported();
+    assert_same(&built, &project.installed());
+    assert!(built.contains_key("b/lib/") && !built.contains_key("b/lib/up@"));
+}
