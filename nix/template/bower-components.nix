@@ -638,11 +638,24 @@ let
       ]
     );
 
+  # In a file with CRLF line ends, Nix keeps the first line break of an indented string, and with it
+  # the indentation. This gives the text that the string has in a file with Unix line ends.
+  indentedText =
+    string:
+    let
+      text = withUnixLineEnds string;
+      leadingSpace = builtins.match "(\n *).*" (substring 0 200 text);
+    in
+    if leadingSpace == null then
+      text
+    else
+      substring 1 (stringLength text) (replaceStrings leadingSpace [ "\n" ] text);
+
   # Bower does not end .bower.json with a newline.
   writeRecord =
     { folder, record, ... }@package:
     let
-      text = withUnixLineEnds (if production then package.productionRecord or record else record);
+      text = indentedText (if production then package.productionRecord or record else record);
     in
     "printf %s ${quote (substring 0 (stringLength text - 1) text)} > ${folder}/.bower.json";
 

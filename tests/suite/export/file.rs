@@ -109,6 +109,7 @@ fn a_licence_header_a_formatter_and_crlf_change_nothing() {
     let project = exported_demo(&world);
     project.ok("vendor");
     let tree = project.export_built("");
+    let record = built_record(&project);
     let reformatted = project
         .read(EXPORT)
         .replace(" = {\n", " = # a comment\n{\n")
@@ -121,6 +122,13 @@ fn a_licence_header_a_formatter_and_crlf_change_nothing() {
     project.ok("check");
     project.empty_store();
     assert_same(&project.export_built(""), &tree);
+    assert_eq!(built_record(&project), record);
+}
+
+/// The exact text of one `.bower.json` in the build. A snapshot compares only its data.
+fn built_record(project: &Project) -> String {
+    let result = project.in_store(&project.export_build("").ok().stdout);
+    std::fs::read_to_string(result.join("bower_components/dom/.bower.json")).unwrap()
 }
 
 #[test]
