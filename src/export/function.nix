@@ -89,9 +89,11 @@ let
       quote lockFromProject;
   lockOption = if lockFromProject == "bower-packages.nix" then "" else " --lock-file ${lockArgument}";
 
+  # `lock` updates only the export that has the usual name, beside bower.json.
+  followsLock = baseNameOf __curPos.file == "bower-components.nix" && dirOf project.bowerJson == ".";
   updateAdvice =
-    "run `bower2nix lock${lockOption}`, "
-    + "and then `bower2nix export${lockOption} FILE` if this export is not the project's bower-components.nix";
+    "run `bower2nix lock${lockOption}`"
+    + (if followsLock then "" else ", and then `bower2nix export${lockOption} FILE` for this export");
 
   # If Nix cannot parse bower.json, the data holds a digest of the whole file.
   canReadManifest = bowerJson != null && project ? manifest;

@@ -130,7 +130,8 @@ fn the_advice_names_a_lock_that_has_another_name() {
     project.ok("export --lock-file nix/bower.nix");
     project.want(json!({"gauge": "^1.0.0"}));
     let advice = "run `bower2nix lock --lock-file nix/bower.nix`";
-    project.export_build("").breaks(&["ENOCACHE", advice]);
+    let failed = project.export_build("").breaks(&["ENOCACHE", advice]);
+    assert_lacks(&failed.stderr, "bower2nix export");
     project.ok("lock --lock-file nix/bower.nix");
     assert!(!project.export_built("").contains_key("dial/"));
 
@@ -143,5 +144,9 @@ fn the_advice_names_a_lock_that_has_another_name() {
             "let f = import ./nix/export.nix; in f (builtins.mapAttrs (_: _: null) (builtins.functionArgs f) // { bowerJson = ./bower.json; production = false; })",
         )
         .arg("--eval")
-        .breaks(&["ENOCACHE", advice]);
+        .breaks(&[
+            "ENOCACHE",
+            advice,
+            "and then `bower2nix export --lock-file nix/bower.nix FILE`",
+        ]);
 }
