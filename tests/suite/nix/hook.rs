@@ -87,6 +87,39 @@ fn a_shell_renews_its_own_packages_and_keeps_each_kind_of_edit() {
     assert_eq!(warnings.lines().count(), 5, "{warnings}");
 }
 
+#[test]
+fn an_edit_stays_when_nix_has_built_the_same_files_for_another_project() {
+    let world = World::start();
+    let edited = Project::new(&world, json!({}));
+    let patched = Project::new(&world, json!({}));
+    let upstream = build_result(&world, "upstream", &["dial"]);
+    shell(&edited, &upstream).ok();
+    wait_for_the_file_clock();
+    edited.write("bower_components/dial/index.js", "fixed");
+    shell(&patched, &build_result(&world, "fixed", &["dial"])).ok();
+
+    let warnings = shell(&edited, &upstream).ok().stderr;
+    assert_has(&warnings, &["dial differs from the locked package"]);
+    assert_eq!(edited.read("bower_components/dial/index.js"), "fixed");
+}
+
+#[test]
+fn a_copied_project_is_renewed_after_a_copy_is_saved() {
+    let world = World::start();
+    let first = Project::new(&world, json!({}));
+    let second = Project::new(&world, json!({}));
+    shell(&first, &build_result(&world, "old", &["dial"])).ok();
+    let mut copy = second.program("cp");
+    copy.arg("-r").arg(first.path("bower_components")).arg(".");
+    copy.ok();
+    wait_for_the_file_clock();
+    second.shell("touch bower_components/dial/index.js").ok();
+
+    let new = build_result(&world, "new", &["dial"]);
+    assert_has(&shell(&second, &new).ok().stderr, &["a copy is in"]);
+    assert_eq!(second.read("bower_components/dial/index.js"), "new");
+}
+
 /// `install` fills the folder with old releases of `dom` and `spec`, and `spec` is then edited.
 fn check_renewal_after(install: impl Fn(&Project)) {
     let world = World::with_demo();
