@@ -314,8 +314,10 @@ pub fn is_junk(name: &str) -> bool {
         "ehthumbs.db",
         "npm-debug.log",
     ];
-    NAMES.contains(&name)
-        || name.starts_with("._")
-        || name.ends_with('~')
-        || (name.starts_with('.') && name.ends_with(".swp"))
+    NAMES.contains(&name) || name.starts_with("._") || is_editor_file(name)
+}
+
+/// Whether `name` is that of an editor's backup or swap file.
+pub fn is_editor_file(name: &str) -> bool {
+    name.ends_with('~') || (name.starts_with('.') && name.ends_with(".swp"))
 }

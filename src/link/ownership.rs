@@ -13,6 +13,7 @@ use crate::{
     error::Result,
     files::paths,
     parallel,
+    patch::Edits,
     report::Report,
     text,
     tree::{NarHash, disk, nar},
@@ -157,7 +158,7 @@ impl<'a> Ownership<'a> {
             return Ok(Verdict::Write);
         }
         let may_be_ours = self.sharing == Sharing::InProject || has_same_source(installed, staged);
-        if may_be_ours && !self.differs_from_original(name, staged)? {
+        if may_be_ours && !self.differs_from_original(name, staged, Edits::is_unedited)? {
             return Ok(Verdict::Write);
         }
         Ok(Verdict::Skip(Obstacle::Changed))
@@ -172,8 +173,14 @@ impl<'a> Ownership<'a> {
     }
 
     /// Whether an installed package has edits that neither upstream nor a patch holds. `staged` is
-    /// the place of the package that would replace it, if there is one.
-    fn differs_from_original(&self, name: &str, staged: &Path) -> Result<bool> {
+    /// the place of the package that would replace it, if there is one. `is_harmless` says which
+    /// differences do not count.
+    fn differs_from_original(
+        &self,
+        name: &str,
+        staged: &Path,
+        is_harmless: fn(&Edits) -> bool,
+    ) -> Result<bool> {
         let installed = self.components.join(name);
         let strictness = if self.ledger.packages.contains_key(name) {
             Strictness::Exact
@@ -182,15 +189,13 @@ impl<'a> Ownership<'a> {
         };
         // This comparison comes first, because finding another version may take the network.
         if staged.exists()
-            && Original::linked_at(staged)?
-                .edits_in(&installed, strictness)?
-                .is_unedited()
+            && is_harmless(&Original::linked_at(staged)?.edits_in(&installed, strictness)?)
         {
             return Ok(false);
         }
         let originals = self.originals.originals(&installed);
         for original in &originals {
-            if original.edits_in(&installed, strictness)?.is_unedited() {
+            if is_harmless(&original.edits_in(&installed, strictness)?) {
                 return Ok(false);
             }
         }
@@ -208,14 +213,17 @@ impl<'a> Ownership<'a> {
         let save_if_edited = |(name, verdict): &(String, Verdict)| {
             let installed = self.components.join(name);
             let may_lose_edits = match verdict {
-                // In any other folder, an edited package does not get this verdict.
-                Verdict::Write => self.sharing == Sharing::Private && has_meta_file(&installed),
+                Verdict::Write => has_meta_file(&installed),
                 Verdict::Remove => true,
                 _ => false,
             };
             if !may_lose_edits
                 || self.is_as_installed(name, hash_folder(&installed)?)
-                || !self.differs_from_original(name, &staged.join(name))?
+                || !self.differs_from_original(
+                    name,
+                    &staged.join(name),
+                    Edits::has_nothing_to_lose,
+                )?
             {
                 return Ok(());
             }

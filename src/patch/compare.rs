@@ -2,7 +2,7 @@
 
 use super::{apply::holds_files, hunk::without_ends, is_text, lines_of, names, read_content};
 use crate::{
-    bower::installed::is_junk,
+    bower::installed::{is_editor_file, is_junk},
     error::{Result, error},
     tree::{File, Folder, Node},
 };
@@ -72,9 +72,18 @@ impl Edits {
         Ok(())
     }
 
-    /// Whether replacing the installed package with the original would lose nothing.
+    /// Whether nobody has changed the package itself.
     pub fn is_unedited(&self) -> bool {
         self.list.is_empty() && self.links.is_empty()
+    }
+
+    /// Whether replacing the installed package with the original would lose nothing. An editor's
+    /// backup or swap file is no edit, but it may hold the only copy of one.
+    pub fn has_nothing_to_lose(&self) -> bool {
+        let is_from_editor = |path: &PathBuf| {
+            is_editor_file(&path.file_name().unwrap_or_default().to_string_lossy())
+        };
+        self.is_unedited() && !self.junk.iter().any(is_from_editor)
     }
 
     /// The installed files, without the differences that are not edits.

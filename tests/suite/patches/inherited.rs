@@ -124,6 +124,22 @@ fn install_saves_a_copy_before_it_restores_or_removes_an_edited_package() {
 }
 
 #[test]
+fn install_saves_an_editors_backup_but_not_a_desktops_file() {
+    let world = World::start();
+    for folder in ["bower_components", "lib"] {
+        let project = inherited_project(&world, folder);
+        project.ok("lock");
+        project.ok("install");
+        project.write(&format!("{folder}/gauge/.DS_Store"), "");
+        assert_lacks(&project.ok("install").stderr, "a copy is in");
+
+        project.write(&format!("{folder}/gauge/index.js~"), FIXED_SCRIPT);
+        let copy = saved_copy(&project.ok("install").stderr);
+        assert_eq!(snapshot(&copy)["index.js~"], FIXED_SCRIPT);
+    }
+}
+
+#[test]
 fn without_a_state_folder_the_copy_goes_to_the_temporary_folder() {
     let world = World::start();
     let project = installed_project(&world);
