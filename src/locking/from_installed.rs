@@ -6,11 +6,13 @@ use crate::{
         endpoint::Endpoint, installed::META_FILE, manifest::Scope, package::Package, pin::Label,
     },
     error::{Code, IoContext, Result, error},
+    lock::Lock,
     parallel,
     text::{self, Object, urls},
 };
 use serde_json::Value;
 use std::{
+    borrow::Cow,
     fs,
     path::{Path, PathBuf},
 };
@@ -19,23 +21,41 @@ use std::{
 /// neither, and must not change what gets locked.
 const SOURCE_LACKS_COMMIT: [Code; 3] = [Code::NotFound, Code::NoTarget, Code::Auth];
 
+const NO_FOLDER_ADVICE: &str = "if the installed packages are lost, run `bower2nix lock --before DATE` \
+                                to get the versions of a day on which the project worked";
+
 /// The folder of each package that Bower or `install` has put in a components folder, in order.
 pub fn installed_folders(components: &Path) -> Result<Vec<PathBuf>> {
-    let mut folders: Vec<PathBuf> = fs::read_dir(components)
-        .cannot("read", components)?
-        .flatten()
-        .map(|entry| entry.path())
-        .filter(|folder| folder.join(META_FILE).is_file())
-        .collect();
+    let mut folders = subfolders(components)?;
+    folders.retain(|folder| has_meta_file(folder));
     if folders.is_empty() {
         return Err(error!(
             NoFile,
             "{} contains no package that Bower installed",
             components.display()
-        ));
+        )
+        .hint(NO_FOLDER_ADVICE));
     }
+    Ok(folders)
+}
+
+fn subfolders(components: &Path) -> Result<Vec<PathBuf>> {
+    let entries = match fs::read_dir(components).cannot("read", components) {
+        Err(error) if error.code == Code::NoFile => return Err(error.hint(NO_FOLDER_ADVICE)),
+        outcome => outcome?,
+    };
+    let mut folders: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
+    folders.retain(|folder| folder.is_dir());
     folders.sort();
     Ok(folders)
+}
+
+fn has_meta_file(folder: &Path) -> bool {
+    folder.join(META_FILE).is_file()
+}
+
+fn name_of(folder: &Path) -> Cow<'_, str> {
+    folder.file_name().unwrap_or_default().to_string_lossy()
 }
 
 pub fn packages_in(locker: &Locker, components: &Path) -> Result<Vec<Package>> {
@@ -52,15 +72,10 @@ pub fn packages_in(locker: &Locker, components: &Path) -> Result<Vec<Package>> {
 
 /// Without a `.bower.json`, nothing tells which version a folder holds, or what its edits are.
 fn warn_of_unrecorded_folders(locker: &Locker, components: &Path) -> Result<()> {
-    let mut folders: Vec<PathBuf> = fs::read_dir(components)
-        .cannot("read", components)?
-        .flatten()
-        .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
-        .map(|entry| entry.path())
-        .filter(|folder| folder.is_dir() && !folder.join(META_FILE).is_file())
-        .collect();
-    folders.sort();
-    for folder in folders {
+    for folder in subfolders(components)? {
+        if has_meta_file(&folder) || name_of(&folder).starts_with('.') {
+            continue;
+        }
         locker.report.warn(&format!(
             "{} has no {META_FILE}, so its version is unknown and its edits are not saved; \
              restore that file and run this command again, or move the folder out of {} and name \
@@ -72,8 +87,27 @@ fn warn_of_unrecorded_folders(locker: &Locker, components: &Path) -> Result<()> 
     Ok(())
 }
 
+/// `bower install NAME` without `--save` leaves a package that the application may use, but that no
+/// manifest names.
+pub fn warn_of_unlisted_packages(locker: &Locker, components: &Path, lock: &Lock) -> Result<()> {
+    // A production lock leaves packages out on purpose, and does not know which.
+    if lock.settings.scope() == Scope::Production {
+        return Ok(());
+    }
+    for folder in installed_folders(components)? {
+        if !lock.has(&name_of(&folder)) {
+            locker.report.warn(&format!(
+                "{} is installed, but nothing depends on it, so the lock leaves it out; if the \
+                 application uses it, add it to bower.json and run this command again",
+                folder.display()
+            ));
+        }
+    }
+    Ok(())
+}
+
 fn package_in(locker: &Locker, folder: &Path) -> Result<Option<Package>> {
-    let name = folder.file_name().unwrap_or_default().to_string_lossy();
+    let name = name_of(folder);
     locker.report.working_on(&name);
     let meta = text::read_object(&folder.join(META_FILE))?;
     recorded_package(locker, &name, &meta).map_err(|error| error.about(folder.display()))

@@ -81,6 +81,7 @@ impl Locker<'_> {
         let installed = from_installed::packages_in(self, components)?;
         let resolved = self.resolve(&old.lock, self.keeping(&old.lock, installed.clone()))?;
         self.warn_of_disallowed(&installed, &resolved);
+        from_installed::warn_of_unlisted_packages(self, components, &resolved)?;
         baseline.finish(resolved, format)
     }
 

@@ -194,6 +194,28 @@ fn in_another_folder_install_replaces_a_package_whose_edits_are_in_its_patch() {
 }
 
 #[test]
+fn from_installed_names_a_package_that_was_never_saved_in_the_manifest() {
+    let world = World::start();
+    let project = inherited_project(&world, "bower_components");
+    project.want(json!({"gauge": "^1.0.0"}));
+    let said = project.ok("lock --from-installed").stderr;
+    assert_has(&said, &["dial is installed, but", "add it to bower.json"]);
+    assert_lacks(&said, "gauge is installed");
+
+    let manifest = json!({"devDependencies": {"dial": "^1.0.0", "gauge": "^1.0.0"}});
+    project.write("bower.json", manifest.to_string());
+    let said = project.ok("lock --from-installed --production").stderr;
+    assert_lacks(&said, "is installed, but");
+}
+
+#[test]
+fn from_installed_without_a_components_folder_suggests_a_date() {
+    let world = World::start();
+    let project = Project::new(&world, json!({}));
+    project.fails("lock --from-installed", &["ENOENT", "lock --before DATE"]);
+}
+
+#[test]
 fn from_installed_names_a_folder_without_a_meta_file() {
     let world = World::start();
     let project = inherited_project(&world, "bower_components");
