@@ -17,8 +17,15 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     if let Some(word) = &arguments.command_word_as_file {
         console.note(&explain_command_word(word, arguments));
     }
-    let project = Project::open(arguments.project_options(), console)
+    let mut project = Project::open(arguments.project_options(), console)
         .map_err(|error| explain_input(error, arguments))?;
+    // A lock with another name is the project's lock too, if the export follows it.
+    if arguments.common.lock_file.is_none()
+        && let Some(lock) = project.other_exported_lock()
+        && is_output(&lock, arguments, console)
+    {
+        project.switch_to_lock(lock);
+    }
     let named_lock = arguments
         .common
         .lock_file
@@ -35,6 +42,16 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
         console.note(&note);
     }
     Ok(())
+}
+
+/// Whether the lock is going to be written to `path`, as OUTPUT or through a redirect.
+fn is_output(path: &Path, arguments: &Arguments, console: &Console) -> bool {
+    match arguments.output.as_deref() {
+        Some(output) if output != Path::new("-") => paths::real(output) == paths::real(path),
+        _ => console
+            .standard_output()
+            .is_some_and(|file| paths::leads_to(path, &file)),
+    }
 }
 
 /// Says that the name of a command was read as INPUT or OUTPUT, and how to run that command.

@@ -16,6 +16,7 @@ mod home;
 mod install;
 mod invocation;
 mod man;
+mod named_lock;
 mod outdated;
 mod overview;
 mod sbom;
@@ -59,7 +60,11 @@ pub fn run_bower2nix() -> ExitCode {
     if arguments.common.verbose {
         console.trace();
     }
-    console.finish(dispatch(&arguments, &console))
+    let mut outcome = dispatch(&arguments, &console);
+    if let Some(lock_path) = &arguments.common.lock_file {
+        outcome = outcome.map_err(|error| named_lock::adapt_hint(error, lock_path));
+    }
+    console.finish(outcome)
 }
 
 fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {

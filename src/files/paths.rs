@@ -2,6 +2,7 @@
 
 use std::{
     env, fs,
+    os::unix::fs::MetadataExt,
     path::{Component, Path, PathBuf},
 };
 
@@ -101,6 +102,11 @@ pub fn locate(project: &Path, place: &str) -> PathBuf {
         (Some(in_home), Some(home)) => home.join(in_home),
         _ => project.join(path),
     }
+}
+
+/// Whether `path` is one of the names of `file`, which may be an open file such as standard output.
+pub fn leads_to(path: &Path, file: &fs::Metadata) -> bool {
+    fs::metadata(path).is_ok_and(|found| (found.dev(), found.ino()) == (file.dev(), file.ino()))
 }
 
 /// Whether `path` is a pipe or a device, or a name such as /dev/stdin that stands for an open file.

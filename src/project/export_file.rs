@@ -82,10 +82,21 @@ impl Project<'_> {
         if is_in_step { None } else { Some(path) }
     }
 
+    /// The lock that the default export follows, if that is not this run's lock.
+    pub fn other_exported_lock(&self) -> Option<PathBuf> {
+        let path = self.default_export_path();
+        self.other_lock_of(&read_export(&path)?, &path)
+    }
+
     /// The lock that the export at `path` was made from, if it exists and is not this run's lock.
+    /// The result is a path from the current folder.
     fn other_lock_of(&self, saved: &SavedExport, path: &Path) -> Option<PathBuf> {
         let made_from = self.export_folder(path).join(saved.lock_path()?);
-        (made_from.exists() && !self.is_lock_path(&made_from)).then_some(made_from)
+        if !made_from.exists() || self.is_lock_path(&made_from) {
+            return None;
+        }
+        let current_folder = paths::real(Path::new("."));
+        Some(paths::relative(&current_folder, &paths::real(&made_from)))
     }
 
     fn warn_of_other_lock(&self, export_path: &Path, other_lock: &Path) {
@@ -93,12 +104,11 @@ impl Project<'_> {
         if self.options.lock.is_some() {
             return;
         }
-        let from_here = paths::relative(&paths::real(Path::new(".")), &paths::real(other_lock));
         self.report.warn(&format!(
             "{export} follows {other}, so Nix does not build the versions in {lock}; \
              pass `--lock-file {other}` to work on that lock, or run `bower2nix export` to make the export follow {lock}",
             export = export_path.display(),
-            other = from_here.display(),
+            other = other_lock.display(),
             lock = self.lock_path.display(),
         ));
     }

@@ -11,9 +11,8 @@ use crate::{
     text,
 };
 use std::{
-    fs::{self, Metadata},
-    os::unix::fs::MetadataExt,
-    path::Path,
+    fs::Metadata,
+    path::{Path, PathBuf},
 };
 
 /// The bytes of the lock, unless it is missing or unreadable, or is a pipe that can only be read once.
@@ -25,6 +24,15 @@ pub fn read_if_regular(path: &Path) -> Option<Vec<u8>> {
 }
 
 impl Project<'_> {
+    /// Makes `path` the project's lock, as if the command line had named it.
+    pub fn switch_to_lock(&mut self, path: PathBuf) {
+        self.saved_lock_bytes = read_if_regular(&path);
+        self.options.lock = Some(path.clone());
+        self.lock_path = path;
+        self.vendor_folder = None;
+        self.find_vendor_folders();
+    }
+
     /// The lock, for a command that cannot work without one.
     pub fn lock(&self) -> Result<Lock> {
         match self.lock_text() {
@@ -78,9 +86,8 @@ impl Project<'_> {
     /// Whether `file` is the project's lock, and does not hold a lock yet. This is so for standard
     /// output after `> bower-packages.nix`.
     pub fn is_emptied_lock(&self, file: &Metadata) -> bool {
-        let is_same_file = |lock: Metadata| (lock.dev(), lock.ino()) == (file.dev(), file.ino());
         let has_no_entries = |bytes: &Vec<u8>| !text::decode(bytes).contains("fetchbower");
-        fs::metadata(&self.lock_path).is_ok_and(is_same_file)
+        paths::leads_to(&self.lock_path, file)
             && self.saved_lock_bytes.as_ref().is_some_and(has_no_entries)
     }
 

@@ -272,6 +272,35 @@ fn plain_commands_warn_that_the_export_follows_another_lock() {
 }
 
 #[test]
+fn generating_into_the_lock_that_the_export_follows_updates_the_export() {
+    let world = World::with_demo();
+    let project = exported_project(&world, json!({"dom": "1"}));
+    project.shell("mv bower-packages.nix old-name.nix").ok();
+    project.ok("export --lock-file old-name.nix");
+    project.ok("vendor --lock-file old-name.nix");
+
+    for (command, range) in [("> old-name.nix", "2"), ("bower.json old-name.nix", "1")] {
+        project.want(json!({"dom": range}));
+        project.fails(
+            "check --lock-file old-name.nix",
+            &[
+                "`bower2nix bower.json old-name.nix`",
+                "pass `--lock-file old-name.nix` again",
+            ],
+        );
+        let ran = project.shell(&format!("\"$0\" {command}")).ok();
+        assert_has(&ran.stderr, &["wrote bower-components.nix"]);
+        project.ok("check --lock-file old-name.nix");
+        assert!(!project.exists(LOCK));
+    }
+
+    let export = project.read(EXPORT);
+    project.want(json!({"dom": "2"}));
+    project.shell("\"$0\" > trial.nix").ok();
+    assert_eq!(project.read(EXPORT), export);
+}
+
+#[test]
 fn an_empty_export_is_stale() {
     let world = World::with_demo();
     let project = exported_demo(&world);
