@@ -2,11 +2,11 @@
 
 use super::{
     Requirements,
-    contender::{Contender, ContendersByName},
+    contender::{Contender, ContendersByName, Demand},
     elect::{named_by_resolution, oldest_first},
 };
 use crate::{
-    bower::range::parse_version,
+    bower::{package::Package, range::parse_version},
     error::{Error, error},
 };
 use serde_json::Value;
@@ -57,6 +57,11 @@ pub fn to_error(
         hint += "; if the project used to install, pass `--before DATE` to get the versions of \
                  that day";
     }
+    if let [contenders] = conflicts
+        && let Some(agreed) = agreed_by_dependents(contenders)
+    {
+        hint = format!("ask for {agreed} in bower.json, which suits the other packages; or {hint}");
+    }
     let names = names.join(" or ");
     error!(
         Conflict,
@@ -64,6 +69,31 @@ pub fn to_error(
     )
     .details(details)
     .hint(hint)
+}
+
+/// The newest contender that suits every demand, apart from those of bower.json.
+fn agreed_by_dependents(contenders: &[Contender]) -> Option<&Package> {
+    let demands_of_packages: Vec<&Demand> = contenders
+        .iter()
+        .flat_map(|contender| &contender.demands)
+        .filter(|demand| !demand.is_from_project())
+        .collect();
+    let own = contenders
+        .iter()
+        .find(|contender| contender.is_wanted_by_project())?;
+    for contender in oldest_first(contenders).into_iter().rev() {
+        let package = &contender.package;
+        if !contender.is_wanted_by_project()
+            && package.want.source == own.package.want.source
+            && package.pin.tag_version().is_some()
+            && demands_of_packages
+                .iter()
+                .all(|demand| package.serves(&demand.want))
+        {
+            return Some(package);
+        }
+    }
+    None
 }
 
 /// The version that the project itself asks for, or else the newest.

@@ -112,9 +112,15 @@ fn a_conflict_says_who_wants_what_and_how_to_settle_it() {
         "bower.json wants dom 1.9.0",
         "datepicker 1.0.0 wants dom ~2.1.0, which gives 2.1.0",
         r#""resolutions": { "dom": "1.9.0" }"#,
+        "ask for dom 2.1.0 in bower.json",
     ];
     project.fails("bower.json bower-packages.nix", &expected);
     assert_eq!(project.read(LOCK), "old");
+
+    let mut ranges = conflicting_ranges();
+    ranges["dom"] = "2.1.0".into();
+    project.want(ranges);
+    project.ok("bower.json -");
 }
 
 #[test]
