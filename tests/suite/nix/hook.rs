@@ -104,6 +104,28 @@ fn an_edit_stays_when_nix_has_built_the_same_files_for_another_project() {
 }
 
 #[test]
+fn a_changed_mode_is_kept_in_a_copy() {
+    let world = World::start();
+    let project = Project::new(&world, json!({}));
+    shell(&project, &build_result(&world, "old", &["dial"])).ok();
+    wait_for_the_file_clock();
+    project
+        .shell("chmod +x bower_components/dial/index.js")
+        .ok();
+
+    let new = build_result(&world, "new", &["dial"]);
+    let warnings = shell(&project, &new).ok().stderr;
+    assert_eq!(project.read("bower_components/dial/index.js"), "new");
+    assert_eq!(snapshot(&backup_in(&warnings))["dial/index.js*"], "old");
+}
+
+/// The folder that a warning names for the copy of a replaced package.
+fn backup_in(warnings: &str) -> PathBuf {
+    let after_note = warnings.split_once("a copy is in ").unwrap().1;
+    PathBuf::from(after_note.lines().next().unwrap())
+}
+
+#[test]
 fn a_copied_project_is_renewed_after_a_copy_is_saved() {
     let world = World::start();
     let first = Project::new(&world, json!({}));
@@ -137,9 +159,7 @@ fn check_renewal_after(install: impl Fn(&Project)) {
     assert_eq!(project.read("bower_components/dom/index.js"), "new");
     assert!(project.exists("bower_components/spec/fix.js"));
     assert_has(&warnings, &["spec differs from the locked package"]);
-    let after_note = warnings.split_once("a copy is in ").unwrap().1;
-    let backup = PathBuf::from(after_note.lines().next().unwrap());
-    assert_same(&snapshot(&backup.join("dom")), &old_dom);
+    assert_same(&snapshot(&backup_in(&warnings).join("dom")), &old_dom);
 }
 
 #[test]
