@@ -5,7 +5,7 @@ use crate::{
         endpoint::Endpoint,
         manifest::{self, Scope},
     },
-    error::Result,
+    error::{Code, Error, Result},
     lock::Lock,
     locking::{Locker, with_lockstep_relatives},
     parallel,
@@ -29,7 +29,10 @@ pub fn run_latest(project: &mut Project, names: &[String], mode: WriteMode) -> R
     let names = with_lockstep_relatives(&old.lock, names);
     let edits = plan_range_edits(&project.locker(&sources), &old.lock, &names)?;
     save_in_manifest(project, &edits)?;
-    let new = project.locker(&sources).update(&old, &names)?;
+    let new = project
+        .locker(&sources)
+        .update(&old, &names)
+        .map_err(|error| explain_conflict(error, &edits))?;
     let summary = Transaction::with_lock(project, new).finish(mode)?;
     for RangeEdit { line, new_value } in &edits {
         let (table, key, old_value) = (line.table, &line.key, &line.want.written);
@@ -38,6 +41,22 @@ pub fn run_latest(project: &mut Project, names: &[String], mode: WriteMode) -> R
             .note(&format!("{table}: {key} \"{old_value}\" → \"{new_value}\""));
     }
     Ok(summary)
+}
+
+/// A conflict quotes bower.json with the new ranges, which were never saved.
+fn explain_conflict(error: Error, edits: &[RangeEdit]) -> Error {
+    if error.code != Code::Conflict || edits.is_empty() {
+        return error;
+    }
+    let error = error.details([
+        "bower.json has not changed: the ranges above are those that `--latest` would write; \
+         if you set a version by hand, run `bower2nix lock` afterwards"
+            .to_owned(),
+    ]);
+    if edits.len() == 1 {
+        return error;
+    }
+    error.hint_first("move only the other packages, with `bower2nix update --latest NAME…`")
 }
 
 /// One line of `dependencies` or `devDependencies`.

@@ -66,6 +66,23 @@ fn a_name_takes_its_family_along_and_leaves_the_other_ranges() {
 }
 
 #[test]
+fn a_conflict_among_several_moves_suggests_naming_the_others() {
+    let world = World::start();
+    for name in ["dom", "dial"] {
+        world.publish(name, "1.0.0", json!({}));
+        world.publish(name, "2.0.0", json!({}));
+    }
+    world.publish("menu", "1.0.0", json!({"dom": "^1.0.0"}));
+    let project = Project::wanting(&world, json!({"dom": "1", "dial": "1", "menu": "1"}));
+    project.ok("lock");
+    project.fails("update --latest", &["hint: move only the other packages"]);
+    assert_has(
+        &project.ok("update --latest dial").stdout,
+        &["dial 1.0.0 → 2.0.0"],
+    );
+}
+
+#[test]
 fn a_conflict_changes_no_file_and_a_resolution_that_holds_is_named() {
     let world = World::start();
     world.publish("dom", "1.0.0", json!({}));
@@ -77,7 +94,11 @@ fn a_conflict_changes_no_file_and_a_resolution_that_holds_is_named() {
     let before = snapshot(&project.folder);
     project.fails(
         "update --latest",
-        &["ECONFLICT", "menu 1.0.0 wants dom ^1.0.0"],
+        &[
+            "ECONFLICT",
+            "menu 1.0.0 wants dom ^1.0.0",
+            "bower.json has not changed",
+        ],
     );
     assert_same(&snapshot(&project.folder), &before);
 
