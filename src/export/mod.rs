@@ -89,16 +89,27 @@ impl Export<'_> {
             .hint("run `bower2nix migrate`, which keeps the versions"));
         }
         let mut refusals = Vec::new();
+        let mut would_vendoring_help = false;
         for package in self.lock.winners() {
             let has_vendored_file = self.is_vendored && !package.pin.is_folder();
             if !has_vendored_file && let Some(reason) = source::why_unreachable(&package.pin) {
                 refusals.push(format!("{package}: {reason}"));
+                would_vendoring_help |= !package.pin.is_folder();
             }
         }
         if refusals.is_empty() {
             return Ok(());
         }
-        Err(error!(Unsupported, "these packages cannot be exported").details(refusals))
+        let error = error!(Unsupported, "these packages cannot be exported").details(refusals);
+        if !would_vendoring_help {
+            return Err(error);
+        }
+        // `vendor` needs an up-to-date lock, and this error may be what keeps the lock from changing.
+        Err(error.hint(format!(
+            "to vendor the sources, run `bower2nix vendor`; if the lock does not have these packages \
+             yet, create the folder {} instead, and repeat this command",
+            self.vendor_folder.display()
+        )))
     }
 
     /// The way from the export's folder to `path`. If `path` itself is a link, the link is named.

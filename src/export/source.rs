@@ -24,7 +24,7 @@ pub fn why_unreachable(pin: &Pin) -> Option<String> {
     let place = pin.place();
     if pin.is_repository() {
         Some(format!(
-            "{place} is a repository on this disk; name its remote in bower.json, or run `bower2nix vendor`"
+            "{place} is a repository on this disk; name its remote in bower.json, or vendor it"
         ))
     } else if pin.path().is_none_or(|path| path.starts_with(['/', '~'])) {
         Some(format!(

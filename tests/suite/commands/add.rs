@@ -103,6 +103,20 @@ fn other_pins_stay_and_the_manifest_keeps_its_encoding_and_layout() {
 }
 
 #[test]
+fn the_advice_for_a_local_repository_works_in_an_empty_project_with_an_export() {
+    let world = World::with_demo();
+    let project = Project::wanting(&world, json!({}));
+    project.ok("lock");
+    project.ok("export");
+    let add = "add ../repositories/spec.git";
+    project.fails(add, &["create the folder bower_sources"]);
+    fs::create_dir(project.path("bower_sources")).unwrap();
+    project.ok(add);
+    project.ok("check");
+    assert_eq!(snapshot(&project.path("bower_sources")).len(), 1);
+}
+
+#[test]
 fn a_failure_or_a_dry_run_changes_no_file() {
     let world = World::with_demo();
     let project = Project::wanting(&world, json!({"widgets": "3"}));
