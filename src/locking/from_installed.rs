@@ -13,6 +13,7 @@ use crate::{
 use serde_json::Value;
 use std::{
     borrow::Cow,
+    collections::HashSet,
     fs,
     path::{Path, PathBuf},
 };
@@ -88,22 +89,51 @@ fn warn_of_unrecorded_folders(locker: &Locker, components: &Path) -> Result<()> 
 }
 
 /// `bower install NAME` without `--save` leaves a package that the application may use, but that no
-/// manifest names.
+/// manifest names. The lock alone cannot show these, because it may leave out devDependencies.
 pub fn warn_of_unlisted_packages(locker: &Locker, components: &Path, lock: &Lock) -> Result<()> {
-    // A production lock leaves packages out on purpose, and does not know which.
-    if lock.settings.scope() == Scope::Production {
-        return Ok(());
-    }
+    let wants = locker.manifest.wants(Scope::All);
+    let mut listed: HashSet<String> = wants.into_iter().map(|want| want.name).collect();
+    let mut left_out = Vec::new();
     for folder in installed_folders(components)? {
+        let meta = text::read_object(&folder.join(META_FILE))?;
+        if let Some(dependencies) = meta.get("dependencies").and_then(Value::as_object) {
+            listed.extend(dependencies.keys().cloned());
+        }
         if !lock.has(&name_of(&folder)) {
-            locker.report.warn(&format!(
-                "{} is installed, but nothing depends on it, so the lock leaves it out; if the \
-                 application uses it, add it to bower.json and run this command again",
-                folder.display()
-            ));
+            left_out.push((folder, meta));
         }
     }
+
+    for (folder, meta) in left_out {
+        let name = name_of(&folder);
+        if listed.contains(name.as_ref()) {
+            continue;
+        }
+        let entry = match recorded_want(locker, &name, &meta) {
+            Ok(want) => manifest_entry(&want),
+            Err(_) => "it".to_owned(),
+        };
+        locker.report.warn(&format!(
+            "{} is installed, but nothing depends on it, so the lock leaves it out; if the \
+             application uses it, add {entry} to `dependencies` in bower.json and run this command again",
+            folder.display()
+        ));
+    }
     Ok(())
+}
+
+/// The line of bower.json that asks for `want`.
+fn manifest_entry(want: &Endpoint) -> String {
+    let value = if want.source == want.name {
+        want.target.clone()
+    } else {
+        format!("{}#{}", urls::redact(&want.source), want.target)
+    };
+    format!(
+        "{}: {}",
+        Value::from(want.name.as_str()),
+        Value::from(value)
+    )
 }
 
 fn package_in(locker: &Locker, folder: &Path) -> Result<Option<Package>> {

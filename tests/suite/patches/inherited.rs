@@ -198,9 +198,17 @@ fn from_installed_names_a_package_that_was_never_saved_in_the_manifest() {
     let world = World::start();
     let project = inherited_project(&world, "bower_components");
     project.want(json!({"gauge": "^1.0.0"}));
-    let said = project.ok("lock --from-installed").stderr;
-    assert_has(&said, &["dial is installed, but", "add it to bower.json"]);
-    assert_lacks(&said, "gauge is installed");
+    for command in [
+        "lock --from-installed",
+        "lock --from-installed --production",
+    ] {
+        let said = project.ok(command).stderr;
+        assert_has(
+            &said,
+            &["dial is installed, but", r#"add "dial": "^1.0.0" to"#],
+        );
+        assert_lacks(&said, "gauge is installed");
+    }
 
     let manifest = json!({"devDependencies": {"dial": "^1.0.0", "gauge": "^1.0.0"}});
     project.write("bower.json", manifest.to_string());
