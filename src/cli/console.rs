@@ -1,5 +1,6 @@
 //! All output. The result goes to standard output, and everything else to standard error.
 
+use super::named_lock;
 use crate::{
     error::{Result, error},
     parallel::locked,
@@ -12,6 +13,7 @@ use std::{
     fs::{File, Metadata},
     io::{self, IsTerminal, Write},
     os::fd::AsFd,
+    path::PathBuf,
     process::ExitCode,
     sync::Mutex,
 };
@@ -35,6 +37,8 @@ pub enum OutputFormat {
 }
 
 pub struct Console {
+    /// The value of `--lock-file`, which any command that a message suggests needs too.
+    pub named_lock: Option<PathBuf>,
     quiet: bool,
     shows_progress: bool,
     /// The packages in the progress line's count. Empty when the line is not on the screen.
@@ -50,10 +54,19 @@ impl Console {
             && io::stderr().is_terminal()
             && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
         Self {
+            named_lock: None,
             quiet,
             shows_progress,
             started: Mutex::default(),
             warned: Mutex::default(),
+        }
+    }
+
+    /// The text to show for a message that may suggest a command.
+    fn advice(&self, message: &str) -> String {
+        match &self.named_lock {
+            Some(lock_path) => harmless(&named_lock::adapt_advice(message, lock_path)),
+            None => harmless(message),
         }
     }
 
@@ -113,7 +126,7 @@ impl Console {
             self.say(&format!("  {}", harmless(line)));
         }
         if let Some(hint) = &error.hint {
-            self.say(&format!("{BOLD}hint{BOLD:#}: {}", harmless(hint)));
+            self.say(&format!("{BOLD}hint{BOLD:#}: {}", self.advice(hint)));
         }
         ExitCode::FAILURE
     }
@@ -135,12 +148,15 @@ impl Console {
 impl Report for Console {
     fn note(&self, message: &str) {
         if !self.quiet {
-            self.say(&harmless(message));
+            self.say(&self.advice(message));
         }
     }
     fn warn(&self, message: &str) {
         if !self.quiet && locked(&self.warned).insert(message.to_owned()) {
-            self.say(&format!("{YELLOW}warning{YELLOW:#}: {}", harmless(message)));
+            self.say(&format!(
+                "{YELLOW}warning{YELLOW:#}: {}",
+                self.advice(message)
+            ));
         }
     }
 

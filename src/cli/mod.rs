@@ -60,11 +60,8 @@ pub fn run_bower2nix() -> ExitCode {
     if arguments.common.verbose {
         console.trace();
     }
-    let mut outcome = dispatch(&arguments, &console);
-    if let Some(lock_path) = &arguments.common.lock_file {
-        outcome = outcome.map_err(|error| named_lock::adapt_hint(error, lock_path));
-    }
-    console.finish(outcome)
+    console.named_lock = arguments.common.lock_file.clone();
+    console.finish(dispatch(&arguments, &console))
 }
 
 fn dispatch(arguments: &Arguments, console: &Console) -> Result<()> {

@@ -298,6 +298,13 @@ fn generating_into_the_lock_that_the_export_follows_updates_the_export() {
     project.want(json!({"dom": "2"}));
     project.shell("\"$0\" > trial.nix").ok();
     assert_eq!(project.read(EXPORT), export);
+
+    project.write("old-name.nix", "");
+    let warning = project.ok("lock --lock-file old-name.nix").stderr;
+    assert_has(
+        &warning,
+        &["`bower2nix lock`; pass `--lock-file old-name.nix` again"],
+    );
 }
 
 #[test]
