@@ -317,6 +317,11 @@ pub fn is_junk(name: &str) -> bool {
     NAMES.contains(&name) || name.starts_with("._") || is_editor_file(name)
 }
 
+/// Whether Bower or `install` has recorded a package in `folder`.
+pub fn has_meta_file(folder: &Path) -> bool {
+    folder.join(META_FILE).is_file()
+}
+
 /// Whether `name` is that of an editor's backup or swap file.
 pub fn is_editor_file(name: &str) -> bool {
     name.ends_with('~') || (name.starts_with('.') && name.ends_with(".swp"))

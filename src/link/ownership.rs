@@ -9,7 +9,7 @@ use super::{
     ledger::{Ledger, LedgerEntry},
 };
 use crate::{
-    bower::installed::META_FILE,
+    bower::installed::{META_FILE, has_meta_file},
     error::Result,
     files::paths,
     parallel,
@@ -335,10 +335,6 @@ fn protected_paths(destination: &Destination) -> Vec<PathBuf> {
 
 fn is_empty_folder(path: &Path) -> bool {
     fs::read_dir(path).is_ok_and(|mut children| children.next().is_none())
-}
-
-fn has_meta_file(folder: &Path) -> bool {
-    folder.join(META_FILE).is_file()
 }
 
 fn is_git_checkout(folder: &Path) -> bool {

@@ -3,7 +3,11 @@
 use super::Locker;
 use crate::{
     bower::{
-        endpoint::Endpoint, installed::META_FILE, manifest::Scope, package::Package, pin::Label,
+        endpoint::Endpoint,
+        installed::{META_FILE, has_meta_file},
+        manifest::Scope,
+        package::Package,
+        pin::Label,
     },
     error::{Code, IoContext, Result, error},
     lock::Lock,
@@ -49,10 +53,6 @@ fn subfolders(components: &Path) -> Result<Vec<PathBuf>> {
     folders.retain(|folder| folder.is_dir());
     folders.sort();
     Ok(folders)
-}
-
-fn has_meta_file(folder: &Path) -> bool {
-    folder.join(META_FILE).is_file()
 }
 
 fn name_of(folder: &Path) -> Cow<'_, str> {

@@ -6,7 +6,11 @@
 pub mod inherited;
 
 use crate::{
-    bower::{installed::META_FILE, manifest::Manifest, package::Package},
+    bower::{
+        installed::{META_FILE, has_meta_file},
+        manifest::Manifest,
+        package::Package,
+    },
     error::{Result, error},
     link::edited::{Original, Strictness},
     lock::Lock,
@@ -116,7 +120,7 @@ fn with_installed<'a>(
 ) -> Result<(&'a Package, InstalledPackage)> {
     let package = patchable(lock, name)?;
     let folder = project.components_folder().join(name);
-    if !folder.join(META_FILE).is_file() {
+    if !has_meta_file(&folder) {
         return Err(error!(
             NoFile,
             "{package}: the package is not installed in {}",
